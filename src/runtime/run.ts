@@ -1,6 +1,7 @@
 // What a generated host program calls. Its numbers are in the kernels' units.
 import type { Device, Fault } from "./backend.js";
 import { Batch } from "./batch.js";
+import { Box, type Corners } from "./box.js";
 import { Resumption } from "./checkpoint/resumption.js";
 import { Clock } from "./clock.js";
 import { Lookups } from "./data/lookups.js";
@@ -23,6 +24,7 @@ const BREATH_MS = 200;
 export class Run<Params> {
   readonly params = Object.create(null) as Params;
   readonly grid: Axis[];
+  readonly box: Box;
   readonly levels: Levels;
   readonly units: Units;
   readonly clock = new Clock((time) => this.describe(time, this.time));
@@ -58,15 +60,8 @@ export class Run<Params> {
     data: DataSets,
     public observer: Observer,
   ) {
-    const length = scales.factor(definition.grid?.measure.dimensions ?? []);
-    const scaled = (axis: Axis): Axis => ({
-      ...axis,
-      min: axis.min * length,
-      max: axis.max * length,
-      width: axis.width * length,
-      leastWidth: axis.leastWidth * length,
-    });
-    this.levels = new Levels(grids.map((axes) => axes.map(scaled)));
+    this.box = new Box(grids, scales.factor(definition.grid?.measure.dimensions ?? []));
+    this.levels = new Levels(this.box.scaled);
     this.grid = this.levels.grid;
     this.units = scales.units;
     this.time = definition.time;
@@ -128,6 +123,14 @@ export class Run<Params> {
     if (performance.now() - this.lastBreath < BREATH_MS) return;
     await new Promise((resume) => setTimeout(resume));
     this.lastBreath = performance.now();
+  }
+
+  /** It waits first, so that a fault is placed in the box where it arose. */
+  async resize(corners: Corners, site: Site): Promise<void> {
+    await this.wait();
+    this.box.refuseCollapse(corners, this.definition.grid!.measure, this.when(), site);
+    this.box.moveTo(corners);
+    this.lookups.forget();
   }
 
   /** Runs a loop that only launches kernels. It yields when a wait is due, and yields its number for a checkpoint. */

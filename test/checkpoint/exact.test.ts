@@ -131,6 +131,20 @@ test("a solver's history, in this build and in one with other passes", async () 
   expect(await resume(kept[3], { isSameBuild: false, skip: ["sharing", "invariants"] })).toEqual(unbroken);
 });
 
+test("a box that has moved, with its stretched widths", async () => {
+  const text = `grid { x: 0 .. 1 [km] stretched fn(s) = s + s^2, cells: 8 }
+field u = x
+evolve to 6 by 1 {
+  u += integral(u) / 10 [km] + x
+  resize(grid.min - mean(u) / 7 * up, 1.1 * grid.max)
+}
+report length = grid.max.x`;
+  const { unbroken, kept, resume } = await withCheckpoints(text, { backend: "js" });
+  expect(unbroken.reports.length).toBeCloseTo(1000 * 1.1 ** 6, 9);
+  expect(await resume(kept[2])).toEqual(unbroken);
+  expect(await resume(kept[2], { isSameBuild: false })).toEqual(unbroken);
+});
+
 test("a work field that each step fills afresh is left out", async () => {
   const text = `grid { x: 0 .. 1, cells: 8 }
 field u = x

@@ -93,7 +93,11 @@ function stoppingTest(context: Context, { goal, span }: StatementOf<"evolve">): 
 function advancesState(each: Statement, dt: Expr): boolean {
   if (each.kind === "every") return false;
   if (each.kind === "set") return !setsTimeStep(each) && nodesOf(each.values).includes(dt);
-  return each.kind === "assign" || each.blocks.flat().some((inner) => advancesState(inner, dt));
+  return (
+    each.kind === "assign" ||
+    each.kind === "resize" ||
+    each.blocks.flat().some((inner) => advancesState(inner, dt))
+  );
 }
 
 /** The saves of an `every` that changes nothing also take the starting state, where that exists. */

@@ -15,12 +15,14 @@ export function expandLevel(context: Context, { level: syntax, body, span }: Sta
   const block = expandNested(context, body, { canBreak: false });
   for (const each of allStatements(block)) {
     const what =
-      each.kind === "save" || each.kind === "evolve"
+      each.kind === "save" || each.kind === "evolve" || each.kind === "resize"
         ? `\`${each.kind}\``
         : usesParticles(each) && "particles";
     if (what) {
       const hint =
-        "only the model's own grid has those; bring values to it with `sample(…, position, level: 1)`";
+        each.kind === "resize"
+          ? "all levels share one box, so resize it outside"
+          : "only the model's own grid has those; bring values to it with `sample(…, position, level: 1)`";
       fail(
         `${what} cannot stand inside \`on level\``,
         [{ span: each.site }, { span: context.site(span), text: "inside this" }],

@@ -181,6 +181,8 @@ export type Action =
   | { kind: "every"; inSteps: boolean }
   /** Its block runs on a grid that is as many levels coarser as its value says. */
   | { kind: "level" }
+  /** Values: the new `min` of each axis, then each `max`. */
+  | { kind: "resize" }
   | { kind: "save"; fields: SavedField[]; points?: PointSet; lattice?: { order: number; mapped: boolean } }
   | { kind: "report"; reports: { name: string; measure: Measure }[]; series: boolean }
   | { kind: "fail"; message: Message; hint: Message }
@@ -344,6 +346,9 @@ export function mapBlocks(program: Program, change: (block: Statement[]) => Stat
     change(block.map((each) => ({ ...each, blocks: each.blocks.map(visit) })));
   return { ...program, body: visit(program.body), settle: visit(program.settle) };
 }
+
+export const resizes = (block: Statement[]): boolean =>
+  allStatements(block).some(({ kind }) => kind === "resize");
 
 export const setsTimeStep = (each: Statement): boolean =>
   each.kind === "set" && each.variables.some(({ role }) => role === "timeStep");

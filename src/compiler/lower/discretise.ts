@@ -77,7 +77,10 @@ function lowerStatement(discretiser: Discretiser, program: Program, each: Statem
     const value = lowerAcceptance(discretiser, each.values[0], each.points, each.candidates);
     return [sweep([storeInto(each.candidates.alive, value, [], each.site)], each.site)];
   }
-  if (each.kind !== "assign") return [mapExpressions(each, (value) => discretiser.lowerUniform(value))];
+  if (each.kind !== "assign") {
+    const lowered = mapExpressions(each, (value) => discretiser.lowerUniform(value));
+    return each.kind === "resize" ? [lowered, ...measureWidths(program)] : [lowered];
+  }
   const stores = each.buffers
     .map((buffer, index) =>
       storeInto(

@@ -2,7 +2,14 @@
 // sweep is left with fewer multiplications, and no division by a uniform.
 import * as build from "../ir/build.js";
 import { nodesOf, ONE, ZERO, type Expr } from "../ir/expr.js";
-import { expressionsOf, mapExpressions, mapStatements, type Program, type Statement } from "../ir/program.js";
+import {
+  expressionsOf,
+  mapExpressions,
+  mapStatements,
+  resizes,
+  type Program,
+  type Statement,
+} from "../ir/program.js";
 import { isOnDevice, variablesIn } from "./place-variables.js";
 
 interface Factor {
@@ -50,10 +57,11 @@ function withDirectDivisions(sweep: Statement): Statement {
   return mapExpressions(sweep, direct);
 }
 
-/** Axes that are declared alike have one cell width on every level, which is then a common factor. */
-function equalWidths({ grid, leastCells }: Program): build.Rewriter {
+/** Axes that are declared alike, and never resized, have one cell width on every level, which is then a common factor. */
+function equalWidths({ grid, leastCells, body }: Program): build.Rewriter {
+  const mayMove = resizes(body);
   const keys = (grid?.axes ?? []).map(({ min, max, cells, periodic, stretch }, axis) =>
-    stretch ? axis : [min.id, max.id, cells.id, periodic, leastCells[axis]].join(),
+    stretch || mayMove ? axis : [min.id, max.id, cells.id, periodic, leastCells[axis]].join(),
   );
   return build.rewriter((expr) =>
     expr.op === "grid" && expr.measure === "width" && expr.level === 0

@@ -44,7 +44,7 @@ export function makeKernels(program: Program): Program {
     return statement({ kind: "launch", kernel: known.get(key)! }, each.site, uniforms);
   };
   const [body, settle] = [program.body, program.settle].map((block) => block.map(plan));
-  markLevelled(body, kernels);
+  markLevelled(program, body, kernels);
   // From here on, a buffer's id is its index.
   program.buffers.forEach((buffer, index) => (buffer.id = index));
   return { ...program, body, settle, kernels };
@@ -64,7 +64,7 @@ function identityOf(kernel: Kernel, outputs: Outputs): string {
   ]);
 }
 
-function markLevelled(body: Statement[], kernels: Kernel[]): void {
+function markLevelled(program: Program, body: Statement[], kernels: Kernel[]): void {
   const launches = allStatements(allStatements(body).filter((each) => each.kind === "level"));
   const onLevels = launches.flatMap((each) => (each.kind === "launch" ? [kernels[each.kernel]] : []));
   const buffers = [
@@ -75,6 +75,9 @@ function markLevelled(body: Statement[], kernels: Kernel[]): void {
     ]),
     ...kernels.flatMap(sampledBy).flatMap(({ buffer, level }) => (level ? [buffer] : [])),
   ];
+  // A back end makes levels only for a buffer that needs them.
+  const site = onLevels.flatMap(({ folds }) => folds)[0]?.site;
+  if (site && !buffers.length) buffers.push(spareBuffer(program, false, 0, site));
   for (const buffer of buffers) buffer.levelled = true;
 }
 

@@ -10,6 +10,7 @@ import {
   allStatements,
   expressionsOf,
   mapExpressions,
+  resizes,
   statement,
 } from "../ir/program.js";
 import type { Buffer, Program, Statement, StatementOf, Store } from "../ir/program.js";
@@ -106,12 +107,14 @@ function invariance(loop: Statement): (expr: Expr) => boolean {
     }),
   );
   const ticks = allStatements([loop]).some(({ kind }) => kind === "tick" || kind === "closeBatch");
+  const movesWalls = resizes([loop]);
   const known = new Map<Expr, boolean>();
   const isFixed = (expr: Expr): boolean => {
     if (!known.has(expr)) {
       const source = expr.op === "var" ? expr.variable : "buffer" in expr ? expr.buffer : expr;
       const isClock = ticks && expr.op === "var" && !["plain", "counter"].includes(expr.variable.role);
-      known.set(expr, !isClock && !changed.has(source) && expr.args.every(isFixed));
+      const isMoved = movesWalls && expr.op === "grid" && expr.measure !== "cells";
+      known.set(expr, !isClock && !isMoved && !changed.has(source) && expr.args.every(isFixed));
     }
     return known.get(expr)!;
   };

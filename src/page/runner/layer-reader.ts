@@ -21,7 +21,6 @@ type Places = Omit<ParticleFrame, "fields">;
 export class LayerReader {
   isReading = false;
   private readonly entries: Readable[];
-  private readonly axes: FrameAxis[];
   /** What has been read since the model last moved. */
   private readonly fresh = { keys: new Set<string>(), places: new Map<string, Places>() };
   private readonly lattices = new Map<number, { params: string; positions: Float64Array[] }>();
@@ -31,7 +30,11 @@ export class LayerReader {
     private readonly contents: Contents,
   ) {
     this.entries = contents.entries.filter((entry) => entry.source !== "save");
-    this.axes = loaded.model.axes.map((along, axis) => {
+  }
+
+  private get axes(): FrameAxis[] {
+    const { loaded } = this;
+    return loaded.model.axes.map((along, axis) => {
       const { min, max, cells } = along;
       const { unit } = loaded.definition.grid!.measure;
       return { name: AXIS_NAMES[axis], min, max, cells, unit, nodes: nodesOf(along) };
@@ -108,9 +111,9 @@ export class LayerReader {
     return this.fresh.places.get(name)!;
   }
 
-  /** A param may bend the grid while the model runs. */
+  /** A param may bend the grid while the model runs, and `resize` may move it. */
   private async latticeOf(order: number): Promise<Float64Array[]> {
-    const params = JSON.stringify(this.loaded.model.params);
+    const params = JSON.stringify([this.loaded.model.params, this.loaded.run.box.corners]);
     if (this.lattices.get(order)?.params !== params) {
       const { positions } = await cellContent({ axes: this.axes, order }, undefined, [], [], new Scales([]));
       if (this.contents.map) await this.bend(positions, this.contents.map);

@@ -1,5 +1,6 @@
 // Takes all the state of a run, and puts it back. docs/checkpoints.md describes the names.
 import { pointsIn, type Device, type Values } from "../backend.js";
+import type { Corners } from "../box.js";
 import type { ClockState } from "../clock.js";
 import type { Axis, Definition, Dimensions, HostProgram, Measure } from "../definition.js";
 import { GeocError } from "../error.js";
@@ -16,6 +17,8 @@ export interface RunState {
   clock: ClockState;
   time: Measure;
   lastBatch: number;
+  /** Only after a `resize`. */
+  box?: Corners;
   /** A list holds the high and low parts of a value. */
   variables: Record<string, number | number[]>;
   particles: ParticlesState;
@@ -72,6 +75,7 @@ export class StateAccess<Params> {
         ...{ loop: state.loops[loop].name, units: run.units, clock: run.clock.state, time: run.time },
         ...{
           lastBatch: run.batch.lastTaken,
+          box: run.box.corners,
           variables,
           particles: run.particles.state,
           reports: { ...run.reports },
@@ -93,6 +97,7 @@ export class StateAccess<Params> {
     if (loop < 0) throw new GeocError("usage", "the model has no loop at which this checkpoint could resume");
     run.resumption.sought = loop;
     run.clock.state = saved.clock;
+    if (saved.box) run.box.moveTo(saved.box);
     run.particles.state = saved.particles;
     [run.time, run.batch.lastTaken] = [saved.time, saved.lastBatch];
     Object.assign(run.reports, saved.reports);

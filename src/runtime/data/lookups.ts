@@ -41,6 +41,11 @@ export class Lookups {
     return known !== this.run.edits;
   }
 
+  /** The points have moved. */
+  forget(): void {
+    this.filled.clear();
+  }
+
   async rows(data: number): Promise<DataRows & Pick<DataDefinition, "request">> {
     return { ...(await this.sets.rows(data)), request: this.sets.definitions[data].request };
   }

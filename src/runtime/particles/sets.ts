@@ -29,7 +29,15 @@ export interface Seeding {
 export interface ParticlesState {
   interval: number;
   sinceLook: number;
-  sets: { name: string; count: number; nextLabel: number; seedings: number; spacing: number }[];
+  /** An early checkpoint has a `spacing` in place of `perCell`. */
+  sets: {
+    name: string;
+    count: number;
+    nextLabel: number;
+    seedings: number;
+    perCell?: number[];
+    spacing?: number;
+  }[];
 }
 
 export class ParticleSets {
@@ -63,7 +71,7 @@ export class ParticleSets {
     );
     const listed = rows && new ListedPlaces(rows, this.axes);
     const lattice = listed ?? regular;
-    store.spacing = Math.min(...this.axes.map(({ width }, axis) => width / perCell[axis]));
+    store.perCell = perCell;
     const accepted: Float64Array[] = [];
     let count = 0;
     await this.wait();
@@ -101,8 +109,8 @@ export class ParticleSets {
   }
 
   get state(): ParticlesState {
-    const sets = this.declared.map(({ definition, count, nextLabel, seedings, spacing }) => ({
-      ...{ name: definition.name, count, nextLabel, seedings, spacing },
+    const sets = this.declared.map(({ definition, count, nextLabel, seedings, perCell }) => ({
+      ...{ name: definition.name, count, nextLabel, seedings, perCell },
     }));
     return { interval: this.interval, sinceLook: this.sinceLook, sets };
   }
@@ -110,10 +118,12 @@ export class ParticleSets {
   /** Their buffers then hold anything. */
   set state({ interval, sinceLook, sets }: ParticlesState) {
     [this.interval, this.sinceLook] = [interval, sinceLook];
-    for (const { name, count, nextLabel, seedings, spacing } of sets) {
+    for (const { name, count, nextLabel, seedings, perCell, spacing } of sets) {
       const store = this.declared.find(({ definition }) => definition.name === name);
-      store?.resize(count);
-      if (store) Object.assign(store, { nextLabel, seedings, spacing });
+      if (!store) continue;
+      store.resize(count);
+      store.perCell = perCell ?? this.axes.map(({ width }) => width / spacing!);
+      Object.assign(store, { nextLabel, seedings });
     }
   }
 

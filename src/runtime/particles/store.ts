@@ -11,9 +11,9 @@ export class ParticleStore {
   /** Removed particles count until the next sort. */
   count = 0;
   nextLabel = 0;
-  /** How often particles have been seeded, and how far apart in cells. */
+  /** How often particles have been seeded, and how many along each axis of a cell. */
   seedings = 0;
-  spacing = 1;
+  perCell: number[] = [];
   readonly bytesEach: number;
   private readonly buffers: number[];
 
@@ -26,6 +26,11 @@ export class ParticleStore {
   ) {
     this.buffers = plan.buffers.flatMap(({ points }, buffer) => (points === id ? [buffer] : []));
     this.bytesEach = this.buffers.reduce((bytes, buffer) => bytes + bytesPerValue(plan.buffers[buffer]), 0);
+  }
+
+  /** The least distance between neighbours on the lattice, in SI. */
+  get spacing(): number {
+    return Math.min(...this.axes.map(({ width }, axis) => width / this.perCell[axis]));
   }
 
   async read(buffer: number): Promise<Values> {

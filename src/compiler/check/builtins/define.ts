@@ -1,12 +1,26 @@
 // How a built-in function is written down.
-import type { Span } from "../../diagnostic.js";
+import { fail, type Span } from "../../diagnostic.js";
 import type { Context } from "../context.js";
-import { mapLeaves, type Builtin, type Operand, type Value } from "../values.js";
+import { mapLeaves, NOTHING, type Builtin, type Operand, type Value } from "../values.js";
 
 /** `signature` is as in the manual: `shift(value, axis, cells)`. */
 export function builtin(signature: string, apply: Builtin["apply"]): Builtin {
   const [name, ...parameters] = signature.split(/[(), ]+/).filter(Boolean);
   return { kind: "builtin", name, parameters, apply };
+}
+
+/** One that changes something and gives nothing, and so counts as a proc. */
+export function procedure(
+  signature: string,
+  apply: (context: Context, given: Operand[], span: Span) => void,
+): Builtin {
+  return builtin(signature, (context, given, span) => {
+    const { pure } = context.here;
+    if (pure)
+      fail(`\`${signature.split("(")[0]}\` cannot run inside ${pure}`, span, "call it on a line of its own");
+    apply(context, given, span);
+    return NOTHING;
+  });
 }
 
 /** A function that, given a list or record first, applies to each thing in it. */

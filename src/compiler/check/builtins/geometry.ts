@@ -7,6 +7,7 @@ import { fractionAnywhere } from "../../ir/stretch.js";
 import { constantOf, indexOf, pureScalar } from "../arithmetic.js";
 import { sidesNamed } from "../boundary.js";
 import type { Context } from "../context.js";
+import { resizeGrid } from "../resize.js";
 import { PURE, type Unit } from "../units.js";
 import {
   boolean,
@@ -19,7 +20,7 @@ import {
   type Operand,
   type Value,
 } from "../values.js";
-import { builtin } from "./define.js";
+import { builtin, procedure } from "./define.js";
 
 export function levelOf(context: Context, given: Operand | undefined): number {
   const level = given ? constantOf(context, given, "this level") : 0;
@@ -33,6 +34,7 @@ export function levelOf(context: Context, given: Operand | undefined): number {
 }
 
 export const GEOMETRY: Builtin[] = [
+  procedure("resize(min, max)", resizeGrid),
   builtin("cells_on(level)", (context, [given], span) => {
     const level = levelOf(context, given);
     return vector(

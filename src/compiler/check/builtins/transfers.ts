@@ -22,13 +22,12 @@ import {
   mapItems,
   mapLeaves,
   mismatch,
-  NOTHING,
   numericOf,
   scalar,
   vector,
 } from "../values.js";
 import type { Builtin, Operand, Value, ValueOf } from "../values.js";
-import { builtin } from "./define.js";
+import { builtin, procedure } from "./define.js";
 import { levelOf } from "./geometry.js";
 
 interface BasisPoint {
@@ -188,19 +187,11 @@ const particlesOf = (given: Operand): Particles =>
     ? given.value
     : mismatch(given, "particles", "name a set that `particles` declared");
 
-/** A built-in that changes the particles, and so counts as a proc. */
-function change(
+const change = (
   signature: string,
   apply: (context: Context, particles: Particles, given: Operand, span: Span) => void,
-): Builtin {
-  return builtin(signature, (context, [set, given], span) => {
-    const { pure } = context.here;
-    if (pure)
-      fail(`\`${signature.split("(")[0]}\` cannot run inside ${pure}`, span, "call it on a line of its own");
-    apply(context, particlesOf(set), given, span);
-    return NOTHING;
-  });
-}
+): Builtin =>
+  procedure(signature, (context, [set, given], span) => apply(context, particlesOf(set), given, span));
 
 export const TRANSFERS: Builtin[] = [
   builtin("gather(value, basis, level?)", (context, [value, basis, level], span) =>

@@ -3,6 +3,7 @@ import type { Span } from "../../diagnostic.js";
 import { findAll, nodesOf, type Expr } from "../../ir/expr.js";
 import {
   allStatements,
+  resizes,
   type Program,
   type Statement,
   type StatementOf,
@@ -135,6 +136,10 @@ export class StatementPrinter {
       }
       case "level":
         return [`levels.enter(${values[0]}, ${site()});`, ...this.block(each.blocks[0]), "levels.leave();"];
+      case "resize": {
+        const [min, max] = [values.slice(0, values.length / 2), values.slice(values.length / 2)];
+        return [`await run.resize({ min: [${min.join(", ")}], max: [${max.join(", ")}] }, ${site()});`];
+      }
       case "break":
         return ["break;"];
       case "pause":
@@ -271,7 +276,8 @@ export class StatementPrinter {
     );
     const { lines, values } = this.expressions.print(goal);
     // A goal made of params follows them when a program sets one. Any other is taken once.
-    const follows = !lines.length && !findAll(goal, "var").length;
+    const mayMove = resizes([evolve]) && findAll(goal, "grid").length > 0;
+    const follows = !lines.length && !findAll(goal, "var").length && !mayMove;
     const end = follows ? values[0] : `end${++this.ends}`;
     return [
       `await run.beginEvolve(${this.tables.measure(time)});`,
