@@ -24,6 +24,8 @@ export interface KernelPlan {
   points?: number;
   /** The target of each scatter. */
   scatters?: number[];
+  /** Those of them that take the greatest term, and not the sum. */
+  maxima?: number[];
   /** What a kernel over the grid samples, each from a level that is counted from its own. */
   samples?: { buffer: number; level: number }[];
   /** A slot. While that holds zero, the kernel does nothing. It then has no swaps. */

@@ -1,6 +1,7 @@
 // Prints kernels as the body of a JavaScript function, which takes `math` and returns one function for each.
 import { FALSE, TRUE, type Expr } from "../ir/expr.js";
 import { sampledBy, type Kernel, type KernelSet } from "../ir/kernel.js";
+import { UNREACHED } from "../ir/scatter.js";
 import { factorise } from "./cpu/factorise.js";
 import { extentsOf, type Place } from "./cpu/places.js";
 import { block, bufferNames, CELLS, INDICES, plus, positionText } from "./cpu/spelling.js";
@@ -70,7 +71,9 @@ class KernelPrinter {
     const { general } = this.sweep;
     return [
       "const { nx, ny, nz, sy, sz, origin } = grid, row = 0;",
-      ...(general.scatters ?? []).map(({ buffer }) => `${this.buffers[buffer.id]}.fill(0);`),
+      ...(general.scatters ?? []).map(
+        ({ buffer, greatest }) => `${this.buffers[buffer.id]}.fill(${greatest ? UNREACHED : 0});`,
+      ),
       ...block("for (let i = 0; i < count; i++)", this.point(general, false)),
     ];
   }
@@ -132,10 +135,11 @@ class KernelPrinter {
       lines.push(`${where(guard)}${update}; // ${sourceNote(site)}`);
       lines.push(check(value, guard, stores.length + index));
     }
-    for (const [index, { buffer, terms, guard, site }] of scatters.entries()) {
+    for (const [index, { buffer, terms, guard, greatest, site }] of scatters.entries()) {
       const additions = terms.flatMap(({ anchor, offset, value }) => {
         const place = this.place({ location: buffer.location, anchor, offset }, lines);
-        return `${this.buffers[buffer.id]}[${place}] += ${this.name(value)};`;
+        const [target, term] = [`${this.buffers[buffer.id]}[${place}]`, this.name(value)];
+        return greatest ? `if (${term} > ${target}) ${target} = ${term};` : `${target} += ${term};`;
       });
       const values = terms.map(({ value }) => this.name(value));
       const finite = check(["0", ...values].join(" * "), TRUE, stores.length + folds.length + index);

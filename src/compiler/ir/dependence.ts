@@ -72,6 +72,7 @@ export class Dependence {
     const degrees = expr.args.map((arg) => this.degreeOf(arg));
     const [a, b] = degrees;
     const highest = Math.max(this.leaves.get(expr) ?? CONSTANT, ...degrees);
+    if (expr.op === "scatter" && expr.greatest) return NONLINEAR * highest;
     if (!expr.args.length || (PASSES_THROUGH.has(expr.op) && expr.op !== "gather")) return highest;
     switch (expr.op) {
       case "mul":

@@ -76,8 +76,8 @@ type Continuous =
   | { op: "shape" }
   /** A grid value at a node that is worked out. Arguments: the value, then the node's index along each axis. */
   | { op: "gather"; location: Location; level: number }
-  /** A sum over particles. Arguments, for each node of a particle: its index along each axis, then a term. */
-  | { op: "scatter"; points: PointSet; location: Location }
+  /** A sum over particles, or their `greatest` term. Arguments, for each node of a particle: its index along each axis, then a term. */
+  | { op: "scatter"; points: PointSet; location: Location; greatest: boolean }
   /** A function in an element space. Arguments: its values at each kind of node. */
   | { op: "element"; space: Space }
   /** The test function of the field whose first buffer this is. */
@@ -106,7 +106,7 @@ type Discrete =
   /** A lowered `reduceLayers`, read `offset` layers along. Its argument is a stencil for every point of the location. */
   | { op: "layerFold"; fold: "sum" | "max"; location: Location; axis: number; offset: number }
   /** A lowered `scatter`, read like a `load`. */
-  | { op: "scattered"; points: PointSet; location: Location; offset: number[] }
+  | { op: "scattered"; points: PointSet; location: Location; greatest: boolean; offset: number[] }
   /**
    * A grid buffer on a level, counted from the present one, read at the index in each argument plus `offset`. The index wraps on a periodic
    * axis, and is otherwise clamped to the points of the buffer's location. One that is not finite may read any.

@@ -38,6 +38,8 @@ export interface KernelScatter {
   terms: { anchor: Expr[]; offset: number[]; value: Expr }[];
   /** The particles that count. */
   guard: Expr;
+  /** In place of the sum: the greatest of the terms and `UNREACHED`. The buffer has the kernel's precision. */
+  greatest?: boolean;
   site: Span;
 }
 

@@ -23,8 +23,8 @@ export function printProgram(program: Program): string {
   return [...printBlock(program, program.body), ...kernels].join("\n");
 }
 
-const printScatter = ({ buffer, terms }: Scatter): string =>
-  `${buffer.name} = scatter ${terms.map(({ value }) => operand(value)).join(" ")};`;
+const printScatter = ({ buffer, terms, greatest }: Scatter): string =>
+  `${buffer.name} = scatter ${greatest ? "max " : ""}${terms.map(({ value }) => operand(value)).join(" ")};`;
 
 const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
 

@@ -2,6 +2,9 @@
 import type { Expr } from "./expr.js";
 import type { KernelScatter } from "./kernel.js";
 
+/** What a scatter of the greatest term leaves where there is none. It is finite, as shaders need. */
+export const UNREACHED = -(2 ** 127);
+
 export function expressionsOfScatter({ terms, guard }: KernelScatter): Expr[] {
   return [...terms.flatMap(({ anchor, value }) => [...anchor, value]), guard];
 }

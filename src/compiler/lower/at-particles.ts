@@ -122,12 +122,12 @@ function reachOfBasis({ periodic }: Discretiser, value: Expr, location: number):
 
 /** Its last argument is the condition for a particle to count. It is read like a field with no boundary. */
 export function lowerScatter(discretiser: Discretiser, expr: ExprOf<"scatter">, place: Place): Expr {
-  const { points, location } = expr;
+  const { points, location, greatest } = expr;
   const args = [...expr.args, isAlive(points)].map((arg) =>
     discretiser.lower(arg, { ...placeAmong(points), solving: place.solving }),
   );
   return readStandIn(discretiser, "scatter(…)", location, place, (offset) =>
-    node({ op: "scattered", points, location, offset }, args),
+    node({ op: "scattered", points, location, greatest, offset }, args),
   );
 }
 
@@ -185,6 +185,12 @@ export function termsOf({ args, offset }: ExprOf<"scattered">): { index: Expr[];
 export function mapTerms(expr: ExprOf<"scattered">, change: (value: Expr, index: Expr[]) => Expr): Expr {
   const terms = termsOf(expr).map(({ index, value }) => ({ index, value: change(value, index) }));
   if (terms.every(({ value }) => value === ZERO)) return ZERO;
+  if (expr.greatest)
+    fail(
+      "the greatest or least term of a `scatter` has no derivative",
+      [],
+      "store it in a field before the `solve`, or wrap it in `frozen(…)`",
+    );
   return build.rebuild(expr, [
     ...terms.flatMap(({ index, value }) => [...index, value]),
     expr.args.at(-1) ?? TRUE,

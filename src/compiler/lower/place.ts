@@ -157,9 +157,9 @@ const MEANS: Record<Mean, (a: Expr, b: Expr) => Expr> = {
 function shiftLeaf(expr: Expr, axis: number, cells: number, again: Rewriter): Expr | undefined {
   if (!expr.varying) return expr;
   if (expr.op === "scattered") {
-    const { points, location, offset } = expr;
+    const { points, location, greatest, offset } = expr;
     return node(
-      { op: "scattered", points, location, offset: offset.with(axis, offset[axis] + cells) },
+      { op: "scattered", points, location, greatest, offset: offset.with(axis, offset[axis] + cells) },
       expr.args,
     );
   }

@@ -12,13 +12,14 @@ import { needsWide } from "./precision.js";
 export function hoistScatters(program: Program): Program {
   if (!program.pointSets.length) return program;
   return mapStatements(program, (each) => {
+    if (each.kind === "seed") return withSumsAhead(each);
     const sweeps: Statement[] = [];
     const buffers = new Map<string, Buffer>();
     const direct = each.kind === "sweep" ? directTargets(each) : new Map<Expr, Buffer>();
     const replace = rewriter((expr, again) => {
       if (expr.op !== "scattered") return undefined;
       const inner = { ...expr, args: expr.args.map(again) };
-      const key = `${expr.location}:${expr.args.map((arg) => arg.id)}`;
+      const key = `${expr.location}:${expr.greatest}:${expr.args.map((arg) => arg.id)}`;
       if (!buffers.has(key)) {
         const wide = needsWide(inner.args) || (each.kind === "sweep" && each.wide);
         const buffer =
@@ -48,6 +49,12 @@ export function hoistScatters(program: Program): Program {
   });
 }
 
+/** Candidates are judged in batches, but the scatters and reductions that judge them are the same for all. */
+function withSumsAhead(seed: Statement): Statement[] {
+  const [judging] = seed.blocks;
+  return [...judging.slice(0, -1), { ...seed, blocks: [judging.slice(-1)] }];
+}
+
 /** A field that is set to a scatter, and that the statement does not read, needs no buffer in between. */
 function directTargets(sweep: StatementOf<"sweep">): Map<Expr, Buffer> {
   const roots = expressionsOf(sweep);
@@ -67,10 +74,11 @@ function directTargets(sweep: StatementOf<"sweep">): Map<Expr, Buffer> {
 }
 
 function scatterInto(buffer: Buffer, expr: ExprOf<"scattered">, site: Span): Scatter {
+  const { greatest } = expr;
   const terms = termsOf(expr)
-    .filter(({ value }) => value !== ZERO)
+    .filter(({ value }) => greatest || value !== ZERO)
     .map(({ index, value }) => ({ ...anchored(index), value }));
-  return { buffer, terms, guard: expr.args[expr.args.length - 1], site };
+  return { buffer, terms, guard: expr.args[expr.args.length - 1], greatest, site };
 }
 
 /** Takes constants off the indices, so that a back end sees which points lie side by side. */

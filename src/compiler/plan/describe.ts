@@ -52,6 +52,7 @@ function describeKernel(kernel: Kernel): KernelPlan {
     swaps: kernel.swaps.map(([a, b]) => [a.id, b.id]),
     points: kernel.points,
     scatters: kernel.scatters?.map((scatter) => scatter.buffer.id),
+    maxima: kernel.scatters?.flatMap(({ buffer, greatest }) => (greatest ? [buffer.id] : [])),
     samples: samples.length ? samples : undefined,
     gate: kernel.gate,
   };

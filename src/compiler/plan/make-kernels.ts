@@ -57,7 +57,7 @@ function identityOf(kernel: Kernel, outputs: Outputs): string {
     [wide, box, points, gate],
     expressionsOfKernel(kernel).map(({ id }) => id),
     [stores, scatters].map((targets) => targets.map(({ buffer }) => buffer.id)),
-    scatters.map(({ terms }) => terms.map(({ offset }) => offset)),
+    scatters.map(({ terms, greatest }) => [greatest, terms.map(({ offset }) => offset)]),
     [folds, sets].map((targets) => targets.map(({ slot }) => slot)),
     swaps.flat().map(({ id }) => id),
     outputs.map(({ site, name }) => [site.file.path, site.start, name]),

@@ -17,7 +17,8 @@ export interface BuiltinName {
 const UNTABLED: Record<string, string> = {
   sample: "The value at a point, interpolated linearly. `level` reads from a finer or a coarser grid.",
   gather: "A value of the grid at the particles, by a basis.",
-  scatter: "The sum over the particles of `integrand(w)` at each point of the grid, where `w` is its weight.",
+  scatter:
+    "The sum over the particles of `integrand(w)` at each point of the grid, where `w` is its weight. With `combine: max` or `min`, the greatest or least term, or else `otherwise`.",
   test: "Each of the shapes of an element field in turn, for a weak form.",
   inside: "On a face, the value in the cell that `normal` points out of.",
   outside: "On a face, the value in the cell that `normal` points into.",

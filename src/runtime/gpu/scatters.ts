@@ -37,7 +37,7 @@ export function finishScatters(
   { batch, device, pipelines }: Resources,
   heaps: Heaps,
   bindings: GPUBindGroup,
-  { scatters = [], gate = -1, wide }: KernelPlan,
+  { scatters = [], maxima = [], gate = -1, wide }: KernelPlan,
 ): void {
   const { plane } = heaps.layout;
   const groups = Math.min(
@@ -56,6 +56,7 @@ export function finishScatters(
     for (const [index, buffer] of targets.entries()) {
       words[SETTLE.starts + index] = heaps.startOf(buffer);
       if (heaps.planesOf(buffer) === 2) words[SETTLE.wide] |= 1 << index;
+      if (maxima.includes(buffer)) words[SETTLE.maxima] |= 1 << index;
     }
     batch.dispatch(pipelines.finishScatters!, bindings, block, [groups, targets.length]);
   }

@@ -74,6 +74,7 @@ export const SETTLE = {
   targets: 4,
   first: 5,
   wide: 6,
+  maxima: 7,
   starts: 8,
   words: 8 + TARGETS_AT_ONCE,
 } as const;

@@ -1,21 +1,19 @@
-// Between points and the grid. A basis is a function that takes where the grid's points lie within a cell
-// (0 for nodes, 0.5 for centres, along each axis) and gives a particle's points, each with its weight.
+// Between points and the grid: gathering, sampling and scattering, and the statements that change particles.
 import { fail, type Span } from "../../diagnostic.js";
 import * as build from "../../ir/build.js";
-import { differentiator } from "../../ir/differentiate.js";
-import { node, nodesOf, ONE, TRUE, ZERO, type Expr } from "../../ir/expr.js";
-import { allNodes, axesOf, CENTRES, type Location } from "../../ir/grid.js";
+import { node, TRUE, type Expr } from "../../ir/expr.js";
+import { allNodes, CENTRES } from "../../ir/grid.js";
 import { homeOf, nearest } from "../../ir/home.js";
 import { contentsOfAll } from "../../ir/nodal.js";
-import { pointsAmong, pointsOf } from "../../ir/points.js";
-import { pureScalar, requireUnit } from "../arithmetic.js";
+import { pointsOf } from "../../ir/points.js";
+import { requireUnit } from "../arithmetic.js";
+import { basisAt, shapeOf } from "../basis.js";
 import { invoke } from "../calls.js";
 import type { Context } from "../context.js";
 import { expandLibrary } from "../declarations.js";
 import { sampleInCell } from "../element-samples.js";
-import { componentAt, locate, placeIn, staggerOf } from "../fields.js";
 import { insertParticles, moveParticles, removeParticles, type Particles } from "../particles.js";
-import { PURE, raised, type Unit } from "../units.js";
+import { scatter } from "../scatter.js";
 import {
   conditionOf,
   expressionsIn,
@@ -29,63 +27,6 @@ import {
 import type { Builtin, Operand, Value, ValueOf } from "../values.js";
 import { builtin, procedure } from "./define.js";
 import { levelOf } from "./geometry.js";
-
-interface BasisPoint {
-  index: Expr[];
-  weight: Expr;
-  /** Absent if the basis gives none. */
-  gradient?: Expr[];
-}
-
-function basisAt(context: Context, basis: Operand, span: Span): (location: Location) => BasisPoint[] {
-  if (basis.value.kind !== "function")
-    mismatch(basis, "a basis", "give one, such as `basis.linear(markers)` after `use basis`");
-  const known = new Map<Location, BasisPoint[]>();
-  const axes = axesOf(context.dimension(span));
-  const evaluate = (location: Location): BasisPoint[] => {
-    const stagger = staggerOf(location, axes.length);
-    const wantsParticles =
-      basis.value.kind === "function" && basis.value.parameters[0]?.name.text === "particles";
-    const listed = wantsParticles ? basis.value : invoke(context, basis, [{ value: stagger, span }], span);
-    if (listed.kind === "function")
-      fail(
-        "this basis has not been given its particles",
-        basis.span,
-        "write it as in `basis.linear(markers)`",
-      );
-    if (listed.kind !== "list" || !listed.items.length)
-      fail("this basis gives no list of points", basis.span, FORM);
-    return listed.items.map((item) => {
-      const entry = (key: string): Operand | undefined => {
-        const value = item.kind === "record" ? item.entries.get(key) : undefined;
-        return value && { value, span: basis.span };
-      };
-      const [index, weight] = ["index", "weight"].map(
-        (key) => entry(key) ?? fail(`a point of this basis has no \`${key}\``, basis.span, FORM),
-      );
-      const perAxis = (given: Operand, unit: Unit, what: string): Expr[] => {
-        const { rank, items, bare } = requireUnit(given, unit, what);
-        if (bare) return axes.map(() => ZERO);
-        return rank === 1 && items.length === axes.length
-          ? items
-          : fail(`${what} must be a vector of ${axes.length}`, basis.span, FORM);
-      };
-      const gradient =
-        entry("gradient") &&
-        perAxis(entry("gradient")!, raised(context.lengthUnit, -1), "the gradient of a basis");
-      return {
-        index: perAxis(index, PURE, "the index of a basis"),
-        weight: pureScalar(weight, "the weight of a basis"),
-        gradient,
-      };
-    });
-  };
-  return (location) => known.get(location) ?? known.set(location, evaluate(location)).get(location)!;
-}
-
-const FORM = "a basis gives a list of `{ index: …, weight: …, gradient: … }`";
-
-const shapeOf = ({ weight, gradient = [] }: BasisPoint): Expr => node({ op: "shape" }, [weight, ...gradient]);
 
 function gather(
   context: Context,
@@ -121,65 +62,6 @@ function gather(
       return isOnePoint ? node({ op: "reduce", reduction: "once" }, [total, TRUE]) : total;
     }),
   );
-}
-
-/** The integrand is evaluated once, for a stand-in, and taken apart into the factors of w and of its gradient. */
-function scatter(
-  context: Context,
-  integrand: Operand,
-  basis: Operand,
-  where: Operand | undefined,
-  span: Span,
-): ReturnType<Builtin["apply"]> {
-  if (integrand.value.kind !== "function")
-    mismatch(integrand, "a function of the basis", "write `scatter(fn(w) = w * mass, basis)`");
-  const place = where ? placeIn(where) : "nodes";
-  const dimension = context.dimension(span);
-  const pointsAt = basisAt(context, basis, span);
-  const w = node({ op: "shape" }, [
-    build.constant(context.here.calls.length + 0.5),
-    node({ op: "normal", axis: 0 }),
-  ]);
-  const standIns = [w, ...axesOf(dimension).map((axis) => build.derivative(w, axis))];
-  const involves = (expr: Expr): boolean => nodesOf([expr]).includes(w);
-  const opened = build.rewriter((expr, again) =>
-    expr.op === "term" && involves(expr) ? again(expr.args[0]) : undefined,
-  );
-
-  return mapLeaves(invoke(context, integrand, [{ value: scalar(w), span }], span), (leaf) => {
-    const value = numericOf({ ...integrand, value: leaf });
-    return mapItems(value, (item, at) => {
-      const factors = standIns.map((standIn) =>
-        differentiator((part) => (part === standIn ? ONE : ZERO))(opened(item)),
-      );
-      const rest = build.rewriter((part) => (standIns.includes(part) ? ZERO : undefined))(opened(item));
-      if (factors.some(involves) || rest !== ZERO) {
-        fail(
-          "each term here must be a multiple of `w` or of `grad(w)`",
-          integrand.span,
-          "write it as in `fn(w) = w * force - stress * grad(w)`",
-        );
-      }
-      if (item === ZERO) return ZERO;
-      const location = locate(place, componentAt(value, at), dimension, where?.span ?? span);
-      const args = pointsAt(location).flatMap(({ index, weight, gradient }) => {
-        if (!gradient && factors.slice(1).some((factor) => factor !== ZERO))
-          fail("this basis has no `gradient`", basis.span, FORM);
-        return [
-          ...index,
-          build.sum([weight, ...(gradient ?? [])].map((part, k) => build.mul(factors[k], part))),
-        ];
-      });
-      const points =
-        pointsAmong(args) ??
-        fail(
-          "this basis does not depend on any particles",
-          basis.span,
-          "build its index from `particles.cell`",
-        );
-      return node({ op: "scatter", points, location }, args);
-    });
-  });
 }
 
 const particlesOf = (given: Operand): Particles =>
@@ -236,9 +118,7 @@ export const TRANSFERS: Builtin[] = [
       }),
     );
   }),
-  builtin("scatter(integrand, basis, place?)", (context, [integrand, basis, place], span) =>
-    scatter(context, integrand, basis, place, span),
-  ),
+  builtin("scatter(integrand, basis, place?, combine?, otherwise?)", scatter),
   change("insert(particles, region)", (context, particles, region, span) =>
     insertParticles(context, particles, conditionOf(region), span),
   ),

@@ -41,6 +41,7 @@ export function factorise(kernel: Kernel): Factorised {
     rewriter((expr, rewrite) => factoriser.gather(expr, rewrite)),
   );
   const scatters = gathered.scatters?.map((scatter) => {
+    if (scatter.greatest) return scatter;
     const stencils = groupBy(scatter.terms, ({ anchor }) => anchor.map(({ id }) => id));
     return { ...scatter, terms: stencils.flatMap((terms) => factoriser.scatter(terms)) };
   });

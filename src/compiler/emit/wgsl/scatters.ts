@@ -1,9 +1,11 @@
 // A scatter adds whole numbers, whose sum is the same in any order. It has three passes. The first finds the
 // exponent of the largest term at each point, the second adds the terms in units set by that exponent,
-// and a second shader turns the sums into floats and clears them.
+// and a second shader turns the sums into floats and clears them. For the greatest term, the first pass finds
+// the greatest high part, and the second the greatest low part among the terms that have it.
 import { limbsOf, TARGETS_AT_ONCE, WORKGROUP_THREADS } from "../../../runtime/gpu/shader-interface.js";
 import { TRUE } from "../../ir/expr.js";
 import type { Kernel } from "../../ir/kernel.js";
+import { UNREACHED } from "../../ir/scatter.js";
 import { sourceNote } from "../naming.js";
 import { binding, HEAP, shaderOf, STATUS_BLOCK } from "./declarations.js";
 import type { ExpressionPrinter } from "./expressions.js";
@@ -21,7 +23,7 @@ const BITS_ABOVE = HEADROOM + 1;
 export function printScatters({ scatters = [] }: Kernel, printer: ExpressionPrinter): string[] {
   const { lines } = printer;
   const held: string[] = [];
-  return scatters.map(({ buffer, terms, guard, site }, index) => {
+  return scatters.map(({ buffer, terms, guard, greatest, site }, index) => {
     lines.push("", `// ${sourceNote(site)}`);
     for (const [at, { anchor, offset, value }] of terms.entries()) {
       const place = printer.place(buffer.location, anchor, offset);
@@ -30,7 +32,8 @@ export function printScatters({ scatters = [] }: Kernel, printer: ExpressionPrin
     }
     const count =
       guard === TRUE ? `${terms.length}u` : `select(0u, ${terms.length}u, ${printer.print(guard)})`;
-    return printer.define(`failed${index}`, `scatter(${index}u, ${count})`).text;
+    return printer.define(`failed${index}`, `${greatest ? "keep_greatest" : "scatter"}(${index}u, ${count})`)
+      .text;
   });
 }
 
@@ -63,6 +66,25 @@ fn scatter(output: u32, count: u32) -> bool {
     } else if (exponent > largest) {
       atomicMax(&sums[at], exponent);
     }
+  }
+  return failed;
+}
+
+// Keys have the order of their floats, and none is zero.
+fn key_of(value: f32) -> u32 {
+  let bits = bitcast<u32>(value);
+  return select(bits | 0x80000000u, ~bits, bits > 0x80000000u);
+}
+
+fn keep_greatest(output: u32, count: u32) -> bool {
+  var failed = false;
+  for (var term = 0u; term < count; term++) {
+    failed |= exponent_of(${parts[0]}) == 255u;
+    let at = (u32(places[term]) * ${scatters.length}u + output) * ${1 + limbs}u;
+    let key = key_of(${parts[0]});
+    let greatest = atomicLoad(&sums[at]);
+    if (key > greatest) { atomicMax(&sums[at], key); }
+    if (launch.adding == 1u && key == greatest) { atomicMax(&sums[at + 1u], key_of(${parts[1] ?? "0.0"})); }
   }
   return failed;
 }
@@ -103,6 +125,7 @@ struct Settle {
   first: u32,
   // One bit for each target.
   pairs: u32,
+  maxima: u32,
   starts: array<vec4u, ${TARGETS_AT_ONCE / 4}>,
 }
 ${binding("launch")} var<uniform> settle: Settle;
@@ -128,6 +151,10 @@ fn value_of(signed_words: vec3u, largest: u32) -> vec2f {
   return wide_negate_if(wide_scale(size, power - i32(zeros)), negative);
 }
 
+fn float_of(key: u32) -> f32 {
+  return bitcast<f32>(select(~key, key & 0x7fffffffu, key >= 0x80000000u));
+}
+
 @compute @workgroup_size(${WORKGROUP_THREADS})
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
   wide_zero = settle.zero;
@@ -135,10 +162,15 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
   let start = settle.starts[id.y / 4u][id.y % 4u];
   for (var place = id.x; place < settle.plane; place += groups.x * ${WORKGROUP_THREADS}u) {
     let at = (place * settle.targets + settle.first + id.y) * (1u + settle.limbs);
-    var value = vec2f();
+    let is_greatest = ((settle.maxima >> id.y) & 1u) == 1u;
+    var value = vec2f(select(0.0, ${UNREACHED}, is_greatest), 0.0);
     if (sums[at] != 0u) {
       let top = at + settle.limbs;
-      value = value_of(vec3u(sums[top], sums[top - 1u], select(0u, sums[top - 2u], settle.limbs == 3u)), sums[at]);
+      if (!is_greatest) {
+        value = value_of(vec3u(sums[top], sums[top - 1u], select(0u, sums[top - 2u], settle.limbs == 3u)), sums[at]);
+      } else if (float_of(sums[at]) > value.x) {
+        value = vec2f(float_of(sums[at]), float_of(sums[at + 1u]));
+      }
       for (var word = at; word <= top; word++) { sums[word] = 0u; }
     }
     heap[start + place] = value.x;

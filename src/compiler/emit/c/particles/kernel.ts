@@ -82,10 +82,12 @@ class ParticlePrinter {
   private scatterTables(): string[] {
     const { name, scatters = [] } = this.kernel;
     const spreads = this.spreads.map((spread) => describeSpread(spread, this.bits));
-    const targets = scatters.map(({ buffer }) => `{${buffer.id}, ${bytesPerValue(buffer)}}`);
+    const targets = scatters.map(
+      ({ buffer, greatest }) => `{${buffer.id}, ${bytesPerValue(buffer)}, ${greatest ? this.bits : 0}}`,
+    );
     return [
       `static const Spread spreads_${name}[] = {${spreads.join(", ")}};`,
-      `static const int targets_${name}[][2] = {${targets.join(", ")}};`,
+      `static const int targets_${name}[][3] = {${targets.join(", ")}};`,
       ...this.bound(),
       `const Scatters scatters_${name} = {${spreads.length}, ${targets.length}, spreads_${name}, targets_${name}, bound_${name}};`,
     ];

@@ -1,6 +1,7 @@
 // The C that runs particle kernels. Particles are cut into chunks, which depend only on their number. A chunk
 // scatters into private patches over its bounding box, and these join the grid in the order of the chunks,
 // so every sum has the same order on any number of threads.
+import { UNREACHED } from "../../../ir/scatter.js";
 import { scalarType, type Bits } from "../vectors.js";
 import { MOST_COLUMNS } from "./scatters.js";
 
@@ -8,13 +9,14 @@ export const PATCH_TYPES = `// A patch may reach past the sides of the grid. It 
 typedef struct { int64_t low[3], size[3], bytes; } Patch;
 typedef struct Spread {
   void (*merge)(const Thread *, const struct Spread *, const char *values, int64_t row, int64_t low, int64_t size);
-  int location, bundle_bytes, columns, low[3], high[3], buffers[${MOST_COLUMNS}], wide[${MOST_COLUMNS}];
+  // "greatest" is the bits in a value where the greatest term is kept, and 0 for a sum.
+  int location, bundle_bytes, columns, greatest, low[3], high[3], buffers[${MOST_COLUMNS}], wide[${MOST_COLUMNS}];
 } Spread;
 typedef struct {
   int spread_count, target_count;
   const Spread *spreads;
-  // The buffer, and the bytes in a value.
-  const int (*targets)[2];
+  // The buffer, the bytes in a value, and "greatest".
+  const int (*targets)[3];
   void (*bound)(const Thread *, int64_t first, int64_t end, Patch *);
 } Scatters;
 typedef void ParticleKernel(Thread *, int64_t first, int64_t end, double *folds, const Patch *, char *values);`;
@@ -77,6 +79,17 @@ HELPER void merge${bits}(const Thread *thread, const Spread *spread, const ${sca
 }
 ${merges.join("\n")}
 
+OUTLINED void
+merge_greatest${bits}(const Thread *thread, const Spread *spread, const char *values, int64_t row, int64_t low, int64_t size) {
+  const int64_t extent = extent_of(&thread->grid, spread->location, 0);
+  ${scalar} *const target = (${scalar} *)thread->buffers[spread->buffers[0]] + row;
+  for (int64_t i = 0; i < size; i++) {
+    const ${scalar} term = ((const ${scalar} *)values)[i];
+    const int64_t at = limit(low + i, extent, 0);
+    if (term > target[at]) target[at] = term;
+  }
+}
+
 // Is NaN in the lanes where one column of zipped terms, or a weight after them, holds a value that counts and is not finite.
 __attribute__((cold)) OUTLINED ${vec} spoilt${bits}(const ${vec} *terms, int offsets, int width, int column, int weights, ${mask} guard) {
   ${vec} found = {0};
@@ -121,13 +134,19 @@ static int64_t bytes_of_chunk(const Scatters *scatters, const Patch *patches, in
   return bytes;
 }
 
+static void clear_values(char *values, int64_t bytes, int greatest) {
+  if (!greatest) __builtin_memset(values, 0, bytes);
+  for (int64_t at = 0; greatest == 32 && at < bytes / 4; at++) ((float *)values)[at] = ${UNREACHED};
+  for (int64_t at = 0; greatest == 64 && at < bytes / 8; at++) ((double *)values)[at] = ${UNREACHED};
+}
+
 static void clear_targets(const Thread *thread, const Scatters *scatters) {
   const Grid *grid = &thread->grid;
   const int64_t length = DIMENSION == 3 ? grid->sz * (grid->nz + 1) : grid->sy * (DIMENSION == 2 ? grid->ny + 1 : 1);
   const int64_t first = share(thread, length, 0), end = share(thread, length, 1);
   for (int target = 0; target < scatters->target_count; target++) {
     const int buffer = scatters->targets[target][0], size = scatters->targets[target][1];
-    __builtin_memset((char *)thread->buffers[buffer] + first * size, 0, (end - first) * size);
+    clear_values((char *)thread->buffers[buffer] + first * size, (end - first) * size, scatters->targets[target][2]);
   }
 }
 
@@ -174,7 +193,8 @@ OUTLINED void scatter_particles(Thread *thread, ParticleKernel kernel, PointSet 
     for (int64_t chunk = first; chunk < first + share(thread, end - first, 1); chunk++) {
       const int64_t bytes = bytes_of_chunk(scatters, patches, chunk);
       if (chunk >= first + share(thread, end - first, 0)) {
-        __builtin_memset(values, 0, bytes);
+        for (int64_t at = 0, start = 0; at < count; start += patches[chunk * count + at++].bytes)
+          clear_values(values + start, patches[chunk * count + at].bytes, scatters->spreads[at].greatest);
         kernel(thread, chunk_start(set, chunk), chunk_start(set, chunk + 1), partials + chunk * folds,
                patches + chunk * count, values);
       }

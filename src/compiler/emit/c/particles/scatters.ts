@@ -18,6 +18,8 @@ const POINTS_AHEAD = 6;
 /** Terms that share an anchor and a guard, and so a patch. */
 export interface Spread extends Stencil {
   guard: Expr;
+  /** It keeps the greatest term, and then has one column. */
+  greatest: boolean;
   columns: Column[];
   /** The values in a bundle: a power of two. */
   width: number;
@@ -35,10 +37,11 @@ interface Column {
 }
 
 export function spreadsOf({ scatters = [], wide }: Kernel, separated: Map<Expr, Separated[]>): Spread[] {
-  const terms = scatters.flatMap(({ buffer, guard, terms }, scatter) =>
-    terms.map((term) => ({ ...term, buffer, guard, scatter })),
+  const terms = scatters.flatMap(({ buffer, guard, terms, greatest = false }, scatter) =>
+    terms.map((term) => ({ ...term, buffer, guard, greatest, scatter })),
   );
-  return groupBy(terms, ({ buffer, guard, anchor }) => [
+  return groupBy(terms, ({ buffer, guard, anchor, greatest }) => [
+    Number(greatest),
     buffer.location,
     guard.id,
     anchor.map(({ id }) => id),
@@ -49,23 +52,36 @@ export function spreadsOf({ scatters = [], wide }: Kernel, separated: Map<Expr, 
       if (free) free.values.set(offset.join(), value);
       else all.push({ scatter, buffer, values: new Map([[offset.join(), value]]) });
     }
-    const [{ buffer, anchor, guard }] = group;
-    const offsets = distinctOffsets(group.map(({ offset }) => offset));
-    return Array.from({ length: Math.ceil(all.length / MOST_COLUMNS) }, (_, part) => {
-      const columns = all.slice(part * MOST_COLUMNS, (part + 1) * MOST_COLUMNS);
+    const [{ buffer, anchor, guard, greatest }] = group;
+    const shared = distinctOffsets(group.map(({ offset }) => offset));
+    const most = greatest ? 1 : MOST_COLUMNS;
+    return Array.from({ length: Math.ceil(all.length / most) }, (_, part) => {
+      const columns = all.slice(part * most, (part + 1) * most);
+      // A zero in place of a missing term would change a maximum.
+      const offsets = shared.filter((offset) => !greatest || columns[0].values.has(offset.join()));
       const width = 2 ** Math.ceil(Math.log2(columns.length));
       const table = columns.map(({ values }) => offsets.map((offset) => values.get(offset.join()) ?? ZERO));
       // A bundle of under 16 bytes is no vector.
       const channels = width >= (wide ? 2 : 4) ? channelsOf(table, separated) : undefined;
       const bundles = channels?.values ?? offsets.map((_, offset) => table.map((column) => column[offset]));
-      return { location: buffer.location, anchor, offsets, guard, columns, width, bundles, channels };
+      return {
+        location: buffer.location,
+        anchor,
+        offsets,
+        guard,
+        greatest,
+        columns,
+        width,
+        bundles,
+        channels,
+      };
     });
   });
 }
 
 /** The initialiser of a `Spread` in C. */
 export function describeSpread(spread: Spread, bits: Bits): string {
-  const { location, width, columns } = spread;
+  const { location, width, columns, greatest } = spread;
   const reach = [0, 1, 2].map((axis) => reachAlong(spread, axis));
   const lists = [
     reach.map(([low]) => low),
@@ -73,8 +89,8 @@ export function describeSpread(spread: Spread, bits: Bits): string {
     columns.map(({ buffer }) => buffer.id),
     columns.map(({ buffer }) => Number(buffer.wide)),
   ];
-  const numbers = [location, (width * bits) / 8, columns.length];
-  return `{merge${bits}x${width}, ${[...numbers, ...lists.map((list) => `{${list.join(", ")}}`)].join(", ")}}`;
+  const numbers = [location, (width * bits) / 8, columns.length, greatest ? bits : 0];
+  return `{${greatest ? `merge_greatest${bits}` : `merge${bits}x${width}`}, ${[...numbers, ...lists.map((list) => `{${list.join(", ")}}`)].join(", ")}}`;
 }
 
 /**
@@ -101,9 +117,9 @@ export function printSpread(name: string, spread: Spread, bits: Bits): string[] 
     `${bundle} *const row${at} = ${rowAt(row[0])};`,
     ...row.flatMap((offset) => {
       const [place, index] = [`row${at}[${offset[0]}]`, offsets.indexOf(offset)];
-      return (
-        printer?.add(index, pieceOf(place)) ?? `${pieceOf(place)} += ${pieceOf(`from[${index} * ${lanes}]`)};`
-      );
+      const [target, term] = [pieceOf(place), pieceOf(`from[${index} * ${lanes}]`)];
+      if (spread.greatest) return `${target} = ${term} > ${target} ? ${term} : ${target};`;
+      return printer?.add(index, target) ?? `${target} += ${term};`;
     }),
   ]);
   const [bytes, scalar] = [(width * bits) / 8, scalarType(bits)];
