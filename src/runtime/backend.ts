@@ -77,6 +77,8 @@ export interface Access {
   level?: number;
   /** Only for wide values on a device that `keepsPairs`: singles, with a high and then a low part for each point. */
   pairs?: boolean;
+  /** Only for a `write` to particles: the index of the first. */
+  first?: number;
 }
 
 /** The buffers and kernels of one model. Calls take effect in order. */
@@ -95,8 +97,10 @@ export interface Device {
   /** As pairs if it `keepsPairs`, and else as doubles. */
   readSlots(): Promise<Values>;
   writeSlots(values: Values): void;
-  /** Changes the number of particles in a set. Its buffers, whose shape is `[count]`, hold anything until written. */
+  /** Changes the number of particles in a set, whose buffers have the shape `[count]`. Those that stay keep their values, and new ones are zero. */
   resize(set: number, count: number): void;
+  /** Keeps the first particles of a set, and replaces the rest with a copy of each that is listed. */
+  rearrange(set: number, kept: number, sources: Uint32Array): void;
   /** From now on, it adds up the time of each kernel. */
   startTiming(): void;
   /** The seconds of each kernel so far. Undefined if the device has no clock. */

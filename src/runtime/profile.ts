@@ -55,6 +55,11 @@ export class Profiler implements Device {
     this.device.resize(set, count);
   }
 
+  rearrange(set: number, kept: number, sources: Uint32Array): void {
+    this.particles[set] = kept + sources.length;
+    this.device.rearrange(set, kept, sources);
+  }
+
   finish(): Promise<{ slots: Float64Array; fault: Fault | undefined }> {
     return this.device.finish();
   }

@@ -190,6 +190,24 @@ test("a scatter takes three dispatches and no read-back, and a write waits its t
   expect(new Set(await model.read(WEIGHT, [300]))).toEqual(new Set([5]));
 });
 
+test("particles are kept, added and rearranged across chunks", async () => {
+  const buffers = particleBuffers({ narrow: "f32", wide: "f64", total: "f32" }, 2);
+  const kernel = overParticles({ stores: [store(buffers[0], ONE, [])] });
+  const model = await open(setOf(buffers, [false], [kernel]), [1], { chunkSize: 8 });
+  const values = Array.from({ length: 21 }, (_, at) => at + 2 ** -30);
+  model.resize(0, 10);
+  model.write(1, [10], Float64Array.from(values.slice(0, 10)));
+  model.resize(0, 22);
+  model.write(1, [11], Float64Array.from(values.slice(10)), { first: 10 });
+  expect([...(await model.read(1, [22]))]).toEqual([...values, 0]);
+  const sources = [20, 0, 9, 9, 17, 3, 12, 8, 7, 16];
+  model.rearrange(0, 11, Uint32Array.from(sources));
+  expect([...(await model.read(1, [21]))]).toEqual([
+    ...values.slice(0, 11),
+    ...sources.map((at) => values[at]),
+  ]);
+});
+
 test("one kernel scatters to 20 targets", async () => {
   const names = Array.from({ length: 21 }, (_, at): [string, Precision] => [
     `b${at}`,

@@ -73,6 +73,7 @@ evolve to 9 [s] {
   every 5 steps {
     remove(dust, load > 0.62)
     insert(dust, random(11, step) < 0.05)
+    duplicate(dust, random(13, step) < 0.03)
   }
 }
 report shed, left = dust.count`;

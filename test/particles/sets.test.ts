@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { BACKENDS, runModel, startModel } from "../support/model.js";
+import { BACKENDS, compileText, runModel, startModel } from "../support/model.js";
 
 describe.each(BACKENDS)("on %s", (backend) => {
   test("particles drift through a periodic axis and an outflow, and new ones take their initial values", async () => {
@@ -55,6 +55,34 @@ describe.each(BACKENDS)("on %s", (backend) => {
     }
   });
 
+  test.each(["f32", "f64"])(
+    "copies in %s have their originals' places and values, and new ids",
+    async (precision) => {
+      const { series, fields } = await runModel(
+        `grid { x: 0 .. 10, y: 0 .. 4, cells: (10, 4) }
+      particles p { jitter: 1 }
+      wide field origin = p.id + 2^-30
+      field start = p.position
+      remove(p, p.id == 20)
+      # None, then a few, which stay at the end, then enough to be sorted in.
+      for k in 0 .. 2 {
+        duplicate(p, k == 1 and mod(p.id, 20) == 0 or k == 2 and p.id >= 100)
+        report count = p.count, fresh = sum(1, p.fresh), newest = max(p.id)
+      }
+      report moved = max(norm(start - p.position))`,
+        { backend, precision, read: ["origin", "p.id"] },
+      );
+      expect(series).toEqual({
+        ...{ count: [159, 166, 233], fresh: [0, 7, 67], newest: [159, 166, 233] },
+        moved: [expect.closeTo(0, 5)],
+      });
+      const once = [0, 40, 60, 80, 100, 120, 140];
+      const twice = [...Array.from({ length: 60 }, (_, k) => 100 + k), ...once];
+      expect([...fields.origin.values.subarray(159)]).toEqual([...once, ...twice].map((id) => id + 2 ** -30));
+      expect(new Set(fields["p.id"].values).size).toBe(233);
+    },
+  );
+
   test("a particle that leaves the grid is named", async () => {
     const run = runModel(
       `grid { x: 0 .. 4, cells: 4 }
@@ -104,6 +132,18 @@ test.each([
   ["{ per_cell: 1e11 }", /4e11 places for particles/],
 ])("particles %s are refused", async (rest, message) => {
   await expect(runModel(`grid { x: 0 .. 1, cells: 4 }\nparticles p ${rest}`)).rejects.toThrow(message);
+});
+
+test.each([
+  ["duplicate(T, true)", "particles"],
+  ["duplicate(p, 1)", "condition"],
+  ["duplicate(p, T > 0)", "`T` is on the grid"],
+  ["on level 1 { duplicate(p, true) }", "cannot stand inside `on level`"],
+])("%s is refused", (statement, message) => {
+  const { program, messages } = compileText(
+    `grid { x: 0 .. 1, cells: 4 }\nfield T\nparticles p\n${statement}`,
+  );
+  expect([program, messages.split("\n")[0]]).toEqual([undefined, expect.stringContaining(message)]);
 });
 
 test("a set may start empty, and be filled by what it gathers", async () => {

@@ -200,6 +200,23 @@ export function insertParticles(context: Context, particles: Particles, region: 
   }
 }
 
+/** `alive` carries the choice to the host, so that it takes no storage of its own. */
+export function duplicateParticles(
+  context: Context,
+  { points, seeding }: Particles,
+  condition: Expr,
+  span: Span,
+): void {
+  points.mortal = true;
+  const alive = build.fieldOf(points.alive);
+  const setAlive = (value: Expr): void =>
+    context.emit({ kind: "assign", buffers: [points.alive] }, span, [value]);
+  setAlive(build.select(condition, build.add(alive, alive), alive));
+  const chosen = node({ op: "reduce", reduction: "sum", points }, [ONE, build.compare("lt", ONE, alive)]);
+  context.emit({ kind: "duplicate", points, firstFresh: seeding.firstFresh }, span, [chosen]);
+  setAlive(build.call("min", alive, ONE));
+}
+
 export function removeParticles(context: Context, { points }: Particles, condition: Expr, span: Span): void {
   points.mortal = true;
   context.emit({ kind: "assign", buffers: [points.alive] }, span, [

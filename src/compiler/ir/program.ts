@@ -203,6 +203,8 @@ export type Action =
    * One that has a `memo` number is skipped while its earlier result still holds.
    */
   | { kind: "lookUp"; lookup: Lookup; places: Buffer[]; target: Buffer; memo?: number }
+  /** Copies the particles whose `alive` is 2. Its value is how many they are, roughly. */
+  | { kind: "duplicate"; points: PointSet; firstFresh: Variable }
   | { kind: "accept"; points: PointSet; candidates: PointSet }
   /** After lowering: one pass over the grid, or over `points`. */
   | { kind: "sweep"; stores: Store[]; folds: Fold[]; wide: boolean; points?: PointSet; scatters?: Scatter[] }

@@ -99,7 +99,7 @@ function invariance(loop: Statement): (expr: Expr) => boolean {
   const changed = new Set<object>(
     allStatements([loop]).flatMap((each): object[] => {
       if (each.kind === "set") return each.variables;
-      if (each.kind === "seed") return [each.firstFresh];
+      if (each.kind === "seed" || each.kind === "duplicate") return [each.firstFresh];
       if (each.kind === "lookUp") return [each.target];
       if (each.kind !== "sweep") return [];
       const written = [...each.stores, ...(each.scatters ?? [])].map(({ buffer }) => buffer);

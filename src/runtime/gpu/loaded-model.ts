@@ -138,7 +138,7 @@ export class LoadedModel implements Device {
   write(buffer: number, shape: number[], values: Values, access: Access = {}): void {
     this.checkUsable();
     const store = this.storeOf(buffer);
-    if (store) this.resources.failures.watch(() => store.write(buffer, shape[0], values, access.pairs));
+    if (store) this.resources.failures.watch(() => store.write(buffer, shape[0], values, access));
     else writeGrid(this.resources, this.heaps, buffer, shape, values, access);
   }
 
@@ -154,10 +154,18 @@ export class LoadedModel implements Device {
 
   resize(set: number, count: number): void {
     this.checkUsable();
+    if (count !== this.stores[set].count) this.changeSet(set, (store) => store.resize(count));
+  }
+
+  rearrange(set: number, kept: number, sources: Uint32Array): void {
+    this.checkUsable();
+    this.changeSet(set, (store) => store.resize(kept + sources.length, sources));
+  }
+
+  private changeSet(set: number, change: (store: ParticleStore) => void): void {
     const store = this.stores[set];
-    if (count === store.count) return;
     this.resources.failures.watch(() => {
-      store.resize(count);
+      change(store);
       for (const [index, kernel] of this.plan.kernels.entries()) {
         if (kernel.points !== set) continue;
         this.schedules[index] = scheduleParticles(kernel, this.layout, store.chunks, this.options.foldRun);

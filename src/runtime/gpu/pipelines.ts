@@ -16,6 +16,8 @@ export interface Pipelines {
   finishFolds: GPUComputePipeline | undefined;
   /** Only for a model that scatters. */
   finishScatters: GPUComputePipeline | undefined;
+  /** Only for a model with particles. */
+  pick: GPUComputePipeline | undefined;
 }
 
 /** Makes all its calls to the device before it first waits. */
@@ -45,12 +47,13 @@ export async function createPipelines(
   const support = (name: string, group = bindings): Promise<GPUComputePipeline> =>
     compile(name, wgsl.support[name], group);
 
-  const [upload, finishFolds, finishScatters, ...kernels] = await Promise.all([
+  const [upload, finishFolds, finishScatters, pick, ...kernels] = await Promise.all([
     support(SUPPORT.upload),
     plan.kernels.some((kernel) => kernel.folds.length) ? support(SUPPORT.finishFolds) : undefined,
     plan.kernels.some((kernel) => kernel.scatters?.length)
       ? support(SUPPORT.finishScatters, particleBindings)
       : undefined,
+    plan.pointSets ? support(SUPPORT.pick, particleBindings) : undefined,
     ...plan.kernels.map(({ name, box, points }, index) =>
       points === undefined
         ? compile(name, wgsl.kernels[index], bindings, box.length ? schedules[index].tile : [])
@@ -58,7 +61,7 @@ export async function createPipelines(
     ),
   ]);
   const reshape: Pipelines["reshape"] = (label, code, tile) => compile(label, code, bindings, tile);
-  return { bindings, particleBindings, kernels, reshape, upload, finishFolds, finishScatters };
+  return { bindings, particleBindings, kernels, reshape, upload, finishFolds, finishScatters, pick };
 }
 
 function bindingLayout(device: GPUDevice, bindings: number[]): GPUBindGroupLayout {

@@ -15,6 +15,7 @@ export const PARTICLE_BINDING = { particles: 4, sums: 5 } as const;
 export const SUPPORT = {
   finishFolds: "finish-folds",
   finishScatters: "finish-scatters",
+  pick: "pick",
   upload: "upload",
   wideProbe: "wide-probe",
 } as const;
@@ -81,6 +82,17 @@ export const SETTLE = {
 
 /** The uniform block of the upload shader. */
 export const UPLOAD = { start: 0, count: 1, words: 4 } as const;
+
+/** The uniform block of the shader that picks particles. */
+export const PICK = {
+  start: 0,
+  count: 1,
+  plane: 2,
+  oldFirst: 3,
+  oldCount: 4,
+  oldPlane: 5,
+  words: 8,
+} as const;
 
 /** A NaN that no arithmetic gives. Uploading it leaves the heap's word as it was. */
 export const KEEP_BITS = 0xffedcba9;

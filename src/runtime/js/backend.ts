@@ -56,6 +56,9 @@ function bytesNeeded(plan: Plan, cells: number[], coarser: number[][] = []): num
   );
 }
 
+/** Room for a set to grow, so that adding a few particles seldom moves the rest. */
+const HEADROOM = 1.25;
+
 const allocate = (wide: boolean, length: number): Values => new (wide ? Float64Array : Float32Array)(length);
 
 class JsDevice implements Device {
@@ -124,9 +127,9 @@ class JsDevice implements Device {
     }
   }
 
-  write(buffer: number, shape: number[], values: Values, { level = 0 }: Access = {}): void {
+  write(buffer: number, shape: number[], values: Values, { level = 0, first = 0 }: Access = {}): void {
     const target = this.levels[level].buffers[buffer];
-    this.eachRow(buffer, level, 0, shape, (stored, dense) =>
+    this.eachRow(buffer, level, first, shape, (stored, dense) =>
       target.set(values.subarray(dense, dense + shape[0]), stored),
     );
   }
@@ -140,14 +143,23 @@ class JsDevice implements Device {
   }
 
   resize(set: number, count: number): void {
-    try {
-      for (const [id, { wide, points }] of this.plan.buffers.entries()) {
-        if (points === set) this.buffers[id] = allocate(wide, count);
-      }
-    } catch {
-      throw new BackendError(`could not allocate memory for ${count} particles`, "use fewer particles");
+    const kept = Math.min(count, this.counts[set]);
+    for (const id of this.buffersOf(set)) {
+      const old = this.buffers[id];
+      if (count <= old.length && 2 * count >= old.length) old.fill(0, kept, count);
+      else (this.buffers[id] = this.roomFor(id, Math.ceil(HEADROOM * count))).set(old.subarray(0, kept));
     }
     this.counts[set] = count;
+  }
+
+  rearrange(set: number, kept: number, sources: Uint32Array): void {
+    this.resize(set, Math.max(this.counts[set], kept + sources.length));
+    for (const id of this.buffersOf(set)) {
+      const [values, picked] = [this.buffers[id], this.roomFor(id, sources.length)];
+      for (let at = 0; at < sources.length; at++) picked[at] = values[sources[at]];
+      values.set(picked, kept);
+    }
+    this.resize(set, kept + sources.length);
   }
 
   startTiming(): void {
@@ -160,6 +172,18 @@ class JsDevice implements Device {
 
   dispose(): void {
     this.levels = [];
+  }
+
+  private buffersOf(set: number): number[] {
+    return this.plan.buffers.flatMap(({ points }, id) => (points === set ? [id] : []));
+  }
+
+  private roomFor(buffer: number, particles: number): Values {
+    try {
+      return allocate(this.plan.buffers[buffer].wide, particles);
+    } catch {
+      throw new BackendError(`could not allocate memory for ${particles} particles`, "use fewer particles");
+    }
   }
 
   private copyOut(buffer: number, level: number, first: number, shape: number[], values: Values): Values {

@@ -111,9 +111,9 @@ export class NativeDevice implements Device {
     }
   }
 
-  write(buffer: number, shape: number[], values: Values, { level }: Access = {}): void {
+  write(buffer: number, shape: number[], values: Values, { level, first }: Access = {}): void {
     const Type = this.arrayType(buffer);
-    this.copy(buffer, shape, values instanceof Type ? values : new Type(values), true, level);
+    this.copy(buffer, shape, values instanceof Type ? values : new Type(values), true, level, first);
   }
 
   async readSlots(): Promise<Values> {
@@ -130,8 +130,14 @@ export class NativeDevice implements Device {
     if (!Number.isInteger(count) || count < 0) throw new RangeError(`cannot hold ${count} particles`);
     this.flush();
     this.particles.resize(set, count);
-    const parts = Math.max(this.fineTiles, this.particles.mostChunks);
-    this.grid[TEAM] = BigInt(Math.min(this.threads, parts));
+    this.fitTeam();
+  }
+
+  rearrange(set: number, kept: number, sources: Uint32Array): void {
+    this.assertLive();
+    this.flush();
+    this.particles.rearrange(set, kept, sources);
+    this.fitTeam();
   }
 
   startTiming(): void {
@@ -147,6 +153,11 @@ export class NativeDevice implements Device {
     if (this.memory) this.library.release(this.memory);
     this.particles.dispose();
     this.memory = undefined;
+  }
+
+  private fitTeam(): void {
+    const parts = Math.max(this.fineTiles, this.particles.mostChunks);
+    this.grid[TEAM] = BigInt(Math.min(this.threads, parts));
   }
 
   private assertLive(): void {

@@ -26,28 +26,37 @@ export function layoutOf(plan: Plan, cells: number[], level: number): Layout {
   const strides = [1, rowStride, planeStride];
   const margin = 8 * plan.reach.reduce((values, reach, axis) => values + reach * strides[axis], 2 * CHUNK);
   const length = planeStride * (nz + 1);
-  return { rowStride, planeStride, ...arrange(plan, (buffer) => isOnLevel(buffer, level), length, margin) };
+  return { rowStride, planeStride, ...arrange(plan, level, length, margin) };
 }
 
 /** The levels lie one after another. */
 export const bytesOfLevels = (plan: Plan, grids: number[][]): number =>
   grids.reduce((bytes, cells, level) => bytes + layoutOf(plan, cells, level).bytes, 0);
 
-export const particleLayoutOf = (plan: Plan, set: number, count: number): Pick<Layout, "offsets" | "bytes"> =>
-  arrange(plan, ({ points }) => points === set, roundUp(count, CHUNK), CACHE_LINE);
+/** Buffers that start at the same place in a page would compete for one cache set. */
+const staggerOf = (buffer: number): number => (buffer * 5 * CACHE_LINE) % PAGE;
 
-/** Places the buffers of a particle set, or of the grid. */
+/** Each buffer of particles has a block to itself, so that a set can grow with no second copy of the whole. */
+export function particleLayoutOf(
+  plan: Plan,
+  buffer: number,
+  count: number,
+): { offset: number; bytes: number } {
+  const offset = CACHE_LINE + staggerOf(buffer);
+  return { offset, bytes: offset + roundUp(count, CHUNK) * bytesPerValue(plan.buffers[buffer]) + CACHE_LINE };
+}
+
 function arrange(
   plan: Plan,
-  belongs: (buffer: Plan["buffers"][number]) => boolean,
+  level: number,
   length: number,
   margin: number,
 ): Pick<Layout, "offsets" | "bytes"> {
   const offsets = new Map<number, number>();
   let end = margin;
   for (const [index, buffer] of plan.buffers.entries()) {
-    if (!belongs(buffer)) continue;
-    const start = roundUp(end, PAGE) + ((index * 5 * CACHE_LINE) % PAGE);
+    if (!isOnLevel(buffer, level)) continue;
+    const start = roundUp(end, PAGE) + staggerOf(index);
     end = start + length * bytesPerValue(buffer);
     offsets.set(index, start);
   }

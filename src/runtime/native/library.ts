@@ -13,6 +13,16 @@ export interface Library {
   /** The bytes that scatters need, at the least. */
   leastScratch(grid: BigInt64Array, chunks: number): number | bigint;
   touch(buffer: bigint, size: number, grid: BigInt64Array, tiles: Int32Array): void;
+  /** A source of 0 clears the target. */
+  move(target: bigint, source: bigint, bytes: number): void;
+  pick(
+    target: bigint,
+    source: bigint,
+    size: number,
+    grid: BigInt64Array,
+    indices: Uint32Array,
+    count: number,
+  ): void;
   copy(
     buffer: bigint,
     size: number,
@@ -59,6 +69,8 @@ export async function openLoader(): Promise<Loader> {
       release: (block) => release(block.address, block.bytes),
       leastScratch: library.func("geoc_least_scratch", integer, [pointer, integer]),
       touch: library.func("geoc_touch", "void", [address, integer, pointer, pointer]),
+      move: library.func("geoc_move", "void", [address, address, integer]),
+      pick: library.func("geoc_pick", "void", [address, address, integer, pointer, pointer, integer]),
       copy: library.func("geoc_copy", "void", [address, integer, pointer, pointer, pointer, "int"]),
       run: library.func("geoc_run", "void", [
         ...Array(6).fill(pointer),

@@ -1,17 +1,17 @@
-// What a host program asks of its particle sets: seeding, and sorting now and then.
+// What a host program asks of its particle sets: seeding, copying, and sorting now and then.
 import type { Device, Plan } from "../backend.js";
 import type { Axis, PointSetDefinition, Site } from "../definition.js";
 import { GeocError } from "../error.js";
 import { availableBytes, formatBytes } from "../memory.js";
-import { Lattice } from "./lattice.js";
+import { Lattice, type Places } from "./lattice.js";
 import { ListedPlaces, type Rows } from "./listed.js";
 import { ParticleStore } from "./store.js";
 
 const CANDIDATES_AT_ONCE = 2 ** 17;
 /** Indices of particles are 32-bit on every back end. */
 const MOST_PARTICLES = 2 ** 31 - 1;
-/** The host's own lists of places, while it seeds. */
-const SEEDING_BYTES_EACH = 80;
+/** The host's own lists, while it seeds or sorts. */
+const HOST_BYTES_EACH = 32;
 /** The steps between looks at the order. A look costs a read-back, so it is rare while little moves. */
 const LOOK_EVERY = { least: 16, most: 256 };
 
@@ -29,10 +29,11 @@ export interface Seeding {
 export interface ParticlesState {
   interval: number;
   sinceLook: number;
-  /** An early checkpoint has a `spacing` in place of `perCell`. */
+  /** An early checkpoint has a `spacing` in place of `perCell`, and no `unsorted`. */
   sets: {
     name: string;
     count: number;
+    unsorted?: number;
     nextLabel: number;
     seedings: number;
     perCell?: number[];
@@ -72,20 +73,25 @@ export class ParticleSets {
     const listed = rows && new ListedPlaces(rows, this.axes);
     const lattice = listed ?? regular;
     store.perCell = perCell;
-    const accepted: Float64Array[] = [];
+    /** By batch: where in it the places are. */
+    const accepted: Uint32Array[] = [];
     let count = 0;
     await this.wait();
     for (let first = 0; first < lattice.size; first += CANDIDATES_AT_ONCE) {
-      const ordinals = new Float64Array(Math.min(CANDIDATES_AT_ONCE, lattice.size - first)).map(
-        (_, k) => first + k,
-      );
+      const ordinals = new Float64Array(Math.min(CANDIDATES_AT_ONCE, lattice.size - first));
+      for (let k = 0; k < ordinals.length; k++) ordinals[k] = first + k;
       trial.replace(lattice.places(ordinals), ordinals);
       await judge();
       await this.wait();
-      const keep = await trial.read(trial.definition.alive!);
-      accepted.push(ordinals.filter((_, k) => keep[k] > 0.5));
+      accepted.push((await trial.living()).slice());
       count += accepted[accepted.length - 1].length;
-      refuseTooMany(store, count, first + ordinals.length < lattice.size, site);
+      refuseTooMany(
+        store,
+        count,
+        first + ordinals.length < lattice.size,
+        site,
+        "lower `per_cell`, or use fewer cells",
+      );
     }
     trial.replace(lattice.places([]), []);
     if (required && !count) {
@@ -95,12 +101,18 @@ export class ParticleSets {
       throw new GeocError("model", `\`${store.definition.name}\` has no particles`, site, hint);
     }
 
-    const ordinals = new Float64Array(count);
-    accepted.reduce((at, part) => (ordinals.set(part, at), at + part.length), 0);
-    const [firstLabel, places] = [store.nextLabel, lattice.places(ordinals)];
-    listed?.refuseOutsiders(ordinals, places, site);
-    // A particle from a file is labelled with its row.
-    await store.append(places, listed && ordinals);
+    function* batches(): Iterable<{ places: Places; labels?: Float64Array }> {
+      for (const [batch, kept] of accepted.entries()) {
+        const ordinals = new Float64Array(kept);
+        for (let k = 0; k < ordinals.length; k++) ordinals[k] += batch * CANDIDATES_AT_ONCE;
+        const places = lattice.places(ordinals);
+        listed?.refuseOutsiders(ordinals, places, site);
+        // A particle from a file is labelled with its row.
+        yield { places, labels: listed && ordinals };
+      }
+    }
+    const firstLabel = store.nextLabel;
+    await store.append(count, batches());
     if (listed) {
       store.nextLabel = listed.size;
       if (count) await store.tidy();
@@ -108,9 +120,20 @@ export class ParticleSets {
     return firstLabel;
   }
 
+  /** Copies the particles that a kernel has marked. Returns the label of the first copy. */
+  async duplicate(set: number, isAnyMarked: boolean, site: Site): Promise<number> {
+    const store = this.stores[set];
+    const firstLabel = store.nextLabel;
+    if (!isAnyMarked) return firstLabel;
+    const chosen = await store.chosen();
+    refuseTooMany(store, chosen.length, false, site, "copy fewer, or remove some as well");
+    await store.copy(chosen);
+    return firstLabel;
+  }
+
   get state(): ParticlesState {
-    const sets = this.declared.map(({ definition, count, nextLabel, seedings, perCell }) => ({
-      ...{ name: definition.name, count, nextLabel, seedings, perCell },
+    const sets = this.declared.map(({ definition, count, unsorted, nextLabel, seedings, perCell }) => ({
+      ...{ name: definition.name, count, unsorted, nextLabel, seedings, perCell },
     }));
     return { interval: this.interval, sinceLook: this.sinceLook, sets };
   }
@@ -118,12 +141,12 @@ export class ParticleSets {
   /** Their buffers then hold anything. */
   set state({ interval, sinceLook, sets }: ParticlesState) {
     [this.interval, this.sinceLook] = [interval, sinceLook];
-    for (const { name, count, nextLabel, seedings, perCell, spacing } of sets) {
+    for (const { name, count, unsorted = 0, nextLabel, seedings, perCell, spacing } of sets) {
       const store = this.declared.find(({ definition }) => definition.name === name);
       if (!store) continue;
       store.resize(count);
       store.perCell = perCell ?? this.axes.map(({ width }) => width / spacing!);
-      Object.assign(store, { nextLabel, seedings });
+      Object.assign(store, { unsorted, nextLabel, seedings });
     }
   }
 
@@ -147,14 +170,14 @@ export class ParticleSets {
   }
 }
 
-function refuseTooMany(store: ParticleStore, added: number, more: boolean, site: Site): void {
+function refuseTooMany(store: ParticleStore, added: number, more: boolean, site: Site, hint: string): void {
   const [count, available] = [store.count + added, availableBytes()];
-  const needed = count * store.bytesEach + added * SEEDING_BYTES_EACH;
+  const needed = count * HOST_BYTES_EACH + added * store.bytesEach;
   if (needed <= available && count <= MOST_PARTICLES) return;
   const lack =
     needed > available
       ? `need ${formatBytes(needed)} of memory, but ${formatBytes(available)} is available`
       : `exceed the limit of ${MOST_PARTICLES}`;
   const title = `${more ? "the first " : ""}${count} particles of \`${store.definition.name}\` ${lack}`;
-  throw new GeocError("model", title, site, "lower `per_cell`, or use fewer cells");
+  throw new GeocError("model", title, site, hint);
 }

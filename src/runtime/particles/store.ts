@@ -6,16 +6,19 @@ import { disorder, sortByCell } from "./order.js";
 
 /** Sorting moves every buffer, so it waits until this part of the particles are out of order or removed. */
 const WORTH_SORTING = 0.02;
+/** A set that has grown by this part is sorted at once, since nothing may look at it for many steps. */
+const MOST_UNSORTED = 0.125;
 
 export class ParticleStore {
   /** Removed particles count until the next sort. */
   count = 0;
+  /** How many have been added behind the others since then. */
+  unsorted = 0;
   nextLabel = 0;
   /** How often particles have been seeded, and how many along each axis of a cell. */
   seedings = 0;
   perCell: number[] = [];
   readonly bytesEach: number;
-  private readonly buffers: number[];
 
   constructor(
     readonly definition: PointSetDefinition,
@@ -24,8 +27,8 @@ export class ParticleStore {
     private readonly device: Device,
     private readonly axes: Axis[],
   ) {
-    this.buffers = plan.buffers.flatMap(({ points }, buffer) => (points === id ? [buffer] : []));
-    this.bytesEach = this.buffers.reduce((bytes, buffer) => bytes + bytesPerValue(plan.buffers[buffer]), 0);
+    const own = plan.buffers.filter(({ points }) => points === id);
+    this.bytesEach = own.reduce((bytes, buffer) => bytes + bytesPerValue(buffer), 0);
   }
 
   /** The least distance between neighbours on the lattice, in SI. */
@@ -37,21 +40,20 @@ export class ParticleStore {
     return this.count ? this.device.read(buffer, [this.count]) : this.arrayFor(buffer, 0);
   }
 
-  write(buffer: number, values: ArrayLike<number>): void {
+  write(buffer: number, values: ArrayLike<number>, first = 0): void {
     const stored = this.arrayFor(buffer, values.length);
     stored.set(values);
-    if (values.length) this.device.write(buffer, [values.length], stored);
+    if (values.length) this.device.write(buffer, [values.length], stored, { first });
   }
 
   /** The indices of those that have not been removed. */
-  async living(): Promise<Uint32Array> {
-    const { alive: buffer } = this.definition;
-    const alive = buffer === undefined ? undefined : await this.read(buffer);
-    const living = new Uint32Array(this.count);
-    let count = 0;
-    for (let index = 0; index < living.length; index++)
-      if (!alive || alive[index] > 0.5) living[count++] = index;
-    return living.subarray(0, count);
+  living(): Promise<Uint32Array> {
+    return this.whereAliveExceeds(0.5);
+  }
+
+  /** The indices of those that are marked to be copied. */
+  chosen(): Promise<Uint32Array> {
+    return this.whereAliveExceeds(1.5);
   }
 
   /** The same, in the order in which they were seeded, which is the order that users see. */
@@ -79,26 +81,32 @@ export class ParticleStore {
   }
 
   /** Forgets the particles, and takes these. Their other buffers hold anything. */
-  replace({ cell, fraction }: Places, labels: ArrayLike<number>): void {
+  replace(places: Places, labels: ArrayLike<number>): void {
     this.resize(labels.length);
-    this.definition.cell.forEach((buffer, axis) => this.write(buffer, cell[axis]));
-    this.definition.fraction.forEach((buffer, axis) => this.write(buffer, fraction[axis]));
-    this.write(this.definition.label, labels);
+    this.place(0, places, labels);
   }
 
-  /** The fields of the new particles are zero. */
-  async append({ cell, fraction }: Places, labels?: Float64Array): Promise<void> {
-    const added = cell[0].length;
-    if (!added) return;
-    const { definition } = this;
-    const fresh = new Map<number | undefined, Float64Array>([
-      ...definition.cell.map((buffer, axis) => [buffer, cell[axis]] as const),
-      ...definition.fraction.map((buffer, axis) => [buffer, fraction[axis]] as const),
-      [definition.label, labels ?? new Float64Array(added).map((_, k) => this.nextLabel + k)],
-      [definition.alive, new Float64Array(added).fill(1)],
-    ]);
-    this.nextLabel += added;
-    await this.rearrange(await this.living(), added, fresh);
+  /** Adds `count` particles, which come in batches. Their fields are zero. */
+  async append(count: number, batches: Iterable<{ places: Places; labels?: Float64Array }>): Promise<void> {
+    const { alive } = this.definition;
+    const before = this.count;
+    let first = before;
+    this.resize(before + count);
+    for (const { places, labels } of batches) {
+      const { length } = places.cell[0];
+      this.place(first, places, labels ?? this.newLabels(length));
+      if (alive !== undefined) this.write(alive, new Float32Array(length).fill(1), first);
+      first += length;
+    }
+    if (before) await this.noteUnsorted(count);
+  }
+
+  /** Adds a copy of each, with a new label. */
+  async copy(sources: Uint32Array): Promise<void> {
+    const first = this.count;
+    this.rearrange(first, sources);
+    this.write(this.definition.label, this.newLabels(sources.length), first);
+    await this.noteUnsorted(sources.length);
   }
 
   /** Sorts by cell and drops what was removed, if that is worth the trouble. Says whether it was. */
@@ -106,31 +114,11 @@ export class ParticleStore {
     const living = await this.living();
     const cell = await Promise.all(this.definition.cell.map((buffer) => this.read(buffer)));
     const cells = this.axes.map((axis) => axis.cells);
-    if (disorder(living, cell, cells) < WORTH_SORTING && living.length >= (1 - WORTH_SORTING) * this.count)
-      return false;
-    await this.rearrange(sortByCell(living, cell, cells), 0, new Map());
+    const outOfPlace = Math.max(this.unsorted, this.count - living.length) / this.count;
+    if (outOfPlace <= WORTH_SORTING && disorder(living, cell, cells) < WORTH_SORTING) return false;
+    this.rearrange(0, sortByCell(living, cell, cells));
+    this.unsorted = 0;
     return true;
-  }
-
-  private async rearrange(
-    order: Uint32Array,
-    added: number,
-    fresh: Map<number | undefined, Float64Array>,
-  ): Promise<void> {
-    const count = order.length + added;
-    // Resizing loses the contents, so they must all be held at once. Otherwise one buffer at a time will do.
-    const held = new Map<number, Values>();
-    if (count !== this.count) {
-      for (const buffer of this.buffers) held.set(buffer, await this.read(buffer));
-      this.resize(count);
-    }
-    for (const buffer of count ? this.buffers : []) {
-      const values = this.arrayFor(buffer, count);
-      pickInto(values, held.get(buffer) ?? (await this.read(buffer)), order);
-      values.set(fresh.get(buffer) ?? [], order.length);
-      held.delete(buffer);
-      this.device.write(buffer, [count], values);
-    }
   }
 
   resize(count: number): void {
@@ -138,20 +126,46 @@ export class ParticleStore {
     this.count = count;
   }
 
+  private rearrange(kept: number, sources: Uint32Array): void {
+    this.device.rearrange(this.id, kept, sources);
+    this.count = kept + sources.length;
+  }
+
+  private async noteUnsorted(added: number): Promise<void> {
+    this.unsorted += added;
+    if (this.unsorted > MOST_UNSORTED * this.count) await this.tidy();
+  }
+
+  private place(first: number, { cell, fraction }: Places, labels: ArrayLike<number>): void {
+    this.definition.cell.forEach((buffer, axis) => this.write(buffer, cell[axis], first));
+    this.definition.fraction.forEach((buffer, axis) => this.write(buffer, fraction[axis], first));
+    this.write(this.definition.label, labels, first);
+  }
+
+  private newLabels(count: number): Float64Array {
+    const labels = new Float64Array(count);
+    for (let k = 0; k < count; k++) labels[k] = this.nextLabel++;
+    return labels;
+  }
+
+  private async whereAliveExceeds(limit: number): Promise<Uint32Array> {
+    const { alive } = this.definition;
+    const indices = new Uint32Array(this.count);
+    let [index, found] = [0, 0];
+    if (alive === undefined || !this.count) for (; found < indices.length; found++) indices[found] = found;
+    else
+      for await (const part of this.device.stream(alive, [this.count]))
+        for (let at = 0; at < part.length; at++, index++) if (part[at] > limit) indices[found++] = index;
+    return indices.subarray(0, found);
+  }
+
   private arrayFor(buffer: number, length: number): Values {
     return this.plan.buffers[buffer].wide ? new Float64Array(length) : new Float32Array(length);
   }
 }
 
-function pickInto<Of extends Values>(target: Of, values: Values, order: Uint32Array): Of {
-  for (let k = 0; k < order.length; k++) target[k] = values[order[k]];
-  return target;
-}
-
 export function pick(values: Values, order: Uint32Array): Values {
-  return pickInto(
-    values instanceof Float32Array ? new Float32Array(order.length) : new Float64Array(order.length),
-    values,
-    order,
-  );
+  const picked = new (values instanceof Float32Array ? Float32Array : Float64Array)(order.length);
+  for (let k = 0; k < order.length; k++) picked[k] = values[order[k]];
+  return picked;
 }

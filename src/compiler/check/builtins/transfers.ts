@@ -12,7 +12,13 @@ import { invoke } from "../calls.js";
 import type { Context } from "../context.js";
 import { expandLibrary } from "../declarations.js";
 import { sampleInCell } from "../element-samples.js";
-import { insertParticles, moveParticles, removeParticles, type Particles } from "../particles.js";
+import {
+  duplicateParticles,
+  insertParticles,
+  moveParticles,
+  removeParticles,
+  type Particles,
+} from "../particles.js";
 import { scatter } from "../scatter.js";
 import {
   conditionOf,
@@ -121,6 +127,9 @@ export const TRANSFERS: Builtin[] = [
   builtin("scatter(integrand, basis, place?, combine?, otherwise?)", scatter),
   change("insert(particles, region)", (context, particles, region, span) =>
     insertParticles(context, particles, conditionOf(region), span),
+  ),
+  change("duplicate(particles, condition)", (context, particles, condition, span) =>
+    duplicateParticles(context, particles, conditionOf(condition), span),
   ),
   change("remove(particles, condition)", (context, particles, region, span) =>
     removeParticles(context, particles, conditionOf(region), span),

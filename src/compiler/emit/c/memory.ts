@@ -30,6 +30,20 @@ EXPORT void geoc_touch(char *buffer, int64_t size, const Grid *grid, const Tile 
           buffer[(i + j * grid->sy + k * grid->sz) * size] = 0;
 }
 
+// With no source, it clears.
+EXPORT void geoc_move(char *target, const char *source, int64_t bytes) {
+  if (source) __builtin_memcpy(target, source, bytes);
+  else __builtin_memset(target, 0, bytes);
+}
+
+EXPORT void geoc_pick(void *target, const void *source, int64_t size, const Grid *grid, const uint32_t *indices, int64_t count) {
+#pragma omp parallel for schedule(static) num_threads(grid->threads)
+  for (int64_t at = 0; at < count; at++) {
+    if (size == 8) ((uint64_t *)target)[at] = ((const uint64_t *)source)[indices[at]];
+    else ((uint32_t *)target)[at] = ((const uint32_t *)source)[indices[at]];
+  }
+}
+
 EXPORT void geoc_copy(char *buffer, int64_t size, const Grid *grid, const int32_t *shape,
                       char *dense, int inward) {
   const int64_t rows = (int64_t)shape[1] * shape[2], bytes = shape[0] * size;

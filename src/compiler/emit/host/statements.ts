@@ -191,6 +191,10 @@ export class StatementPrinter {
           "});",
         ];
       }
+      case "duplicate":
+        return [
+          `${this.nameOf(each.firstFresh)} = await run.particles.duplicate(${each.points.id}, ${values[0]} > 0, ${site()});`,
+        ];
       case "report":
         return each.reports.map(
           ({ name, measure }, index) =>

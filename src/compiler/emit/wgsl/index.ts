@@ -5,6 +5,7 @@ import type { KernelSet } from "../../ir/kernel.js";
 import { WIDE_PROBE } from "../wgsl-library/index.js";
 import { FINISH_FOLDS } from "./folds.js";
 import { printKernel } from "./kernel.js";
+import { PICK_SHADER } from "./pick.js";
 import { FINISH_SCATTERS } from "./scatters.js";
 import { stagedTile, stagesOf } from "./stages.js";
 import { UPLOAD_SHADER } from "./upload.js";
@@ -22,6 +23,7 @@ export function printWgsl(set: KernelSet): Kernels["wgsl"] {
     support: {
       [SUPPORT.finishFolds]: FINISH_FOLDS,
       [SUPPORT.finishScatters]: FINISH_SCATTERS,
+      [SUPPORT.pick]: PICK_SHADER,
       [SUPPORT.upload]: UPLOAD_SHADER,
       [SUPPORT.wideProbe]: WIDE_PROBE,
     },
