@@ -317,13 +317,15 @@ proc _saddle_point(system) {
   field squeeze like scaled(P)
   field mobility like scaled(v)
   field viscosity like scaled(P)
+  # Only the cells where `filled` holds have equations.
+  let outflow = if has(system, "filled") then (if system.filled then div(V) else 0 * div(V)) else div(V)
 
   proc refresh(state) {
     let board = solver.checkerboard()
     let probe = [scaled(board) for axis in axes]
     let gradient = solver.inner(jacobian(momentum, P, scaled(board)), probe)
-    push = scaled(solver.ratio(-mean(board * jacobian(div(V), v, probe)), gradient))
     squeeze = scaled(-solver.to_divergence(mass, V))
+    push = scaled(solver.ratio(-mean(board * jacobian(outflow, v, probe)), gradient))
     # A scale of zero would hide an equation, and so pass any field for a solution.
     for force in momentum {
       assert push != 0 or force == 0, "the first equation has no pressure gradient",
@@ -340,7 +342,7 @@ proc _saddle_point(system) {
     mobility = [solver.inverse_size(mobility[axis], usual[axis]) for axis in axes]
   }
 
-  let continuity = scaled(-div(V)) + scaled(squeeze * substitute(mass, V, frozen(V)))
+  let continuity = scaled(-outflow) + scaled(squeeze * substitute(mass, V, frozen(V)))
   return {
     operator: components([push * momentum, continuity]),
     whole: components([push * momentum, scaled(squeeze * mass)]),

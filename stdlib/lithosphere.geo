@@ -1,0 +1,364 @@
+# Thermomechanics of visco-elasto-plastic rock by markers in cells, as in I2ELVIS (Gerya and Yuen 2007, Phys. Earth
+# Planet. Inter. 163, 83) and Samovar (Elesin et al. 2010, Arab. J. Geosci. 3, 477).
+#
+#   let plate = lithosphere.body(rock, phase, [rocks.air(), rocks.upper_crust], V, P, T, least_viscosity: 1e18 [Pa s])
+#   evolve to 5 [Myr] {
+#     solve V, P with lithosphere.flow(body: plate, max_step: 20 [kyr]) {
+#       div(plate.stress) - grad(P) + plate.weight = 0
+#       div(V) = plate.expansion
+#     }
+#     solve T with lithosphere.heat(body: plate) {
+#       plate.heat_capacity * ddt(T) + div(plate.heat_flux) = plate.radiogenic_heat + plate.shear_heat
+#     }
+#     lithosphere.advect(plate)
+#   }
+use basis, fv, krylov, markers, materials as laws, solver, stokes, surface as land
+
+# Joins markers, their `phase` and a list of `materials` to the grid's V, P and perhaps T, which the markers start with.
+#
+#   gravity           a vector, or a scalar that pulls down the last axis
+#   least_viscosity   how weak creep, melt and yield may make a rock
+#   surface           a `surface.chain`, above which there is nothing
+#   mean              how viscosity is averaged to the grid, as in `markers.to_grid`
+#   compressible      whether changes in density with P and T drive a flow
+#   stabilisation     the theta of `surface.stabilisation`
+#   strain            the plastic strain at the start
+#
+# It gives a record of the terms of the equations, and of what is worth saving:
+#
+#   stress, weight, expansion                    the deviatoric stress, the force of gravity, and div(V)
+#   heat_capacity, heat_flux                     per volume, and on faces
+#   radiogenic_heat, shear_heat, adiabatic_heat  the sources
+#   density, viscosity, strain_rate              at centres: the viscosity without elasticity, and an invariant
+#   carried                                      the markers' `T`, `stress` and `plastic_strain`
+#   rock, melt                                   at the markers: their properties, and their molten part
+proc body(
+  particles, phase, materials, V, P, T = [], gravity = 9.81 [m/s^2], least_viscosity = 0, surface = [],
+  mean = "geometric", compressible = false, stabilisation = 1, strain = 0,
+) {
+  let kind = _kind(materials, T, surface, compressible)
+  assert not kind.is_weakening or least_viscosity > 0, "rock that creeps, yields or melts needs a `least_viscosity`",
+    "give one far below the viscosities that matter, such as `least_viscosity: 1e18 [Pa s]` for a lithosphere"
+  assert kind.is_thermal or not kind.needs_heat, "these materials depend on a temperature", "give the body one, as `T`"
+  let linear = basis.linear(particles)
+  let carried = _carried(particles, kind, if kind.is_thermal then gather(T, linear) else 273.15 [K], P, strain)
+  let pressure = gather(P, linear)
+  let rock = laws.of(phase, materials, pressure)
+  laws.check(phase, materials, rock)
+  let state = {
+    particles: particles, phase: phase, materials: materials, V: V, P: P, T: T, surface: surface, kind: kind,
+    carried: carried, rock: rock, pressure: pressure, melt: laws.melt_fraction(rock, carried.T),
+    least_viscosity: least_viscosity, mean: mean, gravity: if rank(gravity) == 0 then -gravity * up else gravity,
+    is_near_rock: if kind.is_free then position[dim - 1] < surface.height + grid.spacing[dim - 1] else true,
+  }
+  let mechanical = { ...state, ..._mechanical_terms(state, stabilisation) }
+  if kind.is_thermal { return { ...mechanical, ..._thermal_terms(mechanical) } } else { return mechanical }
+}
+
+# What is known of a body before the run. Work that it does not need is never compiled.
+fn _kind(materials, T, surface, compressible) {
+  let creeps_or_melts = laws.any_has(materials, ["diffusion", "dislocation", "peierls", "solidus"])
+  let is_plastic = laws.any_has(materials, ["cohesion", "friction"])
+  {
+    is_thermal: length(components(T)) > 0, is_free: has(surface, "height"), is_compressible: settled(compressible),
+    is_elastic: laws.any_has(materials, ["shear_modulus"]), is_plastic: is_plastic,
+    dilates: laws.any_has(materials, ["dilation"]), has_air: laws.any_has(materials, ["bulk_viscosity"]),
+    is_weakening: creeps_or_melts or is_plastic, needs_heat: creeps_or_melts,
+    is_nonlinear: creeps_or_melts or is_plastic or laws.any_has(materials, ["compressibility"]),
+  }
+}
+
+proc _carried(particles, kind, temperature, P, strain) {
+  field T at particles = temperature
+  field stress: symmetric at particles = 0 [Pa] * _identity()
+  field plastic_strain at particles = strain
+  return {
+    T: if kind.is_thermal then T else temperature,
+    stress: if kind.is_elastic then stress else 0 [Pa] * _identity(),
+    plastic_strain: if kind.is_plastic then plastic_strain else 0,
+  }
+}
+
+fn _identity() = _symmetric(fn(a, b) = if a == b then 1 else 0)
+
+fn _symmetric(entry) = sym(stack([stack([entry(min(a, b), max(a, b)) for b in axes]) for a in axes]))
+
+# A:A for a deviator of which only the part in the plane is stored.
+fn _squared(tensor) = dot(tensor, tensor) + (if dim < 3 then tr(tensor)^2 / (3 - dim) else 0 * tr(tensor)^2)
+
+# A scalar is kept on the diagonal and at each kind of edge.
+fn _at(coefficient, a, b) = if a == b then coefficient[0, 0] else coefficient[a, b]
+
+fn _places(coefficient) = components([coefficient[0, 0], [[coefficient[a, b] for a in 0 .. b - 1] for b in axes]])
+
+fn _in_rock(body, tensor) = if body.kind.is_free then land.stress(body.surface, tensor) else tensor
+
+proc _mechanical_terms(body, stabilisation) {
+  let V, P, g, kind = [body.V, body.P, body.gravity, body.kind]
+  field density: scalar [kg/m^3]
+  field on_faces: vector [kg/m^3] at faces
+  field viscosity: symmetric [Pa s] at edges
+  field effective: symmetric [Pa s] at edges
+  field memory: symmetric [Pa] at edges
+  field drag: vector at faces = 0 * land.stabilisation(density, g, V) / scaled(1) / (1 [m/s])
+  field source: scalar [1/s]
+  field softness: scalar [1/Pa s]
+  field swelling: scalar [1/s]
+  field dissipation: scalar [W/m^3]
+
+  let rate = _symmetric(fn(a, b) = sym(grad(V))[a, b] - (if a == b then div(V) / 3 else 0 * div(V)))
+  let viscous = _symmetric(fn(a, b) = 2 * _at(effective, a, b) * rate[a, b])
+  let density_at = [if kind.is_free then land.filled(body.surface)[a] * on_faces[a] else on_faces[a] for a in axes]
+  let solid = if kind.is_free then (if body.surface.is_rock then density else 0 * density) else density
+  let is_soft = kind.has_air or kind.is_compressible
+  return {
+    stress: if kind.is_elastic then viscous + memory else viscous,
+    weight: stack([density_at[a] * g[a] + drag[a] * V[a] for a in axes]),
+    expansion: (if kind.dilates or kind.is_compressible then source else 0 * source) - (if is_soft then softness * P else 0 * source),
+    density: density, viscosity: viscosity[0, 0], strain_rate: sqrt(_squared(_in_rock(body, rate)) / 2),
+    shear_heat: dissipation,
+    grid: {
+      rate: _in_rock(body, rate), on_faces: on_faces, viscosity: viscosity, effective: effective, memory: memory,
+      drag: drag, source: source, softness: softness, swelling: swelling,
+      resistance: diagonal(land.stabilisation(solid, g, V, stabilisation), V),
+    },
+  }
+}
+
+# Chooses `dt`, and solves for V and P by the Stokes scheme `scheme`, with the markers' rheology iterated by Picard's
+# method. A step is at most `max_step` and 1.5 times the last, and moves the rock by the part `courant` of a cell.
+#
+# It is rejected, and tried again shorter, if it moves the rock over 1.5 times that far, or if the iteration stalls before
+# the solved stress agrees with the markers' laws to the part `tolerance`. Then the markers take the new stress and strain.
+proc flow(system, body, max_step, courant = 0.3, tolerance = 0.05, scheme = stokes.auto(tol: 1e-3)) {
+  assert max_step > 0 and courant > 0 and tolerance > 0, "`max_step`, `courant` and `tolerance` must be positive"
+  let V, P, kind, on_grid = [body.V, body.P, body.kind, body.grid]
+  laws.check(body.phase, body.materials, body.rock)
+  if kind.is_thermal { assert body.carried.T > 0, "a marker's temperature is not above 0 K" }
+  kept var wanted = max_step
+  wanted = min(wanted, max_step)
+  dt = wanted
+  let start = _start_of_step(body)
+
+  field solved like body.stress
+  field growth at body.particles = 0 / dt
+  var tries = { passes: 0, rejections: 0, best: 0, best_at: 0 }
+  while true {
+    _bring_rheology(body, start, growth)
+    if kind.is_nonlinear {
+      if tries.passes > 0 {
+        field misfit = _squared(body.stress - solved)
+        var error = sqrt(solver.ratio(mean(misfit), mean(_squared(solved) + (1e-5 * P)^2)))
+        if error <= tolerance { break }
+        if tries.passes == 1 or error < 0.9 * tries.best { [tries.best, tries.best_at] = [error, tries.passes] }
+        if tries.passes >= tries.best_at + _PATIENCE {
+          assert tries.rejections < _MOST_REJECTIONS or misfit < max(misfit),
+            "the rheology does not converge: the stress is still off by {error}, and most of all",
+            "raise `tolerance` or `least_viscosity`, or give the rock a `shear_modulus`"
+          [wanted, tries.passes, tries.rejections] = [dt / 2, -1, tries.rejections + 1]
+        }
+      }
+    }
+    if tries.passes >= 0 {
+      if kind.is_free { land.free(system, body.surface, scheme) } else { scheme(system) }
+      _level_pressure(system, P)
+      solved = body.stress
+      var allowed = fv.courant(V, courant)
+      if dt > 1.5 * allowed { [wanted, tries.passes] = [allowed, -1] }
+    }
+    tries.passes += 1
+    if tries.passes == 0 {
+      rejections += 1
+      dt = wanted
+    }
+    if not kind.is_nonlinear { if tries.passes > 0 { break } }
+  }
+  wanted = min(1.5 * wanted, fv.courant(V, courant))
+  _finish_step(body, start, solved, growth)
+}
+
+# The steps that have been rejected so far.
+var rejections = 0
+
+let _PATIENCE = 5
+let _MOST_REJECTIONS = 12
+
+# In a closed box only differences of pressure are settled, but strength and density need its level.
+proc _level_pressure(system, P) {
+  if solver.peak(scaled(jacobian(system.residuals, P, scaled(1)))) == 0 {
+    P -= mean(P + (if dim > 1 then shift(grad(mirrored(P))[dim - 1], dim - 1, -0.5) * grid.spacing[dim - 1] / 2 else 0 * P), top)
+  }
+}
+
+# What the markers give the grid once in a step.
+proc _start_of_step(body) {
+  let V, P, kind = [body.V, body.P, body.kind]
+  field stress: symmetric [Pa] at edges
+  field compliance: symmetric [1/Pa] at edges
+  field air = { share: 0, fluidity: 0 [1/Pa s] }
+  field pressure like P
+  field compressibility: scalar [1/Pa]
+  if kind.is_elastic {
+    let targets = _places(compliance)
+    _locally(body, [stress, targets], [body.carried.stress, [laws.compliance(body.rock) for target in targets]])
+    stress = _in_rock(body, stress)
+  }
+  if kind.has_air {
+    let is_air = body.rock.bulk_viscosity > 0
+    _locally(body, air, [if is_air then 1 else 0, if is_air then 1 / body.rock.bulk_viscosity else 0])
+  }
+  if kind.is_compressible {
+    # The first step has no earlier pressure, and finds one.
+    kept var last = 0 * dt
+    _locally(body, compressibility, laws.thermal(body.rock, body.pressure, body.carried.T).compressibility)
+    if last == 0 { compressibility = 0 }
+    pressure = sample(P, position - last * V)
+    return {
+      stress: stress, compliance: compliance, air: air, pressure: pressure, compressibility: compressibility, last: last,
+    }
+  } else {
+    return { stress: stress, compliance: compliance, air: air, pressure: 0 * P, compressibility: 0 / 1 [Pa] }
+  }
+}
+
+proc _locally(body, target, value, mean = "arithmetic") {
+  markers.to_grid(target, value, body.particles, mean, "local", body.is_near_rock)
+}
+
+# Evaluates each marker's laws at the present flow and step, and makes the coefficients of the equations from them.
+proc _bring_rheology(body, start, growth) {
+  let kind, on_grid, carried, rock = [body.kind, body.grid, body.carried, body.rock]
+  field rate like on_grid.rate = on_grid.rate
+  let loading = gather(rate, basis.nearest(body.particles)) + carried.stress * laws.compliance(rock) / (2 * dt)
+  let response = laws.response(
+    rock, sqrt(_squared(loading) / 2), body.pressure, carried.T, carried.plastic_strain, body.least_viscosity,
+  )
+  field viscosity at body.particles = response.viscosity
+  field density at body.particles = laws.density(rock, body.pressure, carried.T)
+  growth = response.plastic_rate - response.healing_rate
+  field dilation: scalar [1/s]
+  if kind.dilates { _locally(body, dilation, sin(rock.dilation) * response.plastic_rate) }
+  _locally(body, _places(on_grid.viscosity), viscosity, body.mean)
+  markers.to_grid([body.density, on_grid.on_faces], density, body.particles, within: body.is_near_rock)
+
+  fn relaxed(a, b) = if kind.is_elastic
+    then _at(on_grid.viscosity, a, b) / (1 + _at(on_grid.viscosity, a, b) * _at(start.compliance, a, b) / dt)
+    else _at(on_grid.viscosity, a, b)
+  _places(on_grid.effective) = _places(_in_rock(body, _symmetric(relaxed)))
+  if kind.is_elastic {
+    on_grid.memory = _symmetric(fn(a, b) = relaxed(a, b) * _at(start.compliance, a, b) / dt * start.stress[a, b])
+  }
+  on_grid.drag = on_grid.resistance
+  on_grid.source = dilation + start.compressibility * start.pressure / dt + on_grid.swelling
+  # A cell with any rock in it keeps its volume.
+  on_grid.softness = start.compressibility / dt + (if start.air.share > 0.999 then start.air.fluidity else 0)
+}
+
+proc _finish_step(body, start, solved, growth) {
+  let kind, carried, viscosity = [body.kind, body.carried, body.grid.viscosity]
+  if kind.is_plastic { carried.plastic_strain = max(carried.plastic_strain + dt * growth, 0) }
+  if kind.is_compressible { start.last = dt }
+  if kind.is_thermal {
+    let creep = _symmetric(fn(a, b) = solver.ratio(solved[a, b], 2 * _at(viscosity, a, b)))
+    body.shear_heat = dot(solved, creep) + (if dim < 3 then tr(solved) * tr(creep) / (3 - dim) else 0)
+  }
+  if kind.is_elastic {
+    let maxwell_time = gather(viscosity[0, 0], basis.nearest(body.particles)) * laws.compliance(body.rock)
+    let decay = if maxwell_time > 0 then dt / maxwell_time else 50
+    markers.add_change(carried.stress, solved, start.stress, body.particles, decay, "local")
+  }
+}
+
+# The force that makes the rock in a region move at `velocity`, as an internal wall does. Add it to the forces.
+# It is a drag so stiff that the rock slips by under a millionth of its own speeds.
+fn wall(body, region, velocity) {
+  let stiffness = 1e6 * max(body.grid.effective[0, 0]) / spacing^2
+  stack([(if region then stiffness else 0 * stiffness) * ((velocity + 0 * body.V)[a] - body.V[a]) for a in axes])
+}
+
+proc _thermal_terms(body) {
+  field conductivity: scalar [W/m K] averaged harmonic
+  field capacity: scalar [J/m^3 K]
+  field production: scalar [W/m^3]
+  field adiabatic = 0
+  field expansivity: scalar [1/K]
+  field conductance: vector [W/m K] at faces
+  return {
+    heat_capacity: capacity, heat_flux: stack([-conductance[a] * grad(body.T)[a] for a in axes]),
+    radiogenic_heat: production, adiabatic_heat: adiabatic * body.density * dot(body.gravity, body.V),
+    heat: { conductivity: conductivity, adiabatic: adiabatic, expansivity: expansivity, conductance: conductance },
+  }
+}
+
+# Advances T and the markers' temperatures by `dt`, in implicit parts that change no rock by over `max_change`.
+# `subgrid`, from 0 to 1, is how much of the conduction between markers is counted. Above a free surface T is that of
+# the top wall.
+proc heat(system, body, max_change = 20 [K], subgrid = 1, scheme = krylov.cg(tol: 1e-6)) {
+  assert body.kind.is_thermal, "this body has no temperature", "give it one, as `T`"
+  assert max_change > 0 and 0 <= subgrid <= 1, "`max_change` must be positive, and `subgrid` lie from 0 to 1"
+  let T, terms = [body.T, body.heat]
+  let is_rock = if body.kind.is_free then body.surface.is_rock else true
+  field before like T
+  kept var longest = 0 * dt
+  var part = dt
+  fn rate(q) = (q - substitute(q, T, before)) / part
+  let balance = substitute(substitute(system.residuals[0], ddt, rate), t, t + dt)
+  let in_rock = if is_rock then substitute(balance, T, if is_rock then T else before) else 0 * balance
+
+  body.grid.swelling = 0
+  var left = dt
+  while left > 0 {
+    _bring_heat(body)
+    before = T
+    part = if longest > 0 then left / ceil(left / longest) else left
+    while true {
+      scheme({ unknowns: [T], residuals: [in_rock] })
+      # Air holds no heat, so its temperature jumps however short the part.
+      var change = max(abs(T - before) * min(body.heat_capacity / mean(body.heat_capacity), 1))
+      longest = max(part * 0.8 * max_change / max(change, 0.1 * max_change), dt / 1000)
+      if change <= max_change or part <= dt / 1000 { break }
+      part = longest
+    }
+    let conduction = subgrid * part * terms.conductivity * sum(2 / grid.spacing[a]^2 for a in axes)
+    field decay = if conduction < 50 * body.heat_capacity then conduction / body.heat_capacity else 50 * sign(subgrid)
+    markers.add_change(body.carried.T, T, before, body.particles, gather(decay, basis.nearest(body.particles)))
+    if body.kind.is_compressible { body.grid.swelling += terms.expansivity * (T - before) / dt }
+    left = if part < 0.999 * left then left - part else 0
+  }
+}
+
+proc _bring_heat(body) {
+  let T, terms, rock = [body.T, body.heat, body.rock]
+  let here = laws.thermal(rock, body.pressure, body.carried.T)
+  var outside = mean(T, top)
+  markers.to_grid(
+    [T, terms.conductivity, body.heat_capacity, body.radiogenic_heat, terms.adiabatic, terms.expansivity],
+    [body.carried.T, here.conductivity, here.capacity, rock.heat_production, here.adiabatic, here.expansivity],
+    body.particles, within: body.is_near_rock,
+  )
+  if body.kind.is_free {
+    let filled = land.filled(body.surface)
+    T = outside where not body.surface.is_rock
+    terms.conductivity = mean(terms.conductivity, body.surface.is_rock) where not body.is_near_rock
+    # The heat that leaves the topmost cell of rock has only to reach the surface.
+    terms.conductance = stack([terms.conductivity / (if a == dim - 1 then max(filled[a], 0.05) else 1) for a in axes])
+  } else {
+    terms.conductance = stack([terms.conductivity for a in axes])
+  }
+}
+
+# Turns the markers' stress, moves them and any free surface for `dt`, and evens out their numbers in the cells.
+# `scheme` and `follow_walls` are as for `markers.advect`.
+proc advect(body, scheme = markers.rk4, follow_walls = false) {
+  let V, particles, carried, kind = [body.V, body.particles, body.carried, body.kind]
+  if kind.is_elastic and dim > 1 { markers.rotate(carried.stress, V, particles) }
+  if kind.is_free { land.advect(V, body.surface, scheme: scheme) }
+  markers.advect(V, particles, scheme, follow_walls)
+  let fields = [
+    if kind.is_thermal then [carried.T] else [], if kind.is_elastic then [carried.stress] else [],
+    if kind.is_plastic then [carried.plastic_strain] else [],
+  ]
+  markers.merge(particles, body.phase, components(fields))
+  let is_buried = if kind.is_free then position[dim - 1] + grid.spacing[dim - 1] / 2 < body.surface.height else true
+  markers.refill(particles, within: is_buried)
+}

@@ -1,0 +1,209 @@
+# Markers in cells, as in Gerya and Yuen (2007), Phys. Earth Planet. Inter. 163, 83: particles carry what the rock
+# remembers, and the grid solves the equations.
+#
+#   markers.to_grid(eta, viscosity, rock, mean: "harmonic", support: "local")
+#   markers.advect(V, rock)
+#   markers.refill(rock)
+use basis, time
+
+# Assigns to grid fields, wherever each component lives, the `mean` of a value of the markers: "arithmetic",
+# "geometric" or "harmonic". With the `support` "linear", markers within a cell count by their nearness. With "local",
+# those within half a cell count alike. A point `within` the region that has none takes the mean of its neighbours.
+proc to_grid(target, value, particles, mean = "arithmetic", support = "linear", within = true) {
+  assert mean == "arithmetic" or mean == "geometric" or mean == "harmonic", "there is no mean \"{mean}\"",
+    "the means are \"arithmetic\", \"geometric\" and \"harmonic\""
+  let parts, given = [components(target), components(value)]
+  assert length(given) == 1 or length(given) == length(parts), "this value does not have the shape of its target"
+  let values = [given[if length(given) == 1 then 0 else k] for k in indices(parts)]
+  let shape = _basis(particles, support)
+  let units_must_agree = [parts[k] + _sum_at(parts[k], values[k], shape) for k in indices(parts)]
+  if settled(mean != "arithmetic") { assert min(scaled(given)) > 0, "a {mean} mean needs positive values" }
+
+  fn into(v) = if mean == "harmonic" then 1 / v else if mean == "geometric" then log(v) else v
+  fn back(v) = if mean == "harmonic" then 1 / v else if mean == "geometric" then exp(v) else v
+  field weight = [_sum_at(part, 1, shape) for part in parts]
+  field total = [_sum_at(parts[k], into(scaled(values[k])), shape) for k in indices(parts)]
+  while any([any(part == 0 and within) for part in weight]) {
+    assert particles.count > 0, "no markers are left"
+    [total, weight] = [[_spread(sums[k], weight[k]) for k in indices(parts)] for sums in [total, weight]]
+  }
+  parts = [scaled(if weight[k] > 0 then back(total[k] / weight[k]) else 0) for k in indices(parts)]
+}
+
+fn _basis(particles, support) {
+  assert support == "linear" or support == "local", "there is no support \"{support}\"",
+    "the supports are \"linear\" and \"local\""
+  if support == "linear" then basis.linear(particles) else basis.nearest(particles)
+}
+
+# The weighted sum of a scalar of the markers, at the points where `part` lives.
+fn _sum_at(part, value, shape) {
+  let across = [1 - 2 * stagger(part)[a] for a in axes]
+  let first, last = [min(if across[a] == 1 then a else dim for a in axes), max(a * across[a] for a in axes)]
+  if sum(across) == 0 then scatter(fn(w) = w * value, shape, centres) else
+    if sum(across) == dim then scatter(fn(w) = w * value, shape, nodes) else
+    if sum(across) == 1 then scatter(fn(w) = w * value * along(first), shape, faces)[first] else
+    scatter(fn(w) = w * value * outer(along(first), along(last)), shape, edges)[first, last]
+}
+
+# Carries a sum one cell further into a gap.
+fn _spread(sums, weight) {
+  fn around(value) = sum(shift(mirrored(value), a, -1) + shift(mirrored(value), a, 1) for a in axes)
+  if weight > 0 then sums else if around(weight) > 0 then around(sums) / around(weight) else 0
+}
+
+# Hands the markers the change in a grid field since it was `before`. Differences between markers that the grid cannot
+# see decay by the factor exp(-`decay`), which may be a value of the markers, and the grid's mean is kept.
+proc add_change(value, grid_field, before, particles, decay = 0, support = "linear") {
+  let shape = _basis(particles, support)
+  let subgrid = time.decayed(decay) * (gather(substitute(grid_field, grid_field, before), shape) - value)
+  field change like grid_field
+  to_grid(change, subgrid, particles, support: support, within: false)
+  change = grid_field - before - change
+  value += subgrid + jacobian(gather(grid_field, shape), grid_field, change)
+}
+
+# Moves markers with a velocity on faces for `dt`. With `follow_walls`, each wall of the box moves too, at the mean
+# velocity across it, and the grid stretches between them.
+proc advect(V, particles, scheme = rk4, follow_walls = false) {
+  let path = scheme(fn(offset) = dt * gather(V, basis.linear_at(particles, offset)))
+  if settled(follow_walls) { _move_with_box(V, particles, path) } else { move(particles, path) }
+}
+
+# The midpoint rule. `stride(offset)` is the step at the velocity that is found `offset` away.
+fn rk2(stride) = stride(stride(0 * grid.spacing) / 2)
+
+# The classical Runge-Kutta method, in a flow that is frozen for the step.
+fn rk4(stride) {
+  let first = stride(0 * grid.spacing)
+  let second = stride(first / 2)
+  let third = stride(second / 2)
+  (first + 2 * second + 2 * third + stride(third)) / 6
+}
+
+proc _move_with_box(V, particles, path) {
+  fn wall(high) = stack([if grid.periodic[a] then 0 * spacing else dt * mean(V[a], side(a, high)) for a in axes])
+  var low = wall(false)
+  var high = wall(true)
+  fn through_grid(a) {
+    let width, place = [grid.max[a] - grid.min[a], (particles.cell[a] + particles.fraction[a]) / grid.cells[a]]
+    let drift = (path[a] - low[a] - place * (high[a] - low[a])) * width / (width + high[a] - low[a])
+    if grid.periodic[a] then drift else clamp(drift, -place * width / 2, (1 - place) * width / 2)
+  }
+  move(particles, stack([through_grid(a) for a in axes]))
+  resize(grid.min + low, grid.max + high)
+}
+
+# Turns a symmetric tensor of the markers, such as a stress, with the flow for `dt`.
+proc rotate(tensor, V, particles) {
+  field spin = dt * skew(grad(V))
+  let W = gather(spin, basis.linear(particles))
+  let half = sqrt(dot(W, W) / 8)
+  let sinc = if half > 1e-4 then sin(half) / half else 1
+  let R = sum(outer(along(a), along(a)) for a in axes) + sinc * cos(half) * W + sinc^2 / 2 * W * W
+  let turned = R * tensor * transpose(R)
+  tensor = sym(turned)
+}
+
+# The number of markers in each cell.
+fn count(particles) = scatter(fn(w) = w, basis.nearest(particles), centres)
+
+fn _seeded(particles) = product(components(particles.per_cell))
+
+fn _in_cell(value, particles) = gather(value, basis.nearest(particles))
+
+# Gives each cell `within` the region that has fewer than `least` markers a new one. It is a copy, with all its
+# fields, of the marker nearest to its place. A gap is filled from its rim inwards, until no cell is empty.
+proc refill(particles, least = ceil(_seeded(particles) / 3), within = true) {
+  assert least >= 1, "`least` must be at least 1"
+  kept var turn = 0
+  field held = count(particles)
+  field is_sparse = held < least and within
+  if any(is_sparse) {
+    assert particles.count > 0, "no markers are left"
+    for pass in 1 .. sum(components(grid.cells)) {
+      turn += 1
+      # Multiples of irrational numbers spread evenly over the cell.
+      var spot = stack([0.1 + 0.8 * mod(turn * sqrt([2, 3, 5][a]), 1) for a in axes])
+      _copy_nearest(particles, is_sparse, spot)
+      is_sparse = count(particles) == 0 and within
+      if not any(is_sparse) { break }
+    }
+  }
+}
+
+# Puts a marker at the fraction `spot` of each wanted cell that has any within a cell of that place.
+proc _copy_nearest(particles, is_wanted, spot) {
+  let around = basis.linear_at(particles, stack([(0.5 - spot[a]) * grid.spacing[a] for a in axes]))
+  let cells = [point.index for point in around(stack([0.5 for a in axes]))]
+  fn way(cell) = cell - particles.cell + spot - particles.fraction
+  fn is_inside(cell) = not any([not grid.periodic[a] and not (0 <= cell[a] < grid.cells[a]) for a in axes])
+  fn gap(cell) = if is_inside(cell) then dot(way(cell), way(cell)) else 9
+  let gaps = fn(stagger) = [{ index: cell, weight: gap(cell) } for cell in cells]
+  field least = if is_wanted then scatter(fn(w) = w, gaps, centres, combine: min) else -1
+  fn is_nearest(cell) {
+    is_inside(cell) and gap(cell) <= 1.00001 * gather(least, fn(stagger) = [{ index: cell, weight: 1 }])
+  }
+  field choice at particles = max(if is_nearest(cells[k]) then k else -1 for k in indices(cells))
+  duplicate(particles, choice >= 0)
+  let chosen = sum(if choice == k and particles.fresh then way(cells[k]) else 0 * spot for k in indices(cells))
+  move(particles, stack([chosen[a] * grid.spacing[a] for a in axes]))
+}
+
+# Splits each marker that the flow has drawn out to `stretch` times its length, along that length, as in Elesin et
+# al. (2010), Arab. J. Geosci. 3, 477. Call it in every step. A cell with `most` markers gets no more.
+proc split(V, particles, stretch = 2, most = 2 * _seeded(particles)) {
+  assert stretch > 1, "`stretch` must be greater than 1"
+  # A line in the rock, in units of the marker's size. Whichever way it starts, it turns towards the long axis.
+  kept field line at particles = stack([random(71, a) - 0.4999 for a in axes])
+  kept field has_begun at particles = false
+  field strain = dt * grad(V)
+  let L = gather(strain, basis.linear(particles))
+  let start = if has_begun then line / min(norm(line), 1) else line / norm(line)
+  [line, has_begun] = [start + L * start + L * (L * start) / 2, true]
+  if any(norm(line) > stretch) {
+    field is_split at particles = norm(line) > stretch and _in_cell(count(particles), particles) < most
+    duplicate(particles, is_split)
+    let offset = (if particles.fresh then 1 else -1) * line / 4 * particles.volume^(1 / dim)
+    move(particles, if is_split then _short_of_walls(offset, particles) else 0 * offset)
+    line /= stretch where norm(line) > stretch
+  }
+}
+
+fn _short_of_walls(offset, particles) {
+  fn along_axis(a) {
+    let behind = (particles.cell[a] + particles.fraction[a]) * grid.spacing[a]
+    let ahead = (grid.cells[a] - particles.cell[a] - particles.fraction[a]) * grid.spacing[a]
+    if grid.periodic[a] then offset[a] else clamp(offset[a], -behind / 2, ahead / 2)
+  }
+  stack([along_axis(a) for a in axes])
+}
+
+# In each cell with over `most` markers, one taken at random merges with the nearest of its `phase`. It gets their mean
+# position and the means of `fields`, and keeps its other fields.
+proc merge(particles, phase = 0, fields = [], most = 2 * _seeded(particles)) {
+  assert most >= 1, "`most` must be at least 1"
+  let cell = basis.nearest(particles)
+  kept var turn = 0
+  field is_crowded = count(particles) > most
+  if any(is_crowded) {
+    turn += 1
+    field rank at particles = random(72, turn)
+    field best = if is_crowded then scatter(fn(w) = rank, cell, centres, combine: max) else 2
+    field is_host at particles = rank == gather(best, cell)
+    fn sum_over(chosen, value) = scatter(fn(w) = w * (if chosen then value else 0 * value), cell, centres)
+    field host = sum_over(is_host, { count: 1, phase: phase, fraction: particles.fraction })
+    let own = gather(host, cell)
+    rank = if own.count == 1 and own.phase == phase and not is_host then norm(particles.fraction - own.fraction) else 9
+    best = min(scatter(fn(w) = rank, cell, centres, combine: min), 8)
+    let is_guest = rank == gather(best, cell)
+
+    field guests = sum_over(is_guest, [1, particles.fraction, fields])
+    let joining = gather(guests, cell)
+    fn mean_with(value, others) = if is_host then (value + others) / (1 + joining[0]) else value
+    fields = mean_with(fields, joining[2])
+    remove(particles, is_guest)
+    let shifted = mean_with(particles.fraction, joining[1]) - particles.fraction
+    move(particles, stack([shifted[a] * grid.spacing[a] for a in axes]))
+  }
+}
