@@ -21,15 +21,15 @@ export const HASH = { offset: 0x9e3779b9, first: 0x85ebca6b, second: 0xc2b2ae35 
  * A counter-based random number in [0, 1), with 24 bits so that single precision holds it exactly.
  * Counters are clamped to the 32-bit integers that an f32 can hold, and cut to whole numbers.
  */
-export function hash(...counters: number[]): number {
-  let state = 0;
-  for (const counter of counters) {
-    state = (state ^ min(max(counter, -(2 ** 31)), 2 ** 31 - 128)) + HASH.offset;
-    state = Math.imul(state ^ (state >>> 16), HASH.first);
-    state = Math.imul(state ^ (state >>> 13), HASH.second);
-    state ^= state >>> 16;
-  }
-  return (state >>> 8) / 2 ** 24;
+export const hash = (...counters: number[]): number => uniformFrom(counters.reduce(mixed, 0));
+
+/** The two stages of `hash`, for a caller whose counters mostly stay the same. */
+export function mixed(state: number, counter: number): number {
+  state = ((state ^ Math.min(Math.max(counter, -(2 ** 31)), 2 ** 31 - 128)) + HASH.offset) | 0;
+  state = Math.imul(state ^ (state >>> 16), HASH.first);
+  state = Math.imul(state ^ (state >>> 13), HASH.second);
+  return state ^ (state >>> 16);
 }
+export const uniformFrom = (state: number): number => (state >>> 8) / 2 ** 24;
 
 export const roundUp = (value: number, unit: number): number => Math.ceil(value / unit) * unit;

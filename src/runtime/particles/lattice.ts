@@ -1,7 +1,8 @@
 // The places at which particles may be seeded: a regular lattice in each cell, cell by cell.
+import { pointsIn } from "../backend.js";
 import type { Site } from "../definition.js";
 import { GeocError } from "../error.js";
-import { hash } from "../math.js";
+import { mixed, uniformFrom } from "../math.js";
 import { formatNumber } from "../output/format.js";
 
 /** Sixty-four times the particles that a large machine holds, so that a sparse body in a fine grid still passes. */
@@ -48,21 +49,32 @@ export class Lattice {
   }
 
   places(ordinals: ArrayLike<number>): Places {
-    const { cells, perCell, jitter, seeds, inCell } = this;
-    const [cell, fraction] = [0, 1].map(() => cells.map(() => new Float64Array(ordinals.length)));
+    const along = this.cells.map((_, axis) => this.placesAlong(axis, ordinals));
+    return { cell: along.map(([cell]) => cell), fraction: along.map(([, fraction]) => fraction) };
+  }
+
+  /** Every `insert` comes this way for every place, so it works out each cell once. */
+  private placesAlong(axis: number, ordinals: ArrayLike<number>): Float64Array[] {
+    const { jitter, inCell } = this;
+    const [cells, perCell] = [this.cells[axis], this.perCell[axis]];
+    const [cellStride, partStride] = [this.cells, this.perCell].map((counts) => pointsIn(counts.slice(0, axis)));
+    const stream = [...this.seeds, axis].reduce(mixed, 0);
+    const [cell, fraction] = [new Float64Array(ordinals.length), new Float64Array(ordinals.length)];
+    let [start, index] = [-Infinity, 0];
     for (let k = 0; k < ordinals.length; k++) {
       const ordinal = ordinals[k];
-      let which = Math.floor(ordinal / inCell);
-      let part = ordinal - which * inCell;
-      for (let axis = 0; axis < cells.length; axis++) {
-        const stray =
-          jitter && jitter * (hash(...seeds, axis, ordinal % 2 ** 24, Math.floor(ordinal / 2 ** 24)) - 0.5);
-        cell[axis][k] = which % cells[axis];
-        fraction[axis][k] = ((part % perCell[axis]) + 0.5 + stray) / perCell[axis];
-        which = Math.floor(which / cells[axis]);
-        part = Math.floor(part / perCell[axis]);
+      if (ordinal < start || ordinal >= start + inCell) {
+        const which = Math.floor(ordinal / inCell);
+        start = which * inCell;
+        index = Math.floor(which / cellStride) % cells;
       }
+      const turns = Math.floor((ordinal - start) / partStride);
+      const part = turns - perCell * Math.floor(turns / perCell);
+      const high = Math.floor(ordinal / 2 ** 24);
+      const stray = jitter && jitter * (uniformFrom(mixed(mixed(stream, ordinal - high * 2 ** 24), high)) - 0.5);
+      cell[k] = index;
+      fraction[k] = (part + 0.5 + stray) / perCell;
     }
-    return { cell, fraction };
+    return [cell, fraction];
   }
 }
