@@ -1,5 +1,5 @@
-// Sharp interfaces, by volume of fluid and by level set.
-import { absolute, atLeast, relative, type Case, type Row, type Tolerance } from "../case.js";
+// Sharp interfaces, by volume of fluid, level set and particle level set.
+import { absolute, atLeast, atMost, relative, type Case, type Row, type Tolerance } from "../case.js";
 import { geoc, type Run } from "../geoc.js";
 
 const METHODS = ["vof", "levelset"];
@@ -36,6 +36,33 @@ async function rayleighTaylor(): Promise<Row[]> {
   ];
 }
 
+async function particleLevelSet(): Promise<Row[]> {
+  const rows: Row[] = [];
+  const paper = "Samuel and Evonuk (2010), 60²";
+  for (const [contrast, t_end, speed, time, slack, source] of [
+    [1, 250, 0.00309, 209, [0.02, 0.04], "van Keken et al. (1997)"],
+    [10, 250, 0.009375, 71.98, [0.06, 0.06], paper],
+  ] as const) {
+    const set = { method: "particles", n: 60, contrast, t_end };
+    const row = rowsOf(await geoc("examples/rayleigh_taylor.geo", { set }), `contrast ${contrast}`);
+    rows.push(
+      row("v_peak", speed, relative(slack[0]), source),
+      row("t_peak", time, relative(slack[1]), source),
+      row("worst_volume_error", 0.01, atMost, paper),
+    );
+  }
+  const model = "verify/models/deformed_sphere.geo";
+  const plain = await geoc(model, { set: { method: "levelset" } });
+  const sheet = rowsOf(await geoc(model), "3D, to a sheet and back");
+  const resolved = rowsOf(await geoc(model, { set: { period: 1 } }), "3D, resolved throughout");
+  return [
+    ...rows,
+    resolved("worst_volume_error", 0.01, atMost, "Conservation"),
+    sheet("volume_error", 0, absolute(0.01), "Conservation"),
+    sheet("shape_error", plain.reports.shape_error / 10, atMost, "A tenth of the plain level set's"),
+  ];
+}
+
 async function vortex(): Promise<Row[]> {
   const rows: Row[] = [];
   for (const scheme of METHODS) {
@@ -66,6 +93,7 @@ async function surfaceTension(): Promise<Row[]> {
 
 export default [
   { name: "rayleigh-taylor", run: rayleighTaylor },
+  { name: "particle-level-set", run: particleLevelSet },
   { name: "vortex", run: vortex },
   { name: "surface-tension", run: surfaceTension },
 ] satisfies Case[];
