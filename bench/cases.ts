@@ -4,6 +4,7 @@ import { millionRows } from "./data.js";
 import { editorErrors } from "./editor.js";
 import { againstDolfinx, iterationCounts } from "./elements.js";
 import { againstWgsl } from "./gpu.js";
+import { costPerMarker } from "./markers.js";
 import { againstProgram, againstNode, asItGrows, type Case } from "./measure.js";
 import { againstPseudoTransient, costPerCell, cycleCounts, largestContrast } from "./multigrid.js";
 import { execute, geoc, newFolder, secondsUntilFile } from "./processes.js";
@@ -123,6 +124,7 @@ export const CASES: Record<string, Case> = {
     speed: 0.95,
   }),
   "mpm3d-growth": asItGrows({ ...MPM_3D, precision: "f32", n: 32, largerN: 72, drift: 1.5, bytesEach: 300 }),
+  markers: costPerMarker([80, 256, 792], 1.5, 150),
   "multigrid-cycles2d": cycleCounts(2, [64, 256, 1024], 6),
   "multigrid-cycles3d": cycleCounts(3, [32, 64, 128], 6),
   "multigrid-growth2d": costPerCell(2, 320, 1024, 1.5),
