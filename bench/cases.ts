@@ -76,6 +76,22 @@ const inBoth = <Given>(
   [`${name}-f64`]: kind({ ...given, precision: "f64" }),
 });
 
+const SHOWCASES = ["rift", "subduction", "plume", "sandbox", "core_formation"];
+
+/** These take minutes, so each is run once. */
+const showcase =
+  (name: string): Case =>
+  () =>
+    againstNode({
+      measure: "one whole run, with its compilation",
+      limit: 300,
+      cache: "empty",
+      async seconds(cache) {
+        const command = geoc("run", `examples/${name}.geo`, "--backend=native", `--out=${newFolder()}`);
+        return (await execute(command, cache)).seconds;
+      },
+    })(1);
+
 export const CASES: Record<string, Case> = {
   ...inBoth("heat3d-384", againstProgram, {
     ...HEAT_3D,
@@ -140,6 +156,7 @@ export const CASES: Record<string, Case> = {
       return (await execute([...command, "--checkpoint-every=10min"], cache)).seconds;
     },
   }),
+  ...Object.fromEntries(SHOWCASES.map((name) => [`showcase-${name}`, showcase(name)])),
   "elements-dolfinx": againstDolfinx(50, 3, 0.25),
   "elements-poisson": iterationCounts("bench/models/poisson_q2.geo", ["dimensions=2", "tol=1e-6"], DOUBLINGS),
   "elements-uzawa": iterationCounts("verify/models/fe_stokes.geo", ["case=SolKz", "pair=Q2Q1"], DOUBLINGS),

@@ -7,7 +7,7 @@ const command = new Command("npm run bench --")
   .argument("[names...]", `cases, or the starts of their names: ${Object.keys(CASES).join(", ")}`)
   .addOption(new Option("--backend <name>", "only the cases of one back end").choices(["gpu", "native"]))
   .option("--rounds <count>", "the runs of which the best counts", Number, 5)
-  .option("--write", `put the table in ${PAGE}`)
+  .option("--write", `put the rows of these cases in ${PAGE}`)
   .parse();
 const { backend, rounds, write } = command.opts<{ backend?: string; rounds: number; write?: boolean }>();
 
@@ -15,8 +15,6 @@ const all = Object.keys(CASES);
 const unknown = command.args.find((start) => !all.some((name) => name.startsWith(start)));
 if (unknown) command.error(`error: there is no case \`${unknown}\`; the cases are ${all.join(", ")}`);
 if (!Number.isInteger(rounds) || rounds < 1) command.error("error: --rounds takes a whole number from 1");
-if (write && (command.args.length || backend))
-  command.error("error: --write replaces the whole table, so it takes no names and no --backend");
 const chosen = all
   .filter((name) => !backend || name.startsWith("gpu-") === (backend === "gpu"))
   .filter((name) => !command.args.length || command.args.some((start) => name.startsWith(start)));
@@ -35,5 +33,5 @@ for (const name of chosen) {
 
 console.log(`\n${await tableOf(results)}`);
 if (failed.length) console.error(`failed: ${failed.join(", ")}${write ? `; ${PAGE} is unchanged` : ""}`);
-else if (write) await writeToPage(results, rounds);
+else if (write) await writeToPage(all, results, rounds);
 process.exitCode = failed.length || results.some((row) => !row.met) ? 1 : 0;

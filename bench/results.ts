@@ -11,22 +11,34 @@ export type Result = Row & { name: string };
 export const PAGE = "docs/performance.md";
 const BETWEEN_MARKS = /(?<=<!-- results -->\n).*(?=<!-- end of results -->)/s;
 
-export function tableOf(results: Result[]): Promise<string> {
-  const header = ["Case", "Measure", "geoc", "Baseline", "Ratio", "Target", "Result"];
-  const rows = results.map(({ name, measure, geoc, baseline, ratio, target, met }) => [
+const lineOf = (cells: string[]): string => `| ${cells.join(" | ")} |`;
+
+const rowOf = ({ name, measure, geoc, baseline, ratio, target, met }: Result): string =>
+  lineOf([
     ...[name, measure, geoc, baseline],
     ...[Number.isNaN(ratio) ? "" : `${ratio.toFixed(2)}×`, target, met ? "met" : "missed"],
   ]);
-  const lines = [header, header.map(() => "-"), ...rows].map((cells) => `| ${cells.join(" | ")} |`);
-  return format(lines.join("\n"), { parser: "markdown" });
+
+function tableFrom(rows: string[]): Promise<string> {
+  const header = ["Case", "Measure", "geoc", "Baseline", "Ratio", "Target", "Result"];
+  return format([lineOf(header), lineOf(header.map(() => "-")), ...rows].join("\n"), { parser: "markdown" });
 }
 
-export async function writeToPage(results: Result[], rounds: number): Promise<void> {
+export const tableOf = (results: Result[]): Promise<string> => tableFrom(results.map(rowOf));
+
+/** Those of `names` that were not run keep their rows. */
+export async function writeToPage(names: string[], results: Result[], rounds: number): Promise<void> {
   const compiler = execFileSync(CC, ["--version"], { encoding: "utf8" }).split("\n")[0];
   const threads = process.env.OMP_NUM_THREADS ?? availableParallelism();
   const machine = `${cpus()[0].model}, ${threads} threads, ${(totalmem() / 2 ** 30).toFixed(0)} GiB`;
   const caption = `Best of ${rounds} on ${machine}, with Node ${process.versions.node} and ${compiler}.`;
-  const section = `\n${caption}\n\n${await tableOf(results)}\n`;
-  const page = readFileSync(PAGE, "utf8").replace(BETWEEN_MARKS, () => section);
+  const before = readFileSync(PAGE, "utf8");
+  const earlier = BETWEEN_MARKS.exec(before)![0].split("\n");
+  const rows = names.flatMap((name) => {
+    const fresh = results.filter((result) => result.name === name).map(rowOf);
+    return fresh.length ? fresh : earlier.filter((line) => line.startsWith(`| ${name} `));
+  });
+  const section = `\n${caption}\n\n${await tableFrom(rows)}\n`;
+  const page = before.replace(BETWEEN_MARKS, () => section);
   writeFileSync(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
 }

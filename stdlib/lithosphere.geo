@@ -19,7 +19,8 @@ use basis, fv, krylov, markers, materials as laws, solver, stokes, surface as la
 #   gravity           a vector, or a scalar that pulls down the last axis
 #   least_viscosity   how weak creep, melt and yield may make a rock
 #   surface           a `surface.chain`, above which there is nothing
-#   mean              how viscosity is averaged to the grid, as in `markers.to_grid`
+#   mean              how viscosity is averaged to the grid, as in `markers.to_grid`. "layered" is arithmetic for normal
+#                     stresses and harmonic for shear, which is exact for layers that lie along the grid.
 #   compressible      whether changes in density with P and T drive a flow
 #   stabilisation     the theta of `surface.stabilisation`
 #   strain            the plastic strain at the start
@@ -39,9 +40,10 @@ proc body(
   let kind = _kind(materials, T, surface, compressible)
   assert not kind.is_weakening or least_viscosity > 0, "rock that creeps, yields or melts needs a `least_viscosity`",
     "give one far below the viscosities that matter, such as `least_viscosity: 1e18 [Pa s]` for a lithosphere"
+  assert dim > 1, "a body needs two or three dimensions"
   assert kind.is_thermal or not kind.needs_heat, "these materials depend on a temperature", "give the body one, as `T`"
   let linear = basis.linear(particles)
-  let carried = _carried(particles, kind, if kind.is_thermal then gather(T, linear) else 273.15 [K], P, strain)
+  let carried = _carried(particles, kind, if kind.is_thermal then gather(T, linear) else 273.15 [K], strain)
   let pressure = gather(P, linear)
   let rock = laws.of(phase, materials, pressure)
   laws.check(phase, materials, rock)
@@ -68,7 +70,7 @@ fn _kind(materials, T, surface, compressible) {
   }
 }
 
-proc _carried(particles, kind, temperature, P, strain) {
+proc _carried(particles, kind, temperature, strain) {
   field T at particles = temperature
   field stress: symmetric at particles = 0 [Pa] * _identity()
   field plastic_strain at particles = strain
@@ -83,13 +85,17 @@ fn _identity() = _symmetric(fn(a, b) = if a == b then 1 else 0)
 
 fn _symmetric(entry) = sym(stack([stack([entry(min(a, b), max(a, b)) for b in axes]) for a in axes]))
 
-# A:A for a deviator of which only the part in the plane is stored.
-fn _squared(tensor) = dot(tensor, tensor) + (if dim < 3 then tr(tensor)^2 / (3 - dim) else 0 * tr(tensor)^2)
+# A:B for deviators of which only the part in the plane is stored.
+fn _inner(A, B) = dot(A, B) + (3 - dim) * tr(A) * tr(B)
+
+fn _squared(tensor) = _inner(tensor, tensor)
 
 # A scalar is kept on the diagonal and at each kind of edge.
 fn _at(coefficient, a, b) = if a == b then coefficient[0, 0] else coefficient[a, b]
 
-fn _places(coefficient) = components([coefficient[0, 0], [[coefficient[a, b] for a in 0 .. b - 1] for b in axes]])
+fn _places(coefficient) = components([coefficient[0, 0], _off_diagonal(coefficient)])
+
+fn _off_diagonal(tensor) = components([[tensor[a, b] for a in 0 .. b - 1] for b in axes])
 
 fn _in_rock(body, tensor) = if body.kind.is_free then land.stress(body.surface, tensor) else tensor
 
@@ -100,7 +106,7 @@ proc _mechanical_terms(body, stabilisation) {
   field viscosity: symmetric [Pa s] at edges
   field effective: symmetric [Pa s] at edges
   field memory: symmetric [Pa] at edges
-  field drag: vector at faces = 0 * land.stabilisation(density, g, V) / scaled(1) / (1 [m/s])
+  field drag: vector [Pa s/m^2] at faces
   field source: scalar [1/s]
   field softness: scalar [1/Pa s]
   field swelling: scalar [1/s]
@@ -110,11 +116,11 @@ proc _mechanical_terms(body, stabilisation) {
   let viscous = _symmetric(fn(a, b) = 2 * _at(effective, a, b) * rate[a, b])
   let density_at = [if kind.is_free then land.filled(body.surface)[a] * on_faces[a] else on_faces[a] for a in axes]
   let solid = if kind.is_free then (if body.surface.is_rock then density else 0 * density) else density
-  let is_soft = kind.has_air or kind.is_compressible
+  let swells, is_soft = [kind.dilates or kind.is_compressible, kind.has_air or kind.is_compressible]
   return {
     stress: if kind.is_elastic then viscous + memory else viscous,
     weight: stack([density_at[a] * g[a] + drag[a] * V[a] for a in axes]),
-    expansion: (if kind.dilates or kind.is_compressible then source else 0 * source) - (if is_soft then softness * P else 0 * source),
+    expansion: (if swells then source else 0 * source) - (if is_soft then softness * P else 0),
     density: density, viscosity: viscosity[0, 0], strain_rate: sqrt(_squared(_in_rock(body, rate)) / 2),
     shear_heat: dissipation,
     grid: {
@@ -132,7 +138,7 @@ proc _mechanical_terms(body, stabilisation) {
 # the solved stress agrees with the markers' laws to the part `tolerance`. Then the markers take the new stress and strain.
 proc flow(system, body, max_step, courant = 0.3, tolerance = 0.05, scheme = stokes.auto(tol: 1e-3)) {
   assert max_step > 0 and courant > 0 and tolerance > 0, "`max_step`, `courant` and `tolerance` must be positive"
-  let V, P, kind, on_grid = [body.V, body.P, body.kind, body.grid]
+  let V, P, kind = [body.V, body.P, body.kind]
   laws.check(body.phase, body.materials, body.rock)
   if kind.is_thermal { assert body.carried.T > 0, "a marker's temperature is not above 0 K" }
   kept var wanted = max_step
@@ -152,9 +158,11 @@ proc flow(system, body, max_step, courant = 0.3, tolerance = 0.05, scheme = stok
         if error <= tolerance { break }
         if tries.passes == 1 or error < 0.9 * tries.best { [tries.best, tries.best_at] = [error, tries.passes] }
         if tries.passes >= tries.best_at + _PATIENCE {
-          assert tries.rejections < _MOST_REJECTIONS or misfit < max(misfit),
-            "the rheology does not converge: the stress is still off by {error}, and most of all",
-            "raise `tolerance` or `least_viscosity`, or give the rock a `shear_modulus`"
+          if tries.rejections == _MOST_REJECTIONS {
+            status("at a step of {dt}, the stress is still off by the part {error}")
+            assert misfit < max(misfit), "the rheology does not converge, and is worst",
+              "raise `tolerance` or `least_viscosity`, or give the rock a `shear_modulus`"
+          }
           [wanted, tries.passes, tries.rejections] = [dt / 2, -1, tries.rejections + 1]
         }
       }
@@ -185,8 +193,9 @@ let _MOST_REJECTIONS = 12
 
 # In a closed box only differences of pressure are settled, but strength and density need its level.
 proc _level_pressure(system, P) {
+  let on_wall = 1.5 * P - 0.5 * shift(mirrored(P), dim - 1, -1)
   if solver.peak(scaled(jacobian(system.residuals, P, scaled(1)))) == 0 {
-    P -= mean(P + (if dim > 1 then shift(grad(mirrored(P))[dim - 1], dim - 1, -0.5) * grid.spacing[dim - 1] / 2 else 0 * P), top)
+    P -= mean(on_wall, index[dim - 1] == grid.cells[dim - 1] - 1)
   }
 }
 
@@ -198,6 +207,8 @@ proc _start_of_step(body) {
   field air = { share: 0, fluidity: 0 [1/Pa s] }
   field pressure like P
   field compressibility: scalar [1/Pa]
+  # The first step has no earlier pressure. It finds one, and changes no volume.
+  kept var last = 0 * dt
   if kind.is_elastic {
     let targets = _places(compliance)
     _locally(body, [stress, targets], [body.carried.stress, [laws.compliance(body.rock) for target in targets]])
@@ -208,16 +219,13 @@ proc _start_of_step(body) {
     _locally(body, air, [if is_air then 1 else 0, if is_air then 1 / body.rock.bulk_viscosity else 0])
   }
   if kind.is_compressible {
-    # The first step has no earlier pressure, and finds one.
-    kept var last = 0 * dt
     _locally(body, compressibility, laws.thermal(body.rock, body.pressure, body.carried.T).compressibility)
     if last == 0 { compressibility = 0 }
     pressure = sample(P, position - last * V)
-    return {
-      stress: stress, compliance: compliance, air: air, pressure: pressure, compressibility: compressibility, last: last,
-    }
-  } else {
-    return { stress: stress, compliance: compliance, air: air, pressure: 0 * P, compressibility: 0 / 1 [Pa] }
+  }
+  return {
+    stress: stress, compliance: compliance, air: air, pressure: pressure, compressibility: compressibility, last: last,
+    is_first: kind.is_compressible and last == 0,
   }
 }
 
@@ -238,8 +246,15 @@ proc _bring_rheology(body, start, growth) {
   growth = response.plastic_rate - response.healing_rate
   field dilation: scalar [1/s]
   if kind.dilates { _locally(body, dilation, sin(rock.dilation) * response.plastic_rate) }
-  _locally(body, _places(on_grid.viscosity), viscosity, body.mean)
-  markers.to_grid([body.density, on_grid.on_faces], density, body.particles, within: body.is_near_rock)
+  if settled(body.mean == "layered") {
+    _locally(body, on_grid.viscosity[0, 0], viscosity, "arithmetic")
+    _locally(body, _off_diagonal(on_grid.viscosity), viscosity, "harmonic")
+  } else {
+    _locally(body, _places(on_grid.viscosity), viscosity, body.mean)
+  }
+  # Weight that reached beyond the viscosity would make the air beside a rock fall.
+  let support = if kind.has_air then "local" else "linear"
+  markers.to_grid([body.density, on_grid.on_faces], density, body.particles, "arithmetic", support, body.is_near_rock)
 
   fn relaxed(a, b) = if kind.is_elastic
     then _at(on_grid.viscosity, a, b) / (1 + _at(on_grid.viscosity, a, b) * _at(start.compliance, a, b) / dt)
@@ -249,7 +264,8 @@ proc _bring_rheology(body, start, growth) {
     on_grid.memory = _symmetric(fn(a, b) = relaxed(a, b) * _at(start.compliance, a, b) / dt * start.stress[a, b])
   }
   on_grid.drag = on_grid.resistance
-  on_grid.source = dilation + start.compressibility * start.pressure / dt + on_grid.swelling
+  on_grid.source = (if start.is_first then 0 else dilation) + start.compressibility * start.pressure / dt
+    + on_grid.swelling
   # A cell with any rock in it keeps its volume.
   on_grid.softness = start.compressibility / dt + (if start.air.share > 0.999 then start.air.fluidity else 0)
 }
@@ -260,7 +276,7 @@ proc _finish_step(body, start, solved, growth) {
   if kind.is_compressible { start.last = dt }
   if kind.is_thermal {
     let creep = _symmetric(fn(a, b) = solver.ratio(solved[a, b], 2 * _at(viscosity, a, b)))
-    body.shear_heat = dot(solved, creep) + (if dim < 3 then tr(solved) * tr(creep) / (3 - dim) else 0)
+    body.shear_heat = _inner(solved, creep)
   }
   if kind.is_elastic {
     let maxwell_time = gather(viscosity[0, 0], basis.nearest(body.particles)) * laws.compliance(body.rock)
@@ -269,23 +285,16 @@ proc _finish_step(body, start, solved, growth) {
   }
 }
 
-# The force that makes the rock in a region move at `velocity`, as an internal wall does. Add it to the forces.
-# It is a drag so stiff that the rock slips by under a millionth of its own speeds.
-fn wall(body, region, velocity) {
-  let stiffness = 1e6 * max(body.grid.effective[0, 0]) / spacing^2
-  stack([(if region then stiffness else 0 * stiffness) * ((velocity + 0 * body.V)[a] - body.V[a]) for a in axes])
-}
-
 proc _thermal_terms(body) {
   field conductivity: scalar [W/m K] averaged harmonic
   field capacity: scalar [J/m^3 K]
   field production: scalar [W/m^3]
-  field adiabatic = 0
+  field adiabatic: scalar [kg/m^3]
   field expansivity: scalar [1/K]
   field conductance: vector [W/m K] at faces
   return {
     heat_capacity: capacity, heat_flux: stack([-conductance[a] * grad(body.T)[a] for a in axes]),
-    radiogenic_heat: production, adiabatic_heat: adiabatic * body.density * dot(body.gravity, body.V),
+    radiogenic_heat: production, adiabatic_heat: adiabatic * dot(body.gravity, body.V),
     heat: { conductivity: conductivity, adiabatic: adiabatic, expansivity: expansivity, conductance: conductance },
   }
 }
@@ -330,10 +339,11 @@ proc heat(system, body, max_change = 20 [K], subgrid = 1, scheme = krylov.cg(tol
 proc _bring_heat(body) {
   let T, terms, rock = [body.T, body.heat, body.rock]
   let here = laws.thermal(rock, body.pressure, body.carried.T)
+  let adiabatic = here.adiabatic * laws.density(rock, body.pressure, body.carried.T)
   var outside = mean(T, top)
   markers.to_grid(
     [T, terms.conductivity, body.heat_capacity, body.radiogenic_heat, terms.adiabatic, terms.expansivity],
-    [body.carried.T, here.conductivity, here.capacity, rock.heat_production, here.adiabatic, here.expansivity],
+    [body.carried.T, here.conductivity, here.capacity, rock.heat_production, adiabatic, here.expansivity],
     body.particles, within: body.is_near_rock,
   )
   if body.kind.is_free {
@@ -351,9 +361,10 @@ proc _bring_heat(body) {
 # `scheme` and `follow_walls` are as for `markers.advect`.
 proc advect(body, scheme = markers.rk4, follow_walls = false) {
   let V, particles, carried, kind = [body.V, body.particles, body.carried, body.kind]
-  if kind.is_elastic and dim > 1 { markers.rotate(carried.stress, V, particles) }
-  if kind.is_free { land.advect(V, body.surface, scheme: scheme) }
+  if kind.is_elastic { markers.rotate(carried.stress, V, particles) }
+  if kind.is_free { land.advect(V, body.surface, scheme, follow_walls) }
   markers.advect(V, particles, scheme, follow_walls)
+  if kind.is_free and settled(follow_walls) { land.settle(body.surface) }
   let fields = [
     if kind.is_thermal then [carried.T] else [], if kind.is_elastic then [carried.stress] else [],
     if kind.is_plastic then [carried.plastic_strain] else [],

@@ -81,22 +81,28 @@ fn rk4(stride) {
   (first + 2 * second + 2 * third + stride(third)) / 6
 }
 
-proc _move_with_box(V, particles, path) {
+# How far each wall moves in `dt` at the mean velocity across it: a record of the vectors `low` and `high`. Its fn
+# `through_grid(path, place)` turns a path into one among the cells, from a `place` that is given in cells.
+proc moving_walls(V) {
   fn wall(high) = stack([if grid.periodic[a] then 0 * spacing else dt * mean(V[a], side(a, high)) for a in axes])
   var low = wall(false)
   var high = wall(true)
-  fn through_grid(a) {
-    let width, place = [grid.max[a] - grid.min[a], (particles.cell[a] + particles.fraction[a]) / grid.cells[a]]
-    let drift = (path[a] - low[a] - place * (high[a] - low[a])) * width / (width + high[a] - low[a])
-    if grid.periodic[a] then drift else clamp(drift, -place * width / 2, (1 - place) * width / 2)
+  fn along_axis(path, place, a) {
+    let width, growth = [grid.max[a] - grid.min[a], high[a] - low[a]]
+    (path[a] - low[a] - place[a] / grid.cells[a] * growth) * width / (width + growth)
   }
-  move(particles, stack([through_grid(a) for a in axes]))
-  resize(grid.min + low, grid.max + high)
+  return { low: low, high: high, through_grid: fn(path, place) = stack([along_axis(path, place, a) for a in axes]) }
+}
+
+proc _move_with_box(V, particles, path) {
+  let walls = moving_walls(V)
+  move(particles, _short_of_walls(walls.through_grid(path, particles.cell + particles.fraction), particles))
+  resize(grid.min + walls.low, grid.max + walls.high)
 }
 
 # Turns a symmetric tensor of the markers, such as a stress, with the flow for `dt`.
 proc rotate(tensor, V, particles) {
-  field spin = dt * skew(grad(V))
+  field spin = dt * skew(grad(mirrored(V)))
   let W = gather(spin, basis.linear(particles))
   let half = sqrt(dot(W, W) / 8)
   let sinc = if half > 1e-4 then sin(half) / half else 1
@@ -137,7 +143,7 @@ proc _copy_nearest(particles, is_wanted, spot) {
   let around = basis.linear_at(particles, stack([(0.5 - spot[a]) * grid.spacing[a] for a in axes]))
   let cells = [point.index for point in around(stack([0.5 for a in axes]))]
   fn way(cell) = cell - particles.cell + spot - particles.fraction
-  fn is_inside(cell) = not any([not grid.periodic[a] and not (0 <= cell[a] < grid.cells[a]) for a in axes])
+  fn is_inside(cell) = min(if grid.periodic[a] or 0 <= cell[a] < grid.cells[a] then 1 else 0 for a in axes) == 1
   fn gap(cell) = if is_inside(cell) then dot(way(cell), way(cell)) else 9
   let gaps = fn(stagger) = [{ index: cell, weight: gap(cell) } for cell in cells]
   field least = if is_wanted then scatter(fn(w) = w, gaps, centres, combine: min) else -1
@@ -156,11 +162,10 @@ proc split(V, particles, stretch = 2, most = 2 * _seeded(particles)) {
   assert stretch > 1, "`stretch` must be greater than 1"
   # A line in the rock, in units of the marker's size. Whichever way it starts, it turns towards the long axis.
   kept field line at particles = stack([random(71, a) - 0.4999 for a in axes])
-  kept field has_begun at particles = false
-  field strain = dt * grad(V)
+  field strain = dt * grad(mirrored(V))
   let L = gather(strain, basis.linear(particles))
-  let start = if has_begun then line / min(norm(line), 1) else line / norm(line)
-  [line, has_begun] = [start + L * start + L * (L * start) / 2, true]
+  let start = line / min(norm(line), 1)
+  line = start + L * start + L * (L * start) / 2
   if any(norm(line) > stretch) {
     field is_split at particles = norm(line) > stretch and _in_cell(count(particles), particles) < most
     duplicate(particles, is_split)

@@ -43,7 +43,8 @@ let _ABSENT = {
   diffusion: _NO_CREEP, dislocation: _NO_CREEP, peierls: { ..._NO_CREEP, q: 2, ceiling: 9, onset: 8 },
   cohesion: 0, friction: 0, dilation: 0, pore_pressure: 0, weakening: 0, weakening_strain: 0.2, healing: 0,
   conductivity: 3 [W/m K], lattice_conduction: 0, heat_capacity: 1000 [J/kg K], heat_production: 0,
-  solidus: fn(P) = 1e5 [K], liquidus: fn(P) = 2e5 [K], latent_heat: 0, melt_curve: 0, melt_density: 0, melt_viscosity: 0,
+  solidus: fn(P) = 1e5 [K], liquidus: fn(P) = 2e5 [K], latent_heat: 0, melt_curve: 0, melt_density: 0,
+  melt_viscosity: 0,
 }
 
 # Whether any of a list of materials gives one of these properties. That is known before the run.
@@ -80,9 +81,8 @@ fn _is_unknown(name) {
 
 # Stops the run at a marker whose phase has no material, or whose material makes no sense.
 proc check(phase, materials, rock) {
-  let last = length(materials) - 1
-  assert 0 <= phase <= last and phase == floor(phase), "a marker has no material",
-    "a phase is a whole number from 0 to {last}: the place of its material in the list"
+  assert 0 <= phase < length(materials) and phase == floor(phase), "a marker has no material",
+    "a phase is a whole number: the place of its material in the list, counted from 0"
   assert rock.density >= 0 and rock.viscosity > 0 and rock.shear_modulus >= 0 and rock.bulk_viscosity >= 0,
     "a material needs a positive viscosity, and a density and moduli that are not negative"
   assert 0 <= rock.friction < pi / 2 and 0 <= rock.dilation < pi / 2 and rock.cohesion >= 0,
@@ -162,7 +162,9 @@ fn response(rock, rate, P, T, strain, least_viscosity) {
   let brittle = if limit * (most + spring) > 2 * rate then 2 * rate / limit - spring else most
   let fluidity = if rock.yields then (if rock.can_yield > 0 then max(ductile, brittle) else ductile) else ductile
   let stress = 2 * rate / (fluidity + spring)
-  { viscosity: 1 / fluidity, plastic_rate: stress * (fluidity - ductile), healing_rate: rock.healing * stress * ductile }
+  {
+    viscosity: 1 / fluidity, plastic_rate: stress * (fluidity - ductile), healing_rate: rock.healing * stress * ductile,
+  }
 }
 
 # Pinkerton and Stevenson's law for a crystal mush, as Elesin et al. give it.

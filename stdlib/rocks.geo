@@ -80,7 +80,7 @@ let granite_melting = {
 # The melting of wet basalt or gabbro, to add to a rock.
 let basalt_melting = {
   solidus: _in_MPa(
-    fn(p) = if p < 1600 then 973 - 70400 / (p + 354) + 7.78e7 / (p + 354)^2 else 935 + 0.0035 * p + 6.2e-6 * p^2,
+    fn(p) = if p < 1600 then 973 - 70400 / (p + 354) + 7.78e7 / (p + 354)^2 else 935 + 0.0035 * p + 6.2e-6 * p^2
   ),
   liquidus: _in_MPa(fn(p) = 1423 + 0.105 * p), latent_heat: 380 [kJ/kg], melt_viscosity: 1e13 [Pa s],
 }

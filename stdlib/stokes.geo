@@ -37,6 +37,20 @@ fn open_pressure(P, tau, outside = 0) {
   P = outside + dot(normal, dot(tau, normal))
 }
 
+# Solves by `scheme`, with the fluid in a `region` moving at `velocity`, as a wall inside the box does. A drag holds it
+# there, 10,000 times stiffer than any other term.
+proc internal_wall(system, region, velocity, scheme = auto) {
+  let V = _staggered(_velocity_and_pressure(system))[0]
+  let forces, mass = system.residuals
+  let slopes = components(diagonal(lagged(forces, system.unknowns), V))
+  var stiffness = 1e4 * solver.peak(slopes) * sign(sum(scaled(mean(slope)) for slope in slopes))
+  field drag like V = scaled(stack([if region then stiffness else 0 for a in axes]))
+  field target like V = velocity
+  V = target where region
+  let held = scaled(stack([drag[a] * (V[a] - target[a]) for a in axes]))
+  scheme({ ...system, residuals: [forces + held, mass] })
+}
+
 # MINRES on velocity and pressure together (Silvester and Wathen 1994, SIAM J. Numer. Anal. 31, 1352). By default
 # `linear` preconditions their blocks by a V-cycle and the viscosity. A stiff or weak body adds a few small eigenvalues,
 # which cost it little. Advection of momentum breaks the symmetry that MINRES needs: give `linear: krylov.bicgstab`.

@@ -10,7 +10,7 @@
 #   surface.diffuse(land, 10 [m^2/yr])
 use basis, markers, stokes, time
 
-# A surface that starts at `height`, which may vary along the level axes. It gives a record of fields at centres:
+# A surface that starts at `height`, which may vary along the level axes. It gives a record, at centres, of:
 #
 #   height     the same all down a column
 #   bedrock    the height before this step's erosion and deposition
@@ -22,7 +22,7 @@ proc chain(height) {
   field bedrock like now
   field is_rock: boolean
   let land = { height: now, bedrock: bedrock, is_rock: is_rock }
-  _settle(land)
+  settle(land)
   bedrock = now
   return land
 }
@@ -31,8 +31,9 @@ fn _level_axes() = [a for a in 0 .. dim - 2]
 
 fn _cell_height() = grid.spacing[dim - 1]
 
-# The laws work in the top layer of cells. This copies their result down each column.
-proc _settle(land) {
+# Copies the height in the top layer of cells down each column, and finds the cells of rock. Call it after you change
+# the height by a law of your own, or move the walls.
+proc settle(land) {
   let summit = index + (grid.cells[dim - 1] - 1 - index[dim - 1]) * up
   land.height = gather(land.height, fn(stagger) = [{ index: summit, weight: 1 }])
   land.is_rock = position[dim - 1] < land.height
@@ -86,7 +87,9 @@ proc free(system, land, scheme = stokes.auto) {
       "write the stress as `surface.stress(land, tau)`"
   }
   field stray at faces = stack([if is_air(a) then forces[a] else 0 * forces[a] for a in axes])
-  scheme({ unknowns: [V, P], residuals: [forces - stray, if land.is_rock then mass else 0 * mass], filled: land.is_rock })
+  scheme(
+    { unknowns: [V, P], residuals: [forces - stray, if land.is_rock then mass else 0 * mass], filled: land.is_rock }
+  )
 
   P = 0 where not land.is_rock
   V = stack([if is_air(a) then 0 * V[a] else V[a] for a in axes])
@@ -95,8 +98,10 @@ proc free(system, land, scheme = stokes.auto) {
 
 # Moves the surface with V for `dt`. A chain of `per_cell` markers along each level axis of a column is laid on it
 # and carried by the flow. Each column then rises by the weighted mean of their heights above the old surface.
-proc advect(V, land, per_cell = 6, scheme = markers.rk4) {
+# `scheme` and `follow_walls` are as for `markers.advect`, which must come after this.
+proc advect(V, land, scheme = markers.rk4, follow_walls = false, per_cell = 6) {
   let level = _level_axes()
+  let walls = markers.moving_walls(if settled(follow_walls) then V else 0 * V)
   field link = { place: 0 * up, rise: 0 * spacing }
   field sums = { rise: 0 * spacing, weight: 0 }
   for k in 0 .. per_cell^(dim - 1) - 1 {
@@ -104,14 +109,15 @@ proc advect(V, land, per_cell = 6, scheme = markers.rk4) {
     let beside = position + stack([place[a] * grid.spacing[a] for a in axes])
     let start = beside + (sample(land.height, beside) - position[dim - 1]) * up
     let path = scheme(fn(offset) = dt * sample(V, start + offset))
-    let end = place + stack([path[a] / grid.spacing[a] for a in axes])
+    let drift = walls.through_grid(path, index + place + stack([0.5 for a in axes]))
+    let end = place + stack([drift[a] / grid.spacing[a] for a in axes])
     link = { place: end, rise: path[dim - 1] - (_height_at(land, end) - _height_at(land, place)) } where top
     assert not top or max(abs(link.place[a] - place[a]) for a in level) <= 1,
       "the surface has moved sideways by over a cell in one step", "take smaller steps"
     sums += _from_links(link, 0) where top
   }
   land.height += sums.rise / sums.weight where top and sums.weight > 0
-  _settle(land)
+  settle(land)
   land.bedrock = land.height
 }
 
@@ -139,7 +145,7 @@ proc diffuse(land, diffusivity) {
   let rate = sum(grad(diffusivity * grad(h)[a])[a] for a in _level_axes())
   var parts = ceil(dt * max(diffusivity + 0 * h * spacing / dt) * sum(8 / grid.spacing[a]^2 for a in _level_axes()))
   for part in 1 .. parts { land.height += dt / parts * rate where top }
-  _settle(land)
+  settle(land)
 }
 
 # Flat erosion and deposition for `dt`: the height above `level` decays at this `rate`. If `balanced`, erosion is
@@ -154,7 +160,7 @@ proc flatten(land, rate, level = 0, balanced = false) {
   let moved = min(gain, spare)
   let share = if not balanced then 1 else if change > 0 then moved / gain else if change < 0 then moved / loss else 0
   land.height += share * change
-  _settle(land)
+  settle(land)
 }
 
 # Erosion by rivers for `dt` (Kooi and Beaumont 1994, J. Geophys. Res. 99, 12191). Rain runs down the steepest way.
@@ -191,7 +197,7 @@ proc rivers(land, transport, length) {
     land.height += part * (arriving - flow.load) where top
     left -= part
   }
-  _settle(land)
+  settle(land)
 }
 
 # The value of the neighbour that lies way k, if that drains into this cell.
