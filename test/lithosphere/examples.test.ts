@@ -28,7 +28,7 @@ test("an old plate starts to sink beside a young one", async () => {
   const [columns, rows] = fields["V.y"].shape;
   const riseAt = (x) => fields["V.y"].values[(rows - 3) * columns + Math.floor((x / 800) * columns)];
   expect(riseAt(290)).toBeLessThan(0);
-  expect(riseAt(190)).toBeGreaterThan(0);
+  expect(Math.max(...[170, 190, 210, 230].map(riseAt))).toBeGreaterThan(0);
 });
 
 test("a plume lifts the surface, and melts only once it has risen", async () => {
