@@ -148,48 +148,60 @@ proc flow(system, body, max_step, courant = 0.3, tolerance = 0.05, scheme = stok
 
   field solved like body.stress
   field growth at body.particles = 0 / dt
-  var tries = { passes: 0, rejections: 0, best: 0, best_at: 0 }
+  var first = dt
+  var passes = 0
+  proc reject(shorter) {
+    [wanted, passes, rejections] = [shorter, 0, rejections + 1]
+    dt = wanted
+  }
+  let judge = _picard_judge(body, solved, passes)
   while true {
     _bring_rheology(body, start, growth)
+    var verdict = { has_converged: false, has_stalled: false }
     if kind.is_nonlinear {
-      if tries.passes > 0 {
-        field misfit = _squared(body.stress - solved)
-        var error = sqrt(solver.ratio(mean(misfit), mean(_squared(solved) + (1e-5 * P)^2)))
-        if error <= tolerance { break }
-        if tries.passes == 1 or error < 0.9 * tries.best { [tries.best, tries.best_at] = [error, tries.passes] }
-        if tries.passes >= tries.best_at + _PATIENCE {
-          if tries.rejections == _MOST_REJECTIONS {
-            status("at a step of {dt}, the stress is still off by the part {error}")
-            assert misfit < max(misfit), "the rheology does not converge, and is worst",
-              "raise `tolerance` or `least_viscosity`, or give the rock a `shear_modulus`"
-          }
-          [wanted, tries.passes, tries.rejections] = [dt / 2, -1, tries.rejections + 1]
-        }
-      }
+      if passes > 0 { verdict = judge(tolerance) }
     }
-    if tries.passes >= 0 {
+    if verdict.has_converged { break }
+    if verdict.has_stalled {
+      reject(dt / 2)
+    } else {
       if kind.is_free { land.free(system, body.surface, scheme) } else { scheme(system) }
       _level_pressure(system, P)
       solved = body.stress
+      passes += 1
       var allowed = fv.courant(V, courant)
-      if dt > 1.5 * allowed { [wanted, tries.passes] = [allowed, -1] }
+      assert allowed > 1e-20 * first, "however short the step, the rock moves too far in it",
+        "it may be springing under a sudden load: apply that by degrees, or raise `courant`"
+      if dt > 1.5 * allowed { reject(allowed) } else if not kind.is_nonlinear { break }
     }
-    tries.passes += 1
-    if tries.passes == 0 {
-      rejections += 1
-      dt = wanted
-    }
-    if not kind.is_nonlinear { if tries.passes > 0 { break } }
   }
   wanted = min(1.5 * wanted, fv.courant(V, courant))
   _finish_step(body, start, solved, growth)
 }
 
+# Gives a proc that compares the stress that was `solved` with what the markers' laws now make of the flow.
+proc _picard_judge(body, solved, passes) {
+  var best = { error: 0, pass: 0 }
+  var stalls = 0
+  proc judge(tolerance) {
+    field misfit = _squared(body.stress - solved)
+    # At rest the stress is rounding, and the pressure sets the scale.
+    var error = sqrt(solver.ratio(mean(misfit), mean(_squared(solved) + (1e-5 * body.P)^2)))
+    if passes == 1 or error < 0.9 * best.error { best = { error: error, pass: passes } }
+    let has_stalled = error > tolerance and passes >= best.pass + 5
+    if has_stalled { stalls += 1 }
+    if stalls > 12 {
+      status("at a step of {dt}, the stress is still off by the part {error}")
+      assert misfit < max(misfit), "the rheology does not converge, and is worst",
+        "raise `tolerance` or `least_viscosity`, or give the rock a `shear_modulus`"
+    }
+    return { has_converged: error <= tolerance, has_stalled: has_stalled }
+  }
+  return judge
+}
+
 # The steps that have been rejected so far.
 var rejections = 0
-
-let _PATIENCE = 5
-let _MOST_REJECTIONS = 12
 
 # In a closed box only differences of pressure are settled, but strength and density need its level.
 proc _level_pressure(system, P) {

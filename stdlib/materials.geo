@@ -60,6 +60,7 @@ fn of(phase, materials, P) {
       "a material needs a `viscosity`, a law of creep or a `shear_modulus`"
     assert has(material, "solidus") == has(material, "liquidus"), "a material that melts needs a solidus and a liquidus"
     assert not any([_is_unknown(name) for name in keys(material)])
+    let must_have_their_units = _with_units(whole)
     let around = [max(P, 0) + k * _NUDGE for k in -1 .. 1]
     let limits = [{ solidus: whole.solidus(max(p, 0)), liquidus: whole.liquidus(max(p, 0)) } for p in around]
     let can_yield = if any_has([material], ["cohesion", "friction"]) then 1 else 0
@@ -73,6 +74,14 @@ fn of(phase, materials, P) {
     yields: any_has(materials, ["cohesion", "friction"]),
   }
 }
+
+fn _with_units(material) = [
+  material.density + 0 [kg/m^3], material.melt_density + 0 [kg/m^3], material.expansivity + 0 [1/K],
+  material.viscosity + 0 [Pa s], material.bulk_viscosity + 0 [Pa s], material.melt_viscosity + 0 [Pa s],
+  material.shear_modulus + 0 [Pa], material.cohesion + 0 [Pa], material.compressibility + 0 [1/Pa],
+  material.conductivity + 0 [W/m K], material.lattice_conduction + 0 [W/m], material.heat_capacity + 0 [J/kg K],
+  material.heat_production + 0 [W/m^3], material.latent_heat + 0 [J/kg], material.melt_curve + 0 [1/K],
+]
 
 fn _is_unknown(name) {
   assert has(_ABSENT, name), "a material has no property `{name}`", "the manual's page on lithosphere models lists them"

@@ -246,7 +246,7 @@ test.each([
   ["{ viscosity: 1 [Pa s] }", "", /a material needs a `density`/],
   ["{ density: 1 [kg/m^3] }", "", /a material needs a `viscosity`/],
   [`{ ${STIFF}, cohesion: 1 [MPa] }`, "", /needs a `least_viscosity`/],
-  [`{ ${STIFF}, shear_modulus: 1 [Pa s] }, { ${STIFF}, shear_modulus: 1 [Pa] }`, "", /units/],
+  [`{ ${STIFF}, shear_modulus: 1 [Pa s] }`, "", /different units.*material.shear_modulus/s],
   ["rocks.mantle", WEAK, /these materials depend on a temperature/],
 ])("the compiler refuses %s", (materials, options, message) => {
   expect(compileText(block(materials, { options })).messages).toMatch(message);
