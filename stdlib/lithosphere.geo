@@ -342,7 +342,8 @@ proc heat(system, body, max_change = 20 [K], subgrid = 1, scheme = krylov.cg(tol
     }
     let conduction = subgrid * part * terms.conductivity * sum(2 / grid.spacing[a]^2 for a in axes)
     field decay = if conduction < 50 * body.heat_capacity then conduction / body.heat_capacity else 50 * sign(subgrid)
-    markers.add_change(body.carried.T, T, before, body.particles, gather(decay, basis.nearest(body.particles)))
+    let own_decay = gather(decay, basis.nearest(body.particles))
+    markers.add_change(body.carried.T, T, before, body.particles, own_decay, bounded: true)
     if body.kind.is_compressible { body.grid.swelling += terms.expansivity * (T - before) / dt }
     left = if part < 0.999 * left then left - part else 0
   }

@@ -54,13 +54,23 @@ fn _spread(sums, weight) {
 
 # Hands the markers the change in a grid field since it was `before`. Differences between markers that the grid cannot
 # see decay by the factor exp(-`decay`), which may be a value of the markers, and the grid's mean is kept.
-proc add_change(value, grid_field, before, particles, decay = 0, support = "linear") {
+# If `bounded`, a scalar gives that up where keeping it would make a new extreme, as it does beside a sharp jump.
+proc add_change(value, grid_field, before, particles, decay = 0, support = "linear", bounded = false) {
   let shape = _basis(particles, support)
   let subgrid = time.decayed(decay) * (gather(substitute(grid_field, grid_field, before), shape) - value)
   field change like grid_field
   to_grid(change, subgrid, particles, support: support, within: false)
   change = grid_field - before - change
-  value += subgrid + jacobian(gather(grid_field, shape), grid_field, change)
+  let changed = value + subgrid + jacobian(gather(grid_field, shape), grid_field, change)
+  if settled(bounded) {
+    fn around(F) = [gather(F, fn(stagger) = [{ ...point, weight: 1 }]) for point in shape(stagger(grid_field))]
+    field gain = grid_field - before
+    # A marker may follow a change that all the points around it share.
+    let own = value + max(min(around(gain)), 0) + min(max(around(gain)), 0)
+    value = clamp(changed, min(own, min(around(grid_field))), max(own, max(around(grid_field))))
+  } else {
+    value = changed
+  }
 }
 
 # Moves markers with a velocity on faces for `dt`. With `follow_walls`, each wall of the box moves too, at the mean

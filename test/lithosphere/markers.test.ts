@@ -74,11 +74,22 @@ describe.each(CASES)("on $backend in $dim dimensions", ({ backend, dim }) => {
       markers.to_grid(before, value, m, support: "local")
       field after = before + 5
       markers.add_change(value, after, before, m, decay: 0.7, support: "local")
-      report level = mean(value), ripple = mean(value * ripple)`,
+      report level = mean(value), ripple = mean(value * ripple)
+
+      field jump at m = if x < 0 then 0 else 1
+      for k in 1 .. 5 {
+        markers.to_grid(before, jump, m)
+        after = before + 1
+        markers.add_change(jump, after, before, m, decay: 3, bounded: true)
+      }
+      report coldest = min(jump), hottest = max(jump), usual = mean(jump)`,
       { backend },
     );
     expect(reports.level).toBeCloseTo(15, 4);
     expect(reports.ripple).toBeCloseTo(Math.exp(-0.7), 5);
+    expect(reports.coldest).toBeGreaterThan(5 - 1e-5);
+    expect(reports.hottest).toBeLessThan(6 + 1e-5);
+    expect(reports.usual).toBeCloseTo(5.5, 5);
   });
 
   test("refilling copies the nearest rock into a gap, and merging keeps phases apart", async () => {

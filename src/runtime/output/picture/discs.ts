@@ -17,6 +17,8 @@ export interface Discs {
 
 const LEAST_RADIUS = 0.9;
 const LEAST_SPACING_WITH_GAPS = 10;
+/** Under discs this close lie wider ones, which fill the specks between uneven particles and blur no edge by much. */
+const UNDERLAY = { spacing: 3, width: 1.9 };
 const GREATEST_RADIUS = 40;
 /** Bounds the time for particles that crowd far closer than they were seeded. */
 const MOST_SAMPLES = 2e8;
@@ -29,6 +31,8 @@ export function drawDiscs(context: Context, box: Box, discs: Discs): void {
   );
   const colours = new Uint32Array(width * height);
   const depths = discs.depth && new Float32Array(width * height).fill(-Infinity);
+  if (!depths && Math.max(...discs.spacing) < UNDERLAY.spacing && across < greatest / UNDERLAY.width)
+    stamp(discs, UNDERLAY.width * FINE * across, UNDERLAY.width * FINE * up, width, colours, undefined);
   stamp(discs, FINE * across, FINE * up, width, colours, depths);
   const light = depths && lightingOf(depths, width, FINE * across);
   drawSamples(context, box, colours, light);
