@@ -15,6 +15,7 @@ export default defineConfig(({ mode }) => {
       maxWorkers: 2,
       testTimeout: timeout,
       hookTimeout: timeout,
+      setupFiles: mode === "package" ? [] : ["test/support/setup.ts"],
     },
   };
 });

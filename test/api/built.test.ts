@@ -63,6 +63,10 @@ evolve to 1 by 1 / max(m / η) { m *= 2; every 1 { save m } }`,
   ),
 };
 
+/** The kernels' code is only text to TypeScript, and megabytes of it. */
+const shortened = <Of>(kernels: Of): Of =>
+  JSON.parse(JSON.stringify(kernels, (_, part) => (typeof part === "string" ? part.slice(0, 200) : part)));
+
 const here = workspaces()({ "decay.geo": MODEL, "main.ts": PROGRAM, "package.json": '{ "type": "module" }' });
 
 beforeAll(async () => {
@@ -81,7 +85,7 @@ test("the program, and the host programs of varied models, pass tsc --strict", (
     const { program, messages } = compileText(text, { path: join(EXAMPLES, name) });
     expect(program, messages).toBeDefined();
     here.write(`${name}/model.ts`, printHost(program!, []));
-    here.write(`${name}/kernels.ts`, printKernelModule(printKernels(program!)));
+    here.write(`${name}/kernels.ts`, printKernelModule(shortened(printKernels(program!))));
     roots.push(here.path(name, "model.ts"));
   }
   const checked = ts.createProgram(roots, {

@@ -5,7 +5,8 @@ import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import ts from "typescript";
 import { expect } from "vitest";
-import { runModel } from "../support/model.js";
+import { ReportLines } from "../../src/cli/report-lines.js";
+import { startModel } from "../support/model.js";
 import { matchesOutput } from "./match-output.js";
 
 /** Only a slow run prints these, so no page shows them. */
@@ -36,9 +37,10 @@ export class Reader {
     const path = this.write(name, model);
     if (marks.file) this.models.set(name, model);
     const backend = marks.backend ?? "js";
-    // A process takes a second to start and compile, so only a block that shows what is printed gets one.
-    if (output === undefined && !marks.exit) await runModel(model, { path, backend });
-    else this.shell(`geoc run ${name} --backend ${backend}${marks.exit ? " 2>&1" : ""}`, marks, output);
+    // A process takes a second to start and compile, so only a block that shows a failure, or saves and prints, gets one.
+    if (marks.exit || (output !== undefined && /\bsave\b/.test(model)))
+      this.shell(`geoc run ${name} --backend ${backend}${marks.exit ? " 2>&1" : ""}`, marks, output);
+    else expectOutput(await resultsOf(model, { path, backend }), output);
   }
 
   sh({ text, marks, output }) {
@@ -65,9 +67,25 @@ export class Reader {
       encoding: "utf8",
     });
     expect(status, stdout + stderr).toBe(Number(marks.exit ?? 0));
-    const printed = stdout.replace(PROGRESS_LINES, "");
-    if (output !== undefined && !matchesOutput(output, printed)) expect(printed).toBe(output);
+    expectOutput(stdout.replace(PROGRESS_LINES, ""), output);
   }
+}
+
+function expectOutput(printed, output) {
+  if (output !== undefined && !matchesOutput(output, printed)) expect(printed).toBe(output);
+}
+
+/** What `geoc run` prints to stdout. */
+async function resultsOf(text, options) {
+  let printed = "";
+  const lines = new ReportLines(
+    () => {},
+    (line) => (printed += `${line}\n`),
+  );
+  const model = await startModel(text, { ...options, observer: { report: (report) => lines.add(report) } });
+  await model.run().finally(() => model.dispose());
+  lines.finish();
+  return printed;
 }
 
 /** Against the runtime's source, since a quick build leaves out its declarations. */

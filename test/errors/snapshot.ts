@@ -7,8 +7,12 @@ export const FIELDS = `use time\n${GRID}field T = 300 [K]\nfield V: vector [m/s]
 export const stepping = (body: string): string => `${FIELDS}evolve to 1 [kyr] by 1 [yr] {\n  ${body}\n}\n`;
 
 export function snapshotMistakes(topic: string, mistakes: Record<string, string>): void {
+  const compiled = new Map<string, ReturnType<typeof compileText>>();
+  const compileOnce = (text: string): ReturnType<typeof compileText> =>
+    compiled.get(text) ?? compiled.set(text, compileText(text)).get(text)!;
+
   test.each(Object.entries(mistakes))("%s: refused, with an excerpt of the model and a hint", (_, text) => {
-    const { program, messages } = compileText(text);
+    const { program, messages } = compileOnce(text);
     expect(program).toBeUndefined();
     for (const message of messages.split("\n\n")) {
       expect(message).toMatch(/^(error|warning): .*\n +┌─ model\.geo:\d+:\d+\n/);
@@ -18,7 +22,7 @@ export function snapshotMistakes(topic: string, mistakes: Record<string, string>
 
   test("the wording", async () => {
     const sections = Object.entries(mistakes).map(
-      ([name, text]) => `## ${name}\n${compileText(text).messages}\n`,
+      ([name, text]) => `## ${name}\n${compileOnce(text).messages}\n`,
     );
     await expect(sections.join("\n")).toMatchFileSnapshot(`./messages/${topic}.txt`);
   });

@@ -49,7 +49,7 @@ describe.each([
 ])("%s has order %i", (scheme, order) => {
   test.each(Object.keys(MODELS))("with %s", (name) =>
     expectOrder(order, 64, async (n) => {
-      const { reports } = await solve(MODELS[name](`time.${scheme}`), { n, precision: "f64" });
+      const { reports } = await solve(MODELS[name](`time.${scheme}`), { set: { n }, precision: "f64" });
       return reports.error;
     }),
   );

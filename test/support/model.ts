@@ -20,24 +20,49 @@ const PRINTERS = {
   gpu: (set) => ({ plan: set.plan, wgsl: printWgsl(set) }),
 };
 
-/** Options: `set` (as after --set), `precision`, `skip` (passes), and `path`, from which `use` starts. */
-export function compileText(text, { set = {}, path = "model.geo", ...options } = {}) {
-  const settings = new Map(Object.entries(set).map(([name, value]) => [name, String(value)]));
-  const { program, diagnostics } = compile({ path, text, library: false }, new DiskSources(), {
-    ...options,
-    settings,
-  });
-  return { program, settings, messages: diagnostics.map(renderDiagnostic).join("\n\n") };
+const library = new DiskSources();
+
+/** Its `texts` are only the model's own modules. */
+class SharedLibrary extends DiskSources {
+  private static readonly files = new Map();
+
+  override library(name) {
+    const { files } = SharedLibrary;
+    return files.get(name) ?? files.set(name, library.library(name)).get(name);
+  }
 }
 
-export function defineModel(text, { backend = "js", ...options } = {}) {
-  const { program, settings, messages } = compileText(text, options);
-  if (!program) throw new Error(messages);
-  const definition = definitionOf({
-    host: stripTypes(printHost(program, [])),
-    kernels: PRINTERS[backend](kernelSetOf(program)),
-  });
-  return { definition, params: resolveSettings(summariseParams(program), settings) };
+const settingsOf = (set) => new Map(Object.entries(set).map(([name, value]) => [name, String(value)]));
+
+/** Options: `set` (as after --set), `precision`, `skip` (passes), and `path`, from which `use` starts. */
+export function compileText(text, { set = {}, path = "model.geo", ...options } = {}) {
+  const [settings, sources] = [settingsOf(set), new SharedLibrary()];
+  const { program, diagnostics } = compile({ path, text, library: false }, sources, { ...options, settings });
+  return { program, settings, sources, messages: diagnostics.map(renderDiagnostic).join("\n\n") };
+}
+
+/** Like the command line's cache, they serve again unless a setting shapes the code. */
+const recent = [];
+const MOST_RECENT = 8;
+
+export function defineModel(text, { backend = "js", set = {}, ...options } = {}) {
+  const [key, settings] = [JSON.stringify([text, backend, options]), settingsOf(set)];
+  const isShapedAlike = (model) =>
+    model.params.every(
+      ({ name, structural }) => !structural || model.settings.get(name) === settings.get(name),
+    );
+  let model = recent.find((each) => each.key === key && isShapedAlike(each));
+  if (!model) {
+    const { program, sources, messages } = compileText(text, { set, ...options });
+    if (!program) throw new Error(messages);
+    const definition = definitionOf({
+      host: stripTypes(printHost(program, [])),
+      kernels: PRINTERS[backend](kernelSetOf(program)),
+    });
+    model = { key, settings, definition, params: summariseParams(program) };
+    if (!sources.texts.size && recent.push(model) > MOST_RECENT) recent.shift();
+  }
+  return { definition: model.definition, params: resolveSettings(model.params, settings) };
 }
 
 /** The caller disposes of it. Further options: `backend` and `observer`. */
