@@ -31,8 +31,12 @@ interface Entry extends Runnable {
 export const digest = (value: unknown): string =>
   createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 32);
 
-const folderFor = (main: SourceFile, { precision }: ModelFlags): string =>
-  join(cacheDirectory(), "models", digest([BUILD, main.path, resolve(main.path), main.text, precision]));
+const folderFor = (main: SourceFile, { precision, team }: ModelFlags): string =>
+  join(
+    cacheDirectory(),
+    "models",
+    digest([BUILD, main.path, resolve(main.path), main.text, precision, Boolean(team)]),
+  );
 
 export function findCached(main: SourceFile, flags: ModelFlags): Runnable | undefined {
   if (!BUILD) return undefined;

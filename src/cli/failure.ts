@@ -1,5 +1,6 @@
 // What the user is told, and the exit code, for each way that a command can fail.
 import { GeocError } from "../runtime/error.js";
+import { RankFailure } from "../runtime/mpi/rank-failure.js";
 import { OutputError } from "../runtime/output/disk.js";
 import { Refused } from "./load.js";
 
@@ -28,7 +29,8 @@ export class Explained extends Error {
 }
 
 export function explainFailure(error: unknown): { code: number; text: string } {
-  if (error instanceof Explained) return { code: error.code, text: error.message };
+  if (error instanceof Explained || error instanceof RankFailure)
+    return { code: error.code, text: error.message };
   if (error instanceof Refused) return { code: EXIT_CODES[error.kind], text: error.message };
   if (error instanceof Interrupted) return { code: EXIT_CODES[error.signal], text: error.message };
   if (error instanceof GeocError) return { code: EXIT_CODES[error.kind], text: `error: ${error.message}` };

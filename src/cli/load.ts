@@ -7,6 +7,7 @@ import { LIMITS } from "../compiler/limits.js";
 import { renderDiagnostic, renderLabels } from "../compiler/render-diagnostic.js";
 import { readSetting, type Settings } from "../compiler/settings.js";
 import type { Measure, ParamValue, Precision, Site } from "../runtime/definition.js";
+import type { MpiTeam } from "../runtime/mpi/team.js";
 import { GeocError } from "../runtime/error.js";
 import { plural } from "../runtime/output/format.js";
 import type { DiskSources } from "./sources.js";
@@ -14,6 +15,8 @@ import type { DiskSources } from "./sources.js";
 export interface ModelFlags {
   set: Settings;
   precision: Precision;
+  /** Only under MPI, which takes other kernels. */
+  team?: MpiTeam;
 }
 
 /** Several errors at once. Its message is printed as it is. */

@@ -3,9 +3,10 @@ import { Command, CommanderError, InvalidArgumentError, Option } from "commander
 import { canonicalName } from "../../grammar/tokens.js";
 import { PASS_NAMES } from "../compiler/compile.js";
 import type { Settings } from "../compiler/settings.js";
+import { findLaunch } from "../runtime/mpi/launch.js";
 import { EXIT_CODES, explainFailure } from "./failure.js";
 import { VERSION } from "./installation.js";
-import { addSweep, readInterval } from "./run/flags.js";
+import { addSweep, readInterval, readSplit } from "./run/flags.js";
 
 const AFTER_HELP = `
 Examples:
@@ -32,6 +33,10 @@ const geoc = new Command("geoc")
   .addHelpText("after", AFTER_HELP)
   .showHelpAfterError(`  = ${usageHint()}`)
   .exitOverride();
+
+/** Under MPI, rank 0 speaks for all. */
+const isSilent = words[0] === "run" && Boolean(findLaunch()?.rank);
+if (isSilent) geoc.configureOutput({ writeOut: () => {}, writeErr: () => {} });
 
 function addSetting(text: string, earlier: Settings): Settings {
   const [, name, value] = /^\s*([^=]+?)\s*=(.*)$/s.exec(text) ?? [];
@@ -79,6 +84,11 @@ modelCommand("run", "compile a model and run it")
     new Option("--sweep <name=values>", "run once for each value, as in Ra=1e4,1e5,1e6; may be repeated")
       .argParser(addSweep)
       .default(new Map(), "none"),
+  )
+  .option(
+    "--split <ranks>",
+    "under MPI, the ranks along each axis, as in 4x2 (default: the least surface)",
+    readSplit,
   )
   .action(async (path, flags, command) => {
     const hasPrecision = command.getOptionValueSource("precision") === "cli";
@@ -136,7 +146,8 @@ try {
   await geoc.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode && EXIT_CODES.usage;
+    // If it failed first, the launcher might kill rank 0 before that had spoken.
+    process.exitCode = isSilent ? 0 : error.exitCode && EXIT_CODES.usage;
     if (error.exitCode) summary.error = error.message;
   } else {
     const { code, text } = explainFailure(error);
@@ -145,4 +156,5 @@ try {
     process.exitCode = code;
   }
 }
-if (words.includes("--json") && Object.keys(summary).length) console.log(JSON.stringify(summary));
+if (words.includes("--json") && !isSilent && Object.keys(summary).length)
+  console.log(JSON.stringify(summary));

@@ -23,17 +23,18 @@ export async function prepareModel(
   if (cached) return cached;
 
   const { program, warnings } = compileModel(main, sources, flags);
-  const c = printC(kernelSetOf(program));
+  const set = kernelSetOf(program, { split: Boolean(flags.team) });
+  const c = printC(set);
   if (c.length > LONG_SOURCE && (backend === "native" || backend === "auto")) {
     // One that cannot be opened is reported when the model loads.
-    const opened = await openBackend(backend).catch(() => undefined);
+    const opened = await openBackend(backend, flags.team).catch(() => undefined);
     opened?.expect?.(c);
     opened?.close();
   }
   const { printHost, stripTypes } = await import("../compiler/emit/host/index.js");
   const runnable = {
     host: stripTypes(printHost(program, [])),
-    kernels: printKernels(program, c),
+    kernels: printKernels(program, c, set),
     params: summariseParams(program),
     warnings,
     ...originsOf(path, sources.texts),

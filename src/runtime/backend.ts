@@ -1,4 +1,6 @@
 // The contract between a compiled model and the three back ends that run its kernels.
+import type { SplitAccess } from "./split/access.js";
+import type { SplitPlan } from "./split/plan.js";
 
 /** An index along an axis: `offset`, plus the number of cells if `fromEnd`. */
 export interface Position {
@@ -30,6 +32,8 @@ export interface KernelPlan {
   samples?: { buffer: number; level: number }[];
   /** A slot. While that holds zero, the kernel does nothing. It then has no swaps. */
   gate?: number;
+  /** Only under MPI. From this uniform on come the first and last index to visit, along each axis in turn. */
+  clip?: number;
 }
 
 export interface Plan {
@@ -44,6 +48,8 @@ export interface Plan {
   /** The number of wide scalars that stay on the device. They start as zero. */
   slots: number;
   kernels: KernelPlan[];
+  /** Only for kernels that run on one rank's part of the grid. */
+  split?: SplitPlan;
 }
 
 export interface Kernels {
@@ -85,6 +91,8 @@ export interface Access {
 export interface Device {
   /** It holds a wide value as two singles, whose sum may have more digits than a double. */
   readonly keepsPairs: boolean;
+  /** Only under MPI, where the device holds one rank's part. */
+  readonly split?: SplitAccess;
   /** Queues a kernel, on the model's own grid unless a level says otherwise. The uniforms are copied. */
   launch(kernel: number, uniforms: number[], level?: number): void;
   /** Waits for all that is queued, in one read-back. After a fault, slots and buffers hold anything. */
@@ -109,6 +117,12 @@ export interface Device {
 }
 
 export type BackendName = "gpu" | "native" | "js";
+
+/** This process's place among the ranks of its machine. */
+export interface Neighbours {
+  readonly localRank: number;
+  readonly localSize: number;
+}
 
 export interface Backend {
   name: BackendName;

@@ -25,9 +25,9 @@ export function cacheDirectory(): string {
   }
 }
 
-/** Runs that start together never see half a file. */
+/** Runs that start together never see half a file. Those on several machines may share a process number. */
 export function writeAtomically(path: string, content: string): void {
-  const partial = `${path}.${process.pid}.partial`;
+  const partial = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}.partial`;
   writeFileSync(partial, content);
   renameSync(partial, path);
 }

@@ -7,6 +7,7 @@ import type { CellFrame, Moment } from "./observer.js";
 import { nodePositions } from "./output/grid.js";
 import { cellCount, latticeSize, type Lattice } from "./output/lattice.js";
 import type { Scales } from "./scales.js";
+import type { Team } from "./split/team.js";
 
 /** `map` is the measure of the positions that lead `fetched`, if any do. */
 export async function cellContent(
@@ -16,6 +17,7 @@ export async function cellContent(
   fetched: Component[],
   scales: Scales,
   spool?: Spool,
+  team?: Team,
 ): Promise<Omit<Spooled<CellFrame>, keyof Moment>> {
   const { axes, order } = lattice;
   if (!Number.isInteger(order) || order < 1) throw new Error(`cells cannot be saved at order ${order}`);
@@ -40,7 +42,7 @@ export async function cellContent(
     order,
     positions,
     fields: fields.map((field) => {
-      const { name, unit, kind, components } = frameField(field, whole, scales);
+      const { name, unit, kind, components } = frameField(field, whole, scales, team);
       return { name, unit, kind, components };
     }),
   };

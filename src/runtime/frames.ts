@@ -3,6 +3,7 @@ import { pointsIn, type Values } from "./backend.js";
 import type { SavedField } from "./definition.js";
 import type { FrameField } from "./observer.js";
 import type { Scales } from "./scales.js";
+import { largest, type Team } from "./split/team.js";
 
 /** A component that is not in memory. */
 export interface Column {
@@ -55,11 +56,16 @@ export function loadField<Field extends SpooledField<object>>(
   };
 }
 
-/** The values of each component in turn are taken from the front of `fetched`. */
-export function frameField(field: SavedField, fetched: Component[], scales: Scales): SpooledField {
+/** The values of each component in turn are taken from the front of `fetched`. The ranks of a `team` choose one precision. */
+export function frameField(
+  field: SavedField,
+  fetched: Component[],
+  scales: Scales,
+  team?: Team,
+): SpooledField {
   const factor = scales.show(1, field.measure);
   const parts = fetched.splice(0, field.components.length);
-  const wide = parts.some((part) => isWide(part) || !fitsSingle(part, factor));
+  const wide = parts.some((part) => isWide(part) || !fitsSingle(part, factor, team));
   return {
     name: field.name,
     unit: field.measure.unit.label,
@@ -80,15 +86,16 @@ export function scaleInPlace<Of extends Values>(values: Of, factor: number): Of 
 }
 
 export function largestIn(values: Values): number {
-  let largest = 0;
-  for (let index = 0; index < values.length; index++) largest = Math.max(largest, Math.abs(values[index]));
-  return largest;
+  let most = 0;
+  for (let index = 0; index < values.length; index++) most = Math.max(most, Math.abs(values[index]));
+  return most;
 }
 
 /** A value that is near 1 in the kernels may lie beyond single precision in the user's unit. */
-function fitsSingle(component: Component, factor: number): boolean {
-  const largest = isInMemory(component) ? largestIn(component) : component.largest;
-  return largest === 0 || (largest * factor < 1e38 && largest * factor > 1e-30);
+function fitsSingle(component: Component, factor: number, team: Team | undefined): boolean {
+  const own = isInMemory(component) ? largestIn(component) : component.largest;
+  const [most] = team ? largest(team, own) : [own];
+  return most === 0 || (most * factor < 1e38 && most * factor > 1e-30);
 }
 
 /** Repeats the first node at the end of each periodic axis, as a file of nodes needs. */

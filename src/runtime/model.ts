@@ -17,6 +17,8 @@ import { Profiler, type KernelCost } from "./profile.js";
 import { Run } from "./run.js";
 import type { FrameSink } from "./saving.js";
 import { Scales } from "./scales.js";
+import type { Sharing } from "./split/backend.js";
+import { inTurn } from "./split/team.js";
 
 export interface ModelOptions<Params> {
   backend?: BackendName | "auto";
@@ -31,6 +33,8 @@ export interface LoadOptions<Params> extends ModelOptions<Params> {
   reader?: DataReader;
   /** The checkpoint that `resume` will be given. */
   saved?: Saved;
+  /** For a model whose kernels are split. */
+  sharing?: Sharing;
 }
 
 export interface Model<Params, FieldName extends string = string> {
@@ -65,6 +69,12 @@ export async function instantiate<Params, FieldName extends string>(
     model.dispose();
     throw error;
   }
+}
+
+async function openFor({ backend = "auto", sharing }: LoadOptions<unknown>): Promise<Backend> {
+  if (!sharing) return openBackend(backend);
+  const { splitBackend } = await import("./split/backend.js");
+  return splitBackend(await inTurn(sharing.team, () => openBackend(backend, sharing.team)), sharing);
 }
 
 function refuseUnknownOptions(options: object): void {
@@ -114,16 +124,18 @@ export class LoadedModel<Params> implements Model<Params> {
     const scales = new Scales(
       options.saved?.run.units ?? definition.magnitudes(table.values, axes, data.sizeOf),
     );
-    const backend = await openBackend(options.backend ?? "auto").catch((error) => rethrow(error, "usage"));
+    const backend = await openFor(options).catch((error) => rethrow(error, "usage"));
     try {
       const cells = axes.map((axis) => axis.cells);
       const sink = options.observer as FrameSink | undefined;
       const components = sink?.spool ? Math.min(1, definition.frameComponents) : definition.frameComponents;
       const frameBytes =
         sink?.save || sink?.saveCells ? components * (definition.precision === "f64" ? 8 : 4) : 0;
+      const team = options.sharing?.team;
+      const machineShare = team ? team.localSize / team.size : 1;
       const bytesFor = (counts: number[]): number =>
         backend.bytesNeeded(kernels.plan, counts, cellsBelow(counts)) +
-        counts.reduce((bytes, count) => bytes * (count + 1), frameBytes);
+        counts.reduce((bytes, count) => bytes * (count + 1), frameBytes * machineShare);
       if (grid) refuseTooLarge(cells, bytesFor, grid.site);
       if (grid) refuseLongAxes(axes, grid.site);
       const device = await backend.load(kernels, cells, cellsBelow(cells));
@@ -183,7 +195,7 @@ export class LoadedModel<Params> implements Model<Params> {
         await context.wait();
         context.observer = observer;
       }
-      this.state.put(saved);
+      await this.state.put(saved);
     });
   }
 

@@ -2,6 +2,7 @@
 import {
   bytesPerValue,
   indexAt,
+  pointsIn,
   type Access,
   type Device,
   type Fault,
@@ -68,6 +69,10 @@ export class Profiler implements Device {
     return this.device.read(buffer, shape);
   }
 
+  get split(): Device["split"] {
+    return this.device.split;
+  }
+
   get keepsPairs(): boolean {
     return this.device.keepsPairs;
   }
@@ -99,11 +104,12 @@ export class Profiler implements Device {
   }
 
   private pointsOf({ box, points }: KernelPlan, level: number): number {
-    if (points !== undefined) return this.particles[points] ?? 0;
+    if (points !== undefined) return this.split?.countOf(points) ?? this.particles[points] ?? 0;
     const cells = this.grids[level];
+    const share = this.split ? 1 / pointsIn(this.split.partition.cuts[level].map(({ blocks }) => blocks)) : 1;
     return box.reduce(
       (count, [first, last], axis) => count * (indexAt(last, cells[axis]) - indexAt(first, cells[axis]) + 1),
-      1,
+      share,
     );
   }
 }

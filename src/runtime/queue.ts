@@ -25,13 +25,19 @@ export class LaunchQueue {
   /** Launches and turns of loops since the last wait. */
   private work = 0;
   private budget = 1;
-  private lastWait = performance.now();
+  private lastWait: number;
 
   constructor(
     private readonly device: Device,
     slots: number,
   ) {
     this.slots = new Float64Array(slots);
+    this.lastWait = this.now;
+  }
+
+  /** Ranks must wait at the same places, so they go by one clock. */
+  private get now(): number {
+    return this.device.split?.team.now ?? performance.now();
   }
 
   push(kernel: number, uniforms: number[], level: number, step: number, time: number): void {
@@ -57,12 +63,12 @@ export class LaunchQueue {
   /** Costs nothing if nothing was launched since the last time. */
   async finish(): Promise<(Fault & Launch) | undefined> {
     const { count, finished } = this;
-    const result = count ? await this.device.finish() : undefined;
+    const result = count || (this.work && this.device.split) ? await this.device.finish() : undefined;
     if (result) this.slots.set(result.slots.subarray(0, this.slots.length));
     this.count = 0;
     this.finished += count;
 
-    const now = performance.now();
+    const { now } = this;
     const rate = this.work / Math.max(now - this.lastWait, 1e-3);
     const usual = Math.min(rate * BATCH_MS, Math.max(4 * this.work, this.budget));
     if (this.work) this.budget = Math.max(1, usual, Math.min(rate * CHAINED.ms, 8 * this.work, CHAINED.work));

@@ -1,23 +1,30 @@
 // Gathers what a `save` names from the device, and hands it on as a frame.
-import { pointsIn, type Device, type Kernels } from "./backend.js";
+import { pointsIn, type Device, type Kernels, type Values } from "./backend.js";
 import { cellContent } from "./cell-frames.js";
 import type { Axis, Measure, SavedField } from "./definition.js";
 import { closeParts, closePeriodic, frameField, type Component, type Spool, type Spooled } from "./frames.js";
-import { AXIS_NAMES, nodesOf, shapeAt } from "./grid.js";
+import { AXIS_NAMES, isOnNodes, nodesOf, shapeAt } from "./grid.js";
 import type { CellFrame, Frame, FrameAxis, Moment, Observer, ParticleFrame } from "./observer.js";
+import { axesWithin } from "./output/grid.js";
 import type { ParticleSets } from "./particles/sets.js";
 import { pick } from "./particles/store.js";
 import type { Scales } from "./scales.js";
+import type { SplitAccess } from "./split/access.js";
+import { shapeOf } from "./split/boxes.js";
+import type { Partition } from "./split/partition.js";
 
 /** A frame with more values than this goes through the spool. */
 const MOST_IN_MEMORY = 2 ** 21;
 
-/** An observer with a `spool` takes components that are not in memory. Any other is given none. */
+/**
+ * An observer with a `spool` takes components that are not in memory. Any other is given none. Under MPI a frame has the
+ * axes of the whole grid, but the values of this rank's cells or particles alone.
+ */
 export interface FrameSink {
   spool?: Spool;
-  save?(frame: Spooled<Frame>): void | Promise<void>;
-  saveCells?(frame: Spooled<CellFrame>): void | Promise<void>;
-  saveParticles?(frame: Spooled<ParticleFrame>): void | Promise<void>;
+  save?(frame: Spooled<Frame>, partition?: Partition): void | Promise<void>;
+  saveCells?(frame: Spooled<CellFrame>, partition?: Partition): void | Promise<void>;
+  saveParticles?(frame: Spooled<ParticleFrame>, partition?: Partition): void | Promise<void>;
 }
 
 interface Surroundings {
@@ -57,6 +64,8 @@ export class Saving {
       const values = pick(await store.read(buffer), (this.order ??= await store.byLabel()));
       const isLarge = values.length * (this.fetched.length + 1) > MOST_IN_MEMORY;
       this.fetched.push(sink.spool && isLarge ? await sink.spool.keep([values]) : values);
+    } else if (device.split) {
+      this.fetched.push(await this.readPiece(device.split, buffer, location));
     } else if (sink.save || sink.saveCells) {
       const [shape, closed] = [periodic, []].map((wraps) => shapeAt(location, this.axes, wraps));
       const spool = this.gridSpool;
@@ -69,18 +78,31 @@ export class Saving {
   }
 
   async grid(fields: SavedField[]): Promise<void> {
-    await this.sink.save?.({ ...this.run.moment, axes: this.frameAxes, fields: this.filled(fields) });
+    await this.sink.save?.(
+      { ...this.run.moment, axes: this.frameAxes, fields: this.filled(fields) },
+      this.partition,
+    );
     this.finish();
   }
 
   /** Every lattice point has been fetched: for each axis if the grid is `mapped`, then for each component. */
   async cells(order: number, mapped: boolean, fields: SavedField[]): Promise<void> {
     const map = mapped ? this.definition.grid!.measure : undefined;
-    const lattice = { axes: this.frameAxes, order };
-    await this.sink.saveCells?.({
-      ...this.run.moment,
-      ...(await cellContent(lattice, map, fields, this.fetched, this.scales, this.gridSpool)),
-    });
+    const [{ split }, axes] = [this.device, this.frameAxes];
+    const lattice = {
+      axes: split ? axesWithin(axes, split.ownOf(axes.map(({ cells }) => cells))) : axes,
+      order,
+    };
+    const content = await cellContent(
+      lattice,
+      map,
+      fields,
+      this.fetched,
+      this.scales,
+      this.gridSpool,
+      split?.team,
+    );
+    await this.sink.saveCells?.({ ...this.run.moment, ...content, axes }, this.partition);
     this.finish();
   }
 
@@ -89,18 +111,36 @@ export class Saving {
     if (!this.sink.saveParticles) return;
     const store = this.run.particles.stores[set];
     const order = this.order ?? (await store.byLabel());
-    await this.sink.saveParticles({
-      ...this.run.moment,
-      ...{ name: store.definition.name, axes: this.frameAxes, spacing: store.spacing },
-      positions: await store.positions(order),
-      labels: pick(await store.read(store.definition.label), order) as Float64Array,
-      fields: this.filled(fields),
-    });
+    await this.sink.saveParticles(
+      {
+        ...this.run.moment,
+        ...{ name: store.definition.name, axes: this.frameAxes, spacing: store.spacing },
+        positions: await store.positions(order),
+        labels: pick(await store.read(store.definition.label), order) as Float64Array,
+        fields: this.filled(fields),
+      },
+      this.partition,
+    );
     this.finish();
   }
 
+  private get partition(): Partition | undefined {
+    return this.device.split?.partition;
+  }
+
+  /** Pieces share the nodes between them. */
+  private async readPiece(split: SplitAccess, buffer: number, location: number): Promise<Values> {
+    const own = split.ownOf(this.axes.map(({ cells }) => cells));
+    const closed = shapeOf(own).map((cells, axis) => cells + Number(isOnNodes(location, axis)));
+    const shape = split.partition.cuts[0].map(({ wraps, isCut, cells }, axis) =>
+      wraps && !isCut ? cells : closed[axis],
+    );
+    if (location) await split.reachNextNodes(buffer);
+    return closePeriodic(await this.device.read(buffer, shape), shape, closed);
+  }
+
   private filled(fields: SavedField[]): Spooled<Frame>["fields"] {
-    return fields.map((field) => frameField(field, this.fetched, this.scales));
+    return fields.map((field) => frameField(field, this.fetched, this.scales, this.device.split?.team));
   }
 
   private finish(): void {

@@ -1,5 +1,6 @@
 // `geoc run`.
 import { basename, extname, join } from "node:path";
+import { findLaunch } from "../../runtime/mpi/launch.js";
 import { OutputFolder } from "../../runtime/output/folder.js";
 import type { RunFlags } from "../run/flags.js";
 import { readRecord } from "../run/record.js";
@@ -12,6 +13,8 @@ export async function run(path: string, flags: RunFlags, summary: Record<string,
   const name = basename(path, extname(path));
   const out = flags.out ?? join("out", name);
   const folder = new OutputFolder(out, name, flags.overwrite);
+  const launch = findLaunch();
+  if (launch) return (await import("../run/ranks.js")).runAsRank(launch, path, flags, folder, summary);
   // A folder may hold a single run too, which is then what a bare `--resume` means.
   const earlier = flags.resume && (flags.sweep.size || !readRecord(folder)) ? readPlan(out, name) : undefined;
   if (earlier) await sweep(path, following(earlier, flags), { name, out, earlier }, summary);

@@ -9,8 +9,9 @@ import {
 } from "../../runtime/checkpoint/file.js";
 import { isLasting, type RunState, type Snapshot } from "../../runtime/checkpoint/state.js";
 import { GeocError } from "../../runtime/error.js";
-import { removeFile } from "../../runtime/output/disk.js";
+import { OutputError, removeFile } from "../../runtime/output/disk.js";
 import type { FolderState, OutputFolder } from "../../runtime/output/folder.js";
+import { broadcast, type Team } from "../../runtime/split/team.js";
 import { VERSION } from "../installation.js";
 import { START_AFRESH, type Identity } from "./identity.js";
 
@@ -30,7 +31,10 @@ export class Checkpoints {
   /** The latest, and the one before it. */
   private readonly names: string[];
 
-  constructor(private readonly folder: OutputFolder) {
+  constructor(
+    private readonly folder: OutputFolder,
+    private readonly team?: Team,
+  ) {
     this.names = [`${folder.stem}.checkpoint`, `${folder.stem}.previous.checkpoint`];
   }
 
@@ -40,6 +44,21 @@ export class Checkpoints {
 
   /** The latest that is whole, if there are any. */
   open(warn: (text: string) => void): Checkpoint | undefined {
+    const { team } = this;
+    if (!team?.rank) {
+      const checkpoint = this.check(warn);
+      if (team) broadcast(team, this.good?.path ?? "");
+      return checkpoint;
+    }
+    const path = broadcast<string>(team, undefined);
+    if (path && !existsSync(path)) {
+      const hint = "the folder for output must be on a file system that all machines share";
+      throw new GeocError("usage", `cannot resume: rank ${team.rank} does not see ${path}`, undefined, hint);
+    }
+    return path ? openCheckpoint(path, { isChecked: true }) : undefined;
+  }
+
+  private check(warn: (text: string) => void): Checkpoint | undefined {
     const faults: string[] = [];
     for (const path of this.paths.filter((each) => existsSync(each))) {
       try {
@@ -72,6 +91,18 @@ export class Checkpoints {
   }
 
   async write(identity: Identity, { run, arrays }: Snapshot): Promise<void> {
+    if (!this.team) return this.writeFile(identity, { run, arrays });
+    // The other ranks send every part whatever becomes of the file, and a run may outlive a failure to write it.
+    const begun = arrays.map(({ head, parts }) => ({ head, parts: outlasting(parts()) }));
+    try {
+      await this.writeFile(identity, { run, arrays: begun });
+    } catch (error) {
+      if (error instanceof OutputError) await contribute(begun);
+      throw error;
+    }
+  }
+
+  private async writeFile(identity: Identity, { run, arrays }: Snapshot): Promise<void> {
     const [path, previous] = this.names.map((name) => this.folder.journal.claim(name));
     const head: CheckpointHead = { version: VERSION, identity, run, output: this.folder.takeState() };
     // A damaged one must not take the place of the good one before it.
@@ -85,6 +116,17 @@ export class Checkpoints {
     const [path, previous] = this.paths;
     if (this.good?.path === path) removeFile(previous);
   }
+}
+
+/** Takes a rank through the messages of a checkpoint, and writes nothing. */
+export async function contribute(arrays: Snapshot["arrays"]): Promise<void> {
+  for (const { parts } of arrays) for await (const part of parts()) void part;
+}
+
+/** A loop that breaks off does not end it, and the next goes on from there. */
+function outlasting<Item>(items: AsyncIterable<Item>): () => AsyncIterable<Item> {
+  const iterator = items[Symbol.asyncIterator]();
+  return () => ({ [Symbol.asyncIterator]: () => ({ next: () => iterator.next() }) });
 }
 
 const momentOf = ({ loop, clock }: RunState): string =>

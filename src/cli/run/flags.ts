@@ -18,6 +18,8 @@ export interface RunFlags extends ModelFlags {
   resume?: boolean;
   overwrite?: boolean;
   sweep: Sweeps;
+  /** The ranks along each axis. */
+  split?: number[];
   /** Otherwise a resumed run takes the precision that it had. */
   hasPrecision?: boolean;
 }
@@ -31,6 +33,11 @@ export function readInterval(text: string): number {
   throw new InvalidArgumentError(
     "Give a time on the clock, such as 30s, 10min, 1.5h or 1day, or else `never`.",
   );
+}
+
+export function readSplit(text: string): number[] {
+  if (/^[1-9]\d*([x×,][1-9]\d*){0,2}$/.test(text.trim())) return text.split(/[x×,]/).map(Number);
+  throw new InvalidArgumentError("Give the number of ranks along each axis, such as 4x2 or 1x2x8.");
 }
 
 export function addSweep(text: string, earlier: Sweeps): Sweeps {

@@ -2,16 +2,17 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ParamValue } from "../../runtime/definition.js";
 import { describeCells, withUnit } from "../../runtime/grid.js";
-import { LoadedModel } from "../../runtime/model.js";
+import type { LoadedModel } from "../../runtime/model.js";
 import { OutputError, type OutputFolder } from "../../runtime/output/folder.js";
 import { plural } from "../../runtime/output/format.js";
+import { meet } from "../../runtime/split/team.js";
 import { Explained, explainFailure, Interrupted, type StopSignal } from "../failure.js";
 import { VERSION } from "../installation.js";
 import { costsByLine, profileTable } from "../profile-table.js";
 import { Checkpoints } from "./checkpoints.js";
 import type { RunFlags } from "./flags.js";
 import { adoptRecord, holdsOnlyRecord, newLeg, writeCopy, writeRecord, type RunRecord } from "./record.js";
-import { findStart, type Start } from "./start.js";
+import { findStart, hasFinished, loadModel, type Start } from "./start.js";
 import { Watcher } from "./watcher.js";
 
 type Model = LoadedModel<Record<string, ParamValue>>;
@@ -33,7 +34,7 @@ export class SingleRun {
     private readonly folder: OutputFolder,
     private readonly summary: Record<string, unknown>,
   ) {
-    this.checkpoints = new Checkpoints(folder);
+    this.checkpoints = new Checkpoints(folder, flags.team);
     this.watcher = new Watcher(folder, flags, Boolean(flags.json || flags.sweep.size));
   }
 
@@ -46,10 +47,9 @@ export class SingleRun {
     const { flags, summary, watcher } = this;
     const started = performance.now();
     const start = await findStart(this.path, flags, this.folder, this.checkpoints);
-    const { record, checkpoint, changes } = start.earlier ?? {};
-    if (record?.status === "finished" && !changes?.length && (!checkpoint || flags.sweep.size)) {
-      checkpoint?.close();
-      return this.recall(record);
+    if (hasFinished(start, flags)) {
+      start.earlier!.checkpoint?.close();
+      return this.recall(start.earlier!.record!);
     }
 
     const model = await this.load(start);
@@ -75,6 +75,7 @@ export class SingleRun {
         seconds: { compile, run: secondsSince(running), evolve: model.evolveSeconds },
         reports: model.reports,
         files: this.folder.files,
+        ...(flags.team && { mpi: { ranks: flags.team.size, ...flags.team.traffic } }),
       });
       model.dispose();
       for (const file of this.folder.files) console.error(`wrote ${file}`);
@@ -85,19 +86,13 @@ export class SingleRun {
     );
   }
 
-  private async load({ runnable, definition, given, identity, files, earlier }: Start): Promise<Model> {
-    const [name, { backend, profile }] = [this.folder.modelName, this.flags];
+  private async load(start: Start): Promise<Model> {
+    const [name, { runnable, identity }] = [this.folder.modelName, start];
     const kernels = plural(runnable.kernels.plan.kernels.length, "kernel");
     const notice = setTimeout(() => console.error(`${name}: compiling ${kernels}…`), SLOW_COMPILE_MS);
-    const options = {
-      backend,
-      profile,
-      params: given,
-      observer: this.watcher.observer,
-      saved: earlier?.saved,
-      reader: files.reader,
-    };
-    const model = await LoadedModel.load(definition, options).finally(() => clearTimeout(notice));
+    const model = await loadModel(start, this.flags, this.watcher.observer).finally(() =>
+      clearTimeout(notice),
+    );
     const size = model.axes.length ? `${describeCells(model.axes.map((axis) => axis.cells))}, ` : "";
     console.error(`${name}: ${size}${identity.precision}, on ${model.backend} (${model.opened.description})`);
     return model;
@@ -142,6 +137,7 @@ export class SingleRun {
     writeRecord(folder, this.record);
     writeCopy(folder, identity);
     folder.journal.whenSetAside((aside) => watcher.bar.print(`moved earlier results to ${aside}`));
+    if (this.flags.team) meet(this.flags.team);
     watcher.keepCheckpoints(model, (snapshot) => checkpoints.write(identity, snapshot));
     watcher.bar.restart();
   }

@@ -1,10 +1,15 @@
 // Works out what is to run, and from where: afresh, or from what an earlier run left in the folder.
+import { pointsIn } from "../../runtime/backend.js";
 import { isLasting, type Saved } from "../../runtime/checkpoint/state.js";
 import type { Definition, ParamValue } from "../../runtime/definition.js";
 import { GeocError } from "../../runtime/error.js";
 import { definitionOf } from "../../runtime/host-text.js";
+import { LoadedModel } from "../../runtime/model.js";
+import type { Observer } from "../../runtime/observer.js";
 import type { OutputFolder } from "../../runtime/output/folder.js";
+import { plural } from "../../runtime/output/format.js";
 import { ParamTable } from "../../runtime/params.js";
+import { broadcast, inTurn } from "../../runtime/split/team.js";
 import type { Runnable } from "../cache.js";
 import { resolveSettings } from "../load.js";
 import { prepareModel } from "../runnable.js";
@@ -31,8 +36,10 @@ export async function findStart(
   folder: OutputFolder,
   checkpoints: Checkpoints,
 ): Promise<Start> {
-  const record = readRecord(folder);
-  refuseIfRunning(folder, record);
+  const { team } = flags;
+  const own = team?.rank ? undefined : readRecord(folder);
+  refuseIfRunning(folder, own);
+  const record = team ? (broadcast(team, own) ?? undefined) : own;
   const checkpoint = flags.resume ? checkpoints.open(console.error) : undefined;
   const before = flags.resume ? (checkpoint?.head.identity ?? record) : undefined;
   if (!before && flags.resume && !flags.sweep.size) {
@@ -81,6 +88,39 @@ export async function findStart(
   };
 }
 
+/** A resumed run may have nothing left to do. */
+export function hasFinished({ earlier }: Start, flags: RunFlags): boolean {
+  const { record, checkpoint, changes } = earlier ?? {};
+  return record?.status === "finished" && !changes?.length && (!checkpoint || flags.sweep.size > 0);
+}
+
+export async function loadModel(
+  { definition, given, files, earlier }: Start,
+  { backend, profile, team, split }: RunFlags,
+  observer: Observer,
+): Promise<LoadedModel<Record<string, ParamValue>>> {
+  const [axes, ranks] = [definition.kernels.plan.periodic.length, team?.size ?? 1];
+  if (split && (split.length !== axes || pointsIn(split) !== ranks)) {
+    const title = `\`--split ${split.join("x")}\` does not suit ${plural(ranks, "rank")} and a grid of ${plural(axes, "dimension")}`;
+    throw new GeocError(
+      "usage",
+      title,
+      undefined,
+      "give one number for each axis, whose product is the number of ranks",
+    );
+  }
+  const sharing = team && { team, lattice: split };
+  return LoadedModel.load(definition, {
+    backend,
+    profile,
+    params: given,
+    observer,
+    saved: earlier?.saved,
+    reader: files.reader,
+    sharing,
+  });
+}
+
 async function identifyingData(start: Start): Promise<Start> {
   return {
     ...start,
@@ -89,7 +129,8 @@ async function identifyingData(start: Start): Promise<Start> {
 }
 
 async function prepare(path: string, flags: RunFlags): Promise<Start> {
-  const runnable = await prepareModel(path, flags, flags.backend);
+  const compile = (): Promise<Runnable> => prepareModel(path, flags, flags.backend);
+  const runnable = await (flags.team ? inTurn(flags.team, compile) : compile());
   for (const warning of runnable.warnings) console.error(`${warning}\n`);
   const [definition, given] = [definitionOf(runnable), resolveSettings(runnable.params, flags.set)];
   const { sources, build } = runnable;

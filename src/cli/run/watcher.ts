@@ -2,31 +2,33 @@
 import type { Snapshot } from "../../runtime/checkpoint/state.js";
 import type { Observer, Progress } from "../../runtime/observer.js";
 import { OutputError, type OutputFolder } from "../../runtime/output/folder.js";
+import { sharedSink } from "../../runtime/output/shared-folder.js";
 import type { FrameSink } from "../../runtime/saving.js";
-import { Interrupted } from "../failure.js";
 import { ProgressBar } from "../progress.js";
 import { ReportLines } from "../report-lines.js";
+import { CheckpointTimer, type Checkpointing } from "./checkpoint-timer.js";
 import type { RunFlags } from "./flags.js";
-import { StopSignals } from "./signals.js";
+import type { StopSignals } from "./signals.js";
 
 /** A step that takes longer than this to end would look like a run that ignores Ctrl-C. */
 const PATIENCE_MS = 1000;
 
 export class Watcher {
   readonly bar = new ProgressBar(process.stderr);
-  readonly signals = new StopSignals();
+  readonly signals: StopSignals;
   readonly lines: ReportLines;
   readonly observer: Observer & FrameSink;
-  private requestCheckpoint: (() => void) | undefined;
-  private lastKept = performance.now();
+  private readonly timer: CheckpointTimer;
   private hasExplainedWait = false;
 
   /** With `resultsAside`, stdout is kept free. */
   constructor(
     private readonly folder: OutputFolder,
-    private readonly flags: Pick<RunFlags, "checkpointEvery">,
+    { checkpointEvery, team }: Pick<RunFlags, "checkpointEvery" | "team">,
     resultsAside: boolean,
   ) {
+    this.timer = new CheckpointTimer(checkpointEvery, team);
+    this.signals = this.timer.signals;
     this.lines = new ReportLines(
       (line) => this.bar.print(line),
       (line) => {
@@ -35,10 +37,7 @@ export class Watcher {
       },
     );
     this.observer = {
-      spool: folder.spool,
-      save: folder.save.bind(folder),
-      saveCells: folder.saveCells.bind(folder),
-      saveParticles: folder.saveParticles.bind(folder),
+      ...(team ? sharedSink(folder, team) : sinkOf(folder)),
       report: (report) => {
         folder.report(report);
         this.lines.add(report);
@@ -47,34 +46,19 @@ export class Watcher {
     };
   }
 
-  keepCheckpoints(
-    model: {
-      requestCheckpoint(): void;
-      checkpointWith(keep: (snapshot: Snapshot, isLast: boolean) => Promise<void>): void;
-    },
-    write: (snapshot: Snapshot) => Promise<void>,
-  ): void {
-    if (this.flags.checkpointEvery === Infinity) return;
-    this.requestCheckpoint = () => model.requestCheckpoint();
-    this.lastKept = performance.now();
-    model.checkpointWith(async (snapshot, isLast) => {
-      await write(snapshot).catch((error) => {
+  keepCheckpoints(model: Checkpointing, write: (snapshot: Snapshot) => Promise<void>): void {
+    this.timer.start(model, (snapshot, isLast) =>
+      write(snapshot).catch((error) => {
         // The results are worth more than the chance to take them further.
         if (!(isLast && error instanceof OutputError)) throw error;
         this.bar.print(`warning: ${error.message}`);
-      });
-      this.lastKept = performance.now();
-      const { signal } = this.signals;
-      if (signal) throw new Interrupted(signal, snapshot.run.clock.step);
-    });
+      }),
+    );
   }
 
   private progress(progress: Progress): void {
-    const { signal, isUrgent, waited } = this.signals;
-    if (signal && (isUrgent || !this.requestCheckpoint)) throw new Interrupted(signal, progress.step);
-    if (signal || performance.now() - this.lastKept >= 1000 * this.flags.checkpointEvery)
-      this.requestCheckpoint?.();
-    if (waited > PATIENCE_MS && !this.hasExplainedWait) {
+    this.timer.look(progress.step);
+    if (this.signals.waited > PATIENCE_MS && !this.hasExplainedWait) {
       this.bar.print("finishing this step, to write a checkpoint; press Ctrl-C again to stop without one");
       this.hasExplainedWait = true;
     }
@@ -82,4 +66,13 @@ export class Watcher {
     this.lines.flush();
     this.bar.update(progress);
   }
+}
+
+function sinkOf(folder: OutputFolder): FrameSink {
+  return {
+    spool: folder.spool,
+    save: (frame) => folder.save(frame),
+    saveCells: (frame) => folder.saveCells(frame),
+    saveParticles: (frame) => folder.saveParticles(frame),
+  };
 }

@@ -79,19 +79,22 @@ class KernelPrinter {
   }
 
   private loops(): string[] {
-    const { box } = this.sweep.general;
+    const { box, clip } = this.sweep.general;
+    const least = (axis: number): string => (clip === undefined ? "0" : `uniforms[${clip + 2 * axis}]`);
+    const most = (axis: number): string =>
+      clip === undefined ? CELLS[axis] : `uniforms[${clip + 2 * axis + 1}]`;
     let lines = this.row();
     for (let axis = 1; axis < box.length; axis++) {
       const [index, low] = [INDICES[axis], box[axis][0]];
-      const range = `${index} = Math.max(0, ${positionText(axis, low)}); ${index} <= last${axis}`;
+      const range = `${index} = Math.max(${least(axis)}, ${positionText(axis, low)}); ${index} <= last${axis}`;
       lines = block(`for (let ${range}; ${index}++)`, lines);
     }
     return [
       "const { nx, ny, nz, sy, sz, origin } = grid;",
       ...box.map(
-        ([, high], axis) => `const last${axis} = Math.min(${CELLS[axis]}, ${positionText(axis, high)});`,
+        ([, high], axis) => `const last${axis} = Math.min(${most(axis)}, ${positionText(axis, high)});`,
       ),
-      `const first = Math.max(0, ${positionText(0, box[0][0])});`,
+      `const first = Math.max(${least(0)}, ${positionText(0, box[0][0])});`,
       ...lines,
     ];
   }

@@ -4,21 +4,23 @@ import type { KernelSet } from "../ir/kernel.js";
 import { periodicAxes, type Program } from "../ir/program.js";
 import { describeKernels } from "../plan/describe.js";
 import { isOnDevice } from "../plan/place-variables.js";
+import { splitKernels } from "../split/split-kernels.js";
 import { printC } from "./c/index.js";
 import { printJs } from "./js.js";
 import { printWgsl } from "./wgsl/index.js";
 
-export function kernelSetOf(program: Program): KernelSet {
-  return describeKernels(
+/** Those that are `split` run on one rank's part of the grid. */
+export function kernelSetOf(program: Program, { split = false } = {}): KernelSet {
+  const whole = describeKernels(
     program.kernels,
     program.buffers,
     periodicAxes(program),
     program.variables.filter(isOnDevice).length,
   );
+  return split ? splitKernels(whole, program.pointSets) : whole;
 }
 
 /** `c` may have been printed already. */
-export function printKernels(program: Program, c?: string): Kernels {
-  const set = kernelSetOf(program);
+export function printKernels(program: Program, c?: string, set = kernelSetOf(program)): Kernels {
   return { plan: set.plan, c: c ?? printC(set), js: printJs(set), wgsl: printWgsl(set) };
 }

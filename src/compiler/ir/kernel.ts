@@ -29,6 +29,11 @@ export interface Kernel {
   scatters?: KernelScatter[];
   /** A slot. While that holds zero, the kernel changes no buffer, sets nothing and finds no fault; its folds may be anything. */
   gate?: number;
+  /**
+   * From this uniform on come the first and last index to visit, along each axis in turn. Points beyond those count for nothing,
+   * and only along x may they be stored, as far as the next multiple of 16.
+   */
+  clip?: number;
 }
 
 /** Sets a grid buffer, which the kernel does not sample, to the sum of every particle's terms. */

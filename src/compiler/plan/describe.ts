@@ -55,5 +55,6 @@ function describeKernel(kernel: Kernel): KernelPlan {
     maxima: kernel.scatters?.flatMap(({ buffer, greatest }) => (greatest ? [buffer.id] : [])),
     samples: samples.length ? samples : undefined,
     gate: kernel.gate,
+    clip: kernel.clip,
   };
 }

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { bytesOf, pointsIn, type Values } from "../backend.js";
 import { Draft } from "../output/disk.js";
+import { boxFrom, eachRow, shapeOf, type Box } from "../split/boxes.js";
 import type { ArrayHead, Saved, Snapshot } from "./state.js";
 
 export const CHECKPOINT_FORMAT = 1;
@@ -52,8 +53,8 @@ export async function writeCheckpoint(
   }
 }
 
-/** Checks every byte first. */
-export function openCheckpoint<Head>(path: string): CheckpointFile<Head> {
+/** Checks every byte first, unless another rank has. */
+export function openCheckpoint<Head>(path: string, { isChecked = false } = {}): CheckpointFile<Head> {
   const file = openSync(path, "r");
   try {
     const read = <Bytes extends Uint8Array>(bytes: Bytes, position: number): Bytes => {
@@ -74,9 +75,9 @@ export function openCheckpoint<Head>(path: string): CheckpointFile<Head> {
       );
 
     const [hash, block] = [createHash("sha256"), Buffer.alloc(BLOCK_BYTES)];
-    for (let at = 0; at < end; at += BLOCK_BYTES)
+    for (let at = 0; at < end && !isChecked; at += BLOCK_BYTES)
       hash.update(read(block.subarray(0, Math.min(BLOCK_BYTES, end - at)), at));
-    if (!hash.digest().equals(read(Buffer.alloc(CHECKSUM_BYTES), end)))
+    if (!isChecked && !hash.digest().equals(read(Buffer.alloc(CHECKSUM_BYTES), end)))
       throw new Unreadable("is cut short or damaged: its checksum is wrong");
 
     const length = read(Buffer.alloc(LENGTH_BYTES), line.length).readUInt32LE();
@@ -85,12 +86,18 @@ export function openCheckpoint<Head>(path: string): CheckpointFile<Head> {
     let next = line.length + LENGTH_BYTES + length;
     const arrays = head.arrays.map((each) => {
       const Type = each.type === "f64" ? Float64Array : Float32Array;
-      const [start, count] = [next, pointsIn(each.shape) * (each.type === "f32 pairs" ? 2 : 1)];
-      next += count * Type.BYTES_PER_ELEMENT;
-      const readValues = (): Values => {
-        const values = new Type(count);
-        for (let at = 0; at < count; at += BLOCK_BYTES)
-          read(bytesOf(values.subarray(at, at + BLOCK_BYTES)), start + at * Type.BYTES_PER_ELEMENT);
+      const [start, width] = [next, each.type === "f32 pairs" ? 2 : 1];
+      next += pointsIn(each.shape) * width * Type.BYTES_PER_ELEMENT;
+      const readValues = (box: Box): Values => {
+        const values = new Type(pointsIn(shapeOf(box)) * width);
+        for (const [stored, dense, length] of runsOf(box, each.shape)) {
+          const run = values.subarray(width * dense, width * (dense + length));
+          for (let at = 0; at < run.length; at += BLOCK_BYTES)
+            read(
+              bytesOf(run.subarray(at, at + BLOCK_BYTES)),
+              start + (width * stored + at) * Type.BYTES_PER_ELEMENT,
+            );
+        }
         return values;
       };
       return { head: each, read: readValues };
@@ -100,6 +107,17 @@ export function openCheckpoint<Head>(path: string): CheckpointFile<Head> {
     closeSync(file);
     throw error;
   }
+}
+
+/** The rows of a box in an array, joined where they follow one another. */
+function runsOf(box: Box, shape: number[]): [stored: number, dense: number, length: number][] {
+  const runs: [number, number, number][] = [];
+  eachRow(box, boxFrom(shape), box, (stored, dense, length) => {
+    const last = runs.at(-1);
+    if (last && last[0] + last[2] === stored) last[2] += length;
+    else runs.push([stored, dense, length]);
+  });
+  return runs;
 }
 
 /** JSON has no spelling of its own for these. */

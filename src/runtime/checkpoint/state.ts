@@ -4,11 +4,14 @@ import type { Corners } from "../box.js";
 import type { ClockState } from "../clock.js";
 import type { Axis, Definition, Dimensions, HostProgram, Measure } from "../definition.js";
 import { GeocError } from "../error.js";
-import { lowPart } from "../gpu/packing.js";
+import { lowPart, sumsOf } from "../gpu/packing.js";
 import { shapeAt } from "../grid.js";
 import type { ParticlesState } from "../particles/sets.js";
 import type { Run } from "../run.js";
 import type { Units } from "../scales.js";
+import { boxFrom, isEmpty, shapeOf, type Box } from "../split/boxes.js";
+import { gatherGrid, gatherParticles } from "../split/gather.js";
+import { totals } from "../split/team.js";
 
 /** Numbers are in the kernels' `units`, so that nothing is rounded. */
 export interface RunState {
@@ -40,7 +43,7 @@ export interface Snapshot {
 
 export interface Saved {
   run: RunState;
-  arrays: { head: ArrayHead; read(): Values }[];
+  arrays: { head: ArrayHead; read(box: Box): Values }[];
   /** The same compiler made it from the same source, so that even names with `~` agree. */
   isSameBuild: boolean;
 }
@@ -62,6 +65,9 @@ export class StateAccess<Params> {
     const { device, run } = this;
     const { state } = this.definition;
     await run.wait();
+    const particles = run.particles.takeState();
+    const counts = run.particles.stores.map(({ count }) => count);
+    if (device.split) totals(device.split.team, counts);
     const [locals, slots] = [this.host.locals(), await device.readSlots()];
     const variables = Object.fromEntries([
       ...state.locals.map((name, at) => [name, locals[at]]),
@@ -77,20 +83,30 @@ export class StateAccess<Params> {
           lastBatch: run.batch.lastTaken,
           box: run.box.corners,
           variables,
-          particles: run.particles.state,
+          particles,
           reports: { ...run.reports },
         },
       },
-      arrays: this.arraysAt(loop).map(({ head, buffer }) => ({
+      arrays: this.arraysAt(loop, (set) => counts[set]).map(({ head, buffer }) => ({
         head,
-        parts: () =>
-          device.stream(buffer, head.shape, { level: head.level, pairs: head.type === "f32 pairs" }),
+        parts: () => this.partsOf(buffer, head),
       })),
     };
   }
 
+  /** Under MPI every rank must go through them, and rank 0 gets them all. */
+  private partsOf(buffer: number, { shape, level, type }: ArrayHead): AsyncIterable<Values> {
+    const { device } = this;
+    const form = { level, pairs: type === "f32 pairs", wide: type !== "f32" };
+    if (!device.split) return device.stream(buffer, shape, form);
+    const { points } = this.definition.kernels.plan.buffers[buffer];
+    return points === undefined
+      ? gatherGrid(device.split, buffer, shape, form)
+      : gatherParticles(device, buffer, device.split.countOf(points), form);
+  }
+
   /** What the checkpoint lacks keeps its present value. Only one from another build can lack anything. */
-  put({ run: saved, arrays, isSameBuild }: Saved): void {
+  async put({ run: saved, arrays, isSameBuild }: Saved): Promise<void> {
     const { device, run } = this;
     const isUsable = (name: string): boolean => isSameBuild || isLasting(name);
     const loop = this.definition.state.loops.findIndex(({ name }) => name === saved.loop && isUsable(name));
@@ -98,7 +114,7 @@ export class StateAccess<Params> {
     run.resumption.sought = loop;
     run.clock.state = saved.clock;
     if (saved.box) run.box.moveTo(saved.box);
-    run.particles.state = saved.particles;
+    const shares = run.particles.putState(saved.particles);
     [run.time, run.batch.lastTaken] = [saved.time, saved.lastBatch];
     Object.assign(run.reports, saved.reports);
     // What was stored ahead of a time loop is then worked out again.
@@ -111,7 +127,7 @@ export class StateAccess<Params> {
       arrays.filter(({ head }) => isUsable(head.name)).map((each) => [keyOf(each.head), each]),
     );
     const exposed = new Set(this.definition.fields.map(({ name }) => name));
-    for (const { head, buffer } of this.arraysAt(loop)) {
+    for (const { head, buffer } of this.arraysAt(loop, (set) => shares.get(set)?.total ?? 0)) {
       const found = stored.get(keyOf(head));
       if (
         !found &&
@@ -122,9 +138,16 @@ export class StateAccess<Params> {
         throw new GeocError("usage", `\`${head.name}\` has another size or unit in the checkpoint`);
       if (!found) continue;
       const pairs = found.head.type === "f32 pairs" && head.type === "f32 pairs";
-      const values = found.head.type === "f32 pairs" && !pairs ? sumsOf(found.read()) : found.read();
-      device.write(buffer, head.shape, values, { level: head.level, pairs });
+      const { points } = this.definition.kernels.plan.buffers[buffer];
+      const share = points === undefined ? undefined : shares.get(points);
+      const box = share
+        ? boxFrom([share.count], [share.first])
+        : (device.split?.ownOf(head.shape, head.level) ?? boxFrom(head.shape));
+      if (isEmpty(box)) continue;
+      const values = found.head.type === "f32 pairs" && !pairs ? sumsOf(found.read(box)) : found.read(box);
+      device.write(buffer, shapeOf(box), values, { level: head.level, pairs });
     }
+    for (const [set, { isInPlace }] of shares) await device.split?.house(set, !isInPlace);
   }
 
   private putVariables(saved: Map<string, number | number[]>): void {
@@ -140,7 +163,7 @@ export class StateAccess<Params> {
     device.writeSlots(device.keepsPairs ? Float32Array.from(values.flatMap(split)) : run.slots);
   }
 
-  private arraysAt(loop: number): { head: ArrayHead; buffer: number }[] {
+  private arraysAt(loop: number, countOf: (set: number) => number): { head: ArrayHead; buffer: number }[] {
     const { state, kernels } = this.definition;
     return state.loops[loop].buffers.flatMap((index) => {
       const { name, buffer, location, dimensions } = state.buffers[index];
@@ -151,13 +174,10 @@ export class StateAccess<Params> {
           ? this.grids
               .slice(0, levelled ? undefined : 1)
               .map((axes) => shapeAt(location, axes, kernels.plan.periodic))
-          : [[this.run.particles.stores[points].count]];
+          : [[countOf(points)]];
       return shapes
         .filter(pointsIn)
         .map((shape, level) => ({ head: { name, level, shape, type, dimensions }, buffer }));
     });
   }
 }
-
-const sumsOf = (pairs: Values): Values =>
-  new Float64Array(pairs.length / 2).map((_, at) => pairs[2 * at] + pairs[2 * at + 1]);

@@ -6,6 +6,7 @@ import { shapeAt } from "../grid.js";
 import type { Levels } from "../levels.js";
 import type { ParticleSets } from "../particles/sets.js";
 import type { Scales } from "../scales.js";
+import { shapeOf } from "../split/boxes.js";
 import { Interpolation, placeOf } from "./interpolation.js";
 import type { DataLattice, DataRows } from "./request.js";
 import type { DataSets } from "./sets.js";
@@ -77,7 +78,7 @@ export class Lookups {
     const { points, wide } = plan.buffers[target];
     const shape =
       points === undefined
-        ? shapeAt(ALL_NODES, run.levels.grid, plan.periodic)
+        ? this.ownShape(shapeAt(ALL_NODES, run.levels.grid, plan.periodic))
         : [run.particles.stores[points].count];
     const values = new (wide ? Float64Array : Float32Array)(pointsIn(shape));
     if (!values.length) return;
@@ -90,6 +91,11 @@ export class Lookups {
       for (let at = 0; at < parts[0].length; at++) values[done++] = valueAt(parts, at);
     }
     device.write(target, shape, values, access);
+  }
+
+  private ownShape(shape: number[]): number[] {
+    const { split } = this.device;
+    return split ? shapeOf(split.ownOf(shape, this.run.levels.present)) : shape;
   }
 
   private async functionFor(

@@ -37,7 +37,8 @@ export function backendOn(gpu: Gpu, options: Partial<LayoutOptions> & { tuning?:
   const heapBytes = options.heapBytes ?? Math.min(maxStorageBufferBindingSize, maxBufferSize, MAX_HEAP_BYTES);
   const layoutFor = (plan: Plan, cells: number[], coarser: number[][]): Layout => {
     const whole = { heapBytes: Infinity };
-    if (reachesAnywhere(plan)) return withLevels(plan, chooseLayout(plan, cells, whole), coarser);
+    if (plan.split || reachesAnywhere(plan))
+      return withLevels(plan, chooseLayout(plan, cells, whole), coarser);
     return chooseLayout(plan, cells, { heapBytes, slabs: particlesUseGrid(plan) ? 1 : options.slabs });
   };
   const foldRun = foldRunFor(gpu.software);
@@ -46,6 +47,13 @@ export function backendOn(gpu: Gpu, options: Partial<LayoutOptions> & { tuning?:
   async function load(kernels: Kernels, cells: number[], coarser: number[][] = []): Promise<LoadedModel> {
     const { plan, wgsl } = kernels;
     const layout = layoutFor(plan, cells, coarser);
+    if (plan.split && layout.heapWords * WORD > heapBytes) {
+      throw new BackendError(
+        `a rank's part of ${cells.join(" × ")} cells is too large for ${gpu.name}: its fields take ` +
+          `${inMebibytes(layout.heapWords * WORD)}, and must fit in one binding of ${inMebibytes(heapBytes)}`,
+        "use more ranks; several can share one GPU",
+      );
+    }
     if (reachesAnywhere(plan) && layout.heapWords * WORD > heapBytes) {
       throw new BackendError(
         `a grid of ${cells.join(" × ")} cells is too large for multigrid or sampling on ${gpu.name}: its fields take ` +

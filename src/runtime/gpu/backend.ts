@@ -1,11 +1,11 @@
 // Opens the `gpu` back end under Node.
 import { BackendError, type Backend } from "../backend.js";
 import { backendOn } from "./backend-on.js";
-import { openGpu } from "./device.js";
+import { openGpu, type GpuOptions } from "./device.js";
 import { tuningFor } from "./kept-shapes.js";
 
 /** GEOC_GPU_SLABS=3 cuts even a small grid into three slabs, to check them against one. */
-export async function openGpuBackend(options: { allowSoftware: boolean }): Promise<Backend> {
+export async function openGpuBackend(options: GpuOptions): Promise<Backend> {
   const gpu = await openGpu(options).catch((error: Error) => {
     throw new BackendError(`the GPU did not open: ${error.message}`, DIAGNOSIS);
   });

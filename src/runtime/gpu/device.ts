@@ -1,14 +1,22 @@
 // Finds a WebGPU adapter through Dawn and opens a device on it.
 import { closeSync, openSync, readdirSync } from "node:fs";
 import { devNull } from "node:os";
+import type { Neighbours } from "../backend.js";
 import { type Gpu, gpuOn, isSoftware } from "./adapter.js";
+import { adapterChoice } from "./rank-adapter.js";
 import { type Driver, prepareSoftwareDriver } from "./software-driver.js";
 
 export type { Gpu };
 
+export interface GpuOptions {
+  allowSoftware: boolean;
+  neighbours?: Neighbours;
+}
+
 /** Undefined when there is no adapter of the kind asked for. */
-export async function openGpu(options: { allowSoftware: boolean }): Promise<Gpu | undefined> {
-  const adapter = options.allowSoftware ? await anyAdapter() : await hardwareAdapter();
+export async function openGpu({ allowSoftware, neighbours }: GpuOptions): Promise<Gpu | undefined> {
+  if (neighbours) Object.assign(SYSTEM_DRIVER.environment, adapterChoice(neighbours));
+  const adapter = allowSoftware ? await anyAdapter() : await hardwareAdapter();
   return adapter && gpuOn(adapter, { defaultLimits: process.env.GEOC_GPU_LIMITS === "default" });
 }
 

@@ -2,21 +2,30 @@
 import {
   BackendError,
   type Access,
-  type Device,
   type Fault,
   type KernelPlan,
   type Plan,
   type Values,
 } from "../backend.js";
+import type { PartDevice, Piece } from "../split/part-device.js";
 import type { Batch, Counts } from "./batch.js";
 import { readGrid, streamGrid, writeGrid } from "./grid-transfer.js";
 import { Heaps } from "./heaps.js";
 import { WORD, type Layout, type LayoutOptions } from "./layout.js";
-import { lowPart } from "./packing.js";
+import { lowPart, pairsOf, sumsOf } from "./packing.js";
 import { ParticleStore } from "./particle-store.js";
+import { PieceCopier } from "./pieces.js";
 import { statusWords, type Resources } from "./resources.js";
 import { accumulatorWords, finishScatters } from "./scatters.js";
-import { scheduleKernel, scheduleParticles, type Dispatch, type FoldRun, type Schedule } from "./schedule.js";
+import {
+  NO_RUN,
+  pointsOf,
+  scheduleKernel,
+  scheduleParticles,
+  type Dispatch,
+  type FoldRun,
+  type Schedule,
+} from "./schedule.js";
 import { buffersOf, FINISH, LAUNCH, launchWords, sampledLevels, STATUS } from "./shader-interface.js";
 import { PassTimer } from "./timer.js";
 import type { Tuner } from "./tuner.js";
@@ -29,7 +38,7 @@ interface Bindings {
   finishFolds: GPUBindGroup;
 }
 
-export class LoadedModel implements Device {
+export class LoadedModel implements PartDevice {
   readonly keepsPairs = true;
   readonly counts: Counts;
 
@@ -43,6 +52,9 @@ export class LoadedModel implements Device {
   /** By kernel. */
   private readonly blocks: { words: number; buffers: number[]; levels: number[] }[];
   private readonly coarseSchedules: Schedule[][];
+  /** By kernel, level, shape of workgroup and clip. */
+  private readonly clippedSchedules = new Map<string, Schedule>();
+  private readonly pieces: PieceCopier;
   private readonly idleReadables: GPUBuffer[] = [];
   private launches = 0;
   private disposed = false;
@@ -65,6 +77,7 @@ export class LoadedModel implements Device {
     this.batch = resources.batch;
     this.counts = this.batch.counts;
     this.heaps = new Heaps(resources.device, plan, layout);
+    this.pieces = new PieceCopier(resources, this.heaps);
     this.stores = Array.from(
       { length: plan.pointSets ?? 0 },
       (_, set) => new ParticleStore(resources, plan, set, options),
@@ -84,10 +97,11 @@ export class LoadedModel implements Device {
     const passes = kernel.scatters?.length ? 2 : 1;
     for (const buffer of kernel.reads) this.heaps.refreshHalos(buffer, this.batch);
     if (this.isProfiled) this.batch.timeAs(index);
-    const tuned = level ? undefined : this.tuner?.next(index);
+    const clip = kernel.clip === undefined ? undefined : uniforms.slice(kernel.clip);
+    const tuned = level || (clip && this.isRim(kernel, clip)) ? undefined : this.tuner?.next(index);
     const pipeline = tuned?.pipeline ?? this.resources.pipelines.kernels[index];
-    const { dispatches, workgroups } =
-      tuned?.schedule ?? (level ? this.coarseSchedule(index, level) : this.schedules[index]);
+    const whole = tuned?.schedule ?? (level ? this.coarseSchedule(index, level) : this.schedules[index]);
+    const { dispatches, workgroups } = clip ? this.clippedSchedule(index, level, whole.tile, clip) : whole;
     for (let pass = 0; pass < passes; pass++) {
       for (const dispatch of dispatches) {
         const block = this.fillBlock(index, dispatch, uniforms, pass, level);
@@ -175,6 +189,24 @@ export class LoadedModel implements Device {
     });
   }
 
+  pack(pieces: Piece[], bytes: Uint8Array): Promise<void> {
+    return this.pieces.pack(pieces, bytes);
+  }
+
+  unpack(pieces: Piece[], bytes: Uint8Array): void {
+    this.pieces.unpack(pieces, bytes);
+  }
+
+  unswap(kernel: number, level: number): void {
+    for (const [a, b] of this.plan.kernels[kernel].swaps) this.heaps.swap(a, b, level);
+  }
+
+  setSlot(slot: number, value: number): number {
+    const pair = pairsOf(Float64Array.of(value));
+    this.resources.writeSlots(pair, slot);
+    return sumsOf(pair)[0];
+  }
+
   startTiming(): void {
     const { device } = this.resources;
     this.isProfiled = true;
@@ -190,6 +222,7 @@ export class LoadedModel implements Device {
   dispose(): void {
     this.disposed = true;
     for (const buffer of [...this.heaps.buffers, ...this.idleReadables]) buffer.destroy();
+    this.pieces.dispose();
     this.resources.dispose();
   }
 
@@ -201,6 +234,26 @@ export class LoadedModel implements Device {
       options.foldRun,
       schedules[index].tile,
     ));
+  }
+
+  private clippedSchedule(index: number, level: number, tile: number[], clip: number[]): Schedule {
+    const { clippedSchedules: known, plan, options } = this;
+    const key = `${index};${level};${tile};${clip}`;
+    if (!known.has(key))
+      known.set(
+        key,
+        scheduleKernel(plan.kernels[index], this.heaps.layoutOn(level), options.foldRun, tile, clip),
+      );
+    return known.get(key)!;
+  }
+
+  /** Its time would say nothing of a shape. */
+  private isRim(kernel: KernelPlan, clip: number[]): boolean {
+    const points = kernel.box.reduce(
+      (count, _, axis) => count * (clip[2 * axis + 1] - clip[2 * axis] + 1),
+      1,
+    );
+    return 2 * points < pointsOf(kernel, this.layout);
   }
 
   private storeOf(buffer: number): ParticleStore | undefined {
@@ -224,9 +277,16 @@ export class LoadedModel implements Device {
     this.bindings.set(set, { parts, partials, finishFolds: resources.bind(heap, partials) });
   }
 
-  /** Rounding can give a coarser level more workgroups than the finest. */
+  /** Rounding can give a coarser level more workgroups than the finest, and a clipped box more than the whole. */
   private mostWorkgroups(index: number): number {
-    const coarser = this.plan.kernels[index].points === undefined ? this.layout.coarser : [];
+    const [kernel, { tile }] = [this.plan.kernels[index], this.schedules[index]];
+    if (kernel.clip !== undefined)
+      return Math.max(
+        ...[this.layout, ...this.layout.coarser].map(
+          (layout) => scheduleKernel(kernel, layout, NO_RUN, tile).workgroups,
+        ),
+      );
+    const coarser = kernel.points === undefined ? this.layout.coarser : [];
     const schedules = [
       this.schedules[index],
       ...coarser.map((_, level) => this.coarseSchedule(index, level + 1)),

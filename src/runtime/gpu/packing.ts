@@ -30,6 +30,12 @@ export function lowPart(value: number): number {
   return Number.isFinite(high) ? value - high : 0;
 }
 
+export const sumsOf = (pairs: Values): Values =>
+  new Float64Array(pairs.length / 2).map((_, at) => pairs[2 * at] + pairs[2 * at + 1]);
+
+export const pairsOf = (values: Values): Values =>
+  new Float32Array(2 * values.length).map((_, at) => (at % 2 ? lowPart(values[at >> 1]) : values[at >> 1]));
+
 /** The value at an index, for plane 0 (hi) or plane 1 (lo). */
 export function partIn(values: Values, plane: number, pairs: boolean): (index: number) => number {
   if (pairs) return (index) => values[2 * index + plane];

@@ -18,6 +18,8 @@ export interface Pipelines {
   finishScatters: GPUComputePipeline | undefined;
   /** Only for a model with particles. */
   pick: GPUComputePipeline | undefined;
+  /** Only under MPI. */
+  piece: GPUComputePipeline | undefined;
 }
 
 /** Makes all its calls to the device before it first waits. */
@@ -47,13 +49,14 @@ export async function createPipelines(
   const support = (name: string, group = bindings): Promise<GPUComputePipeline> =>
     compile(name, wgsl.support[name], group);
 
-  const [upload, finishFolds, finishScatters, pick, ...kernels] = await Promise.all([
+  const [upload, finishFolds, finishScatters, pick, piece, ...kernels] = await Promise.all([
     support(SUPPORT.upload),
     plan.kernels.some((kernel) => kernel.folds.length) ? support(SUPPORT.finishFolds) : undefined,
     plan.kernels.some((kernel) => kernel.scatters?.length)
       ? support(SUPPORT.finishScatters, particleBindings)
       : undefined,
     plan.pointSets ? support(SUPPORT.pick, particleBindings) : undefined,
+    plan.split && support(SUPPORT.piece),
     ...plan.kernels.map(({ name, box, points }, index) =>
       points === undefined
         ? compile(name, wgsl.kernels[index], bindings, box.length ? schedules[index].tile : [])
@@ -61,7 +64,7 @@ export async function createPipelines(
     ),
   ]);
   const reshape: Pipelines["reshape"] = (label, code, tile) => compile(label, code, bindings, tile);
-  return { bindings, particleBindings, kernels, reshape, upload, finishFolds, finishScatters, pick };
+  return { bindings, particleBindings, kernels, reshape, upload, finishFolds, finishScatters, pick, piece };
 }
 
 function bindingLayout(device: GPUDevice, bindings: number[]): GPUBindGroupLayout {

@@ -46,12 +46,14 @@ export class Resources {
     }
   }
 
-  writeSlots(pairs: Values): void {
+  writeSlots(pairs: Values, first = 0): void {
     // A write goes straight to the queue, where it would overtake the launches that still wait.
     this.batch.submit();
     const { buffer } = new Float32Array(pairs);
     if (pairs.length)
-      this.failures.watch(() => this.device.queue.writeBuffer(this.status, STATUS.slots * WORD, buffer));
+      this.failures.watch(() =>
+        this.device.queue.writeBuffer(this.status, (STATUS.slots + 2 * first) * WORD, buffer),
+      );
   }
 
   /** Frees buffers once the work that is queued has used them. */

@@ -1,5 +1,6 @@
 // Covers a kernel's box with workgroups, or the chunks of its particles.
 import { indexAt, type KernelPlan } from "../backend.js";
+import { overlap, type Range } from "../split/boxes.js";
 import { layerOffset, slabsOf, type Layout } from "./layout.js";
 import { LAUNCH, WORKGROUP_THREADS } from "./shader-interface.js";
 
@@ -22,8 +23,6 @@ export interface Dispatch {
   offset: number;
 }
 
-type Range = [first: number, last: number];
-
 const MAX_GROUPS_PER_AXIS = 65_535;
 const MAX_TILE = [128, 128, 64];
 const ROW_THREADS = 32;
@@ -38,16 +37,19 @@ export interface FoldRun {
 export const foldRunFor = (software: boolean): FoldRun =>
   software ? { longest: 32, workgroupsLeft: 2 } : { longest: 16, workgroupsLeft: 512 };
 
-const NO_RUN: FoldRun = { longest: 1, workgroupsLeft: 1 };
+export const NO_RUN: FoldRun = { longest: 1, workgroupsLeft: 1 };
 
-/** A pipeline has one shape of workgroup, so coarser levels are given the `tile` of the finest. */
+/** A pipeline has one shape of workgroup, so coarser levels are given the `tile` of the finest. `clip` holds the ends of the box to keep within. */
 export function scheduleKernel(
   kernel: KernelPlan,
   layout: Layout,
   foldRun: FoldRun,
   tile?: number[],
+  clip: number[] = [],
 ): Schedule {
-  const box = boxOf(kernel, layout);
+  const box = boxOf(kernel, layout).map((range, axis) =>
+    overlap(range, [clip[2 * axis] ?? 0, clip[2 * axis + 1] ?? Infinity]),
+  );
   const schedule: Schedule = { tile: tile ?? tileFor(box, layout.order), dispatches: [], workgroups: 0 };
   for (const [index, slab] of slabsOf(layout).entries()) {
     const [low, high] = box[layout.cutAxis];

@@ -16,6 +16,7 @@ export const SUPPORT = {
   finishFolds: "finish-folds",
   finishScatters: "finish-scatters",
   pick: "pick",
+  piece: "piece",
   upload: "upload",
   wideProbe: "wide-probe",
 } as const;
@@ -92,6 +93,18 @@ export const PICK = {
   oldCount: 4,
   oldPlane: 5,
   words: 8,
+} as const;
+
+/** The uniform block of the shader that copies a piece of a message. */
+export const PIECE = {
+  stride: 0,
+  start: 3,
+  shape: 4,
+  offset: 7,
+  planes: 8,
+  plane: 9,
+  inward: 10,
+  words: 12,
 } as const;
 
 /** A NaN that no arithmetic gives. Uploading it leaves the heap's word as it was. */

@@ -1,7 +1,8 @@
 // The `js` back end: kernels as plain functions on typed arrays. It needs nothing of Node.
 import { BackendError, bytesPerValue, isOnLevel, partsOf, pointsIn } from "../backend.js";
-import type { Access, Backend, Device, Fault, Kernels, Plan, Values } from "../backend.js";
+import type { Access, Backend, Fault, Kernels, Plan, Values } from "../backend.js";
 import { hash, MATH } from "../math.js";
+import { viewOf, type PartDevice, type Piece } from "../split/part-device.js";
 
 export function openJs(): Backend {
   return {
@@ -61,7 +62,10 @@ const HEADROOM = 1.25;
 
 const allocate = (wide: boolean, length: number): Values => new (wide ? Float64Array : Float32Array)(length);
 
-class JsDevice implements Device {
+/** The first point of a layer across the last axis. */
+const fromLayer = (shape: number[], layer: number): number[] => shape.map(() => 0).with(-1, layer);
+
+class JsDevice implements PartDevice {
   readonly keepsPairs = false;
   private readonly plan: Plan;
   private readonly functions: KernelFunction[];
@@ -100,7 +104,7 @@ class JsDevice implements Device {
   launch(kernel: number, uniforms: number[], level = 0): void {
     if (this.fault) return;
     const { grid, buffers } = this.levels[level];
-    const { gate, points, swaps } = this.plan.kernels[kernel];
+    const { gate, points } = this.plan.kernels[kernel];
     const launch = this.launches++;
     if (gate !== undefined && this.slots[gate] === 0) return;
     const count = points === undefined ? 0 : this.counts[points];
@@ -108,7 +112,27 @@ class JsDevice implements Device {
     const found = this.functions[kernel](grid, buffers, this.slots, uniforms, count, this.levels, level);
     if (this.seconds) this.seconds[kernel] += (performance.now() - start!) / 1000;
     if (found) this.fault = { launch, output: found[0], point: found.slice(1) };
-    for (const [a, b] of swaps) [buffers[a], buffers[b]] = [buffers[b], buffers[a]];
+    this.unswap(kernel, level);
+  }
+
+  /** A swap is its own inverse. */
+  unswap(kernel: number, level: number): void {
+    const { buffers } = this.levels[level];
+    for (const [a, b] of this.plan.kernels[kernel].swaps) [buffers[a], buffers[b]] = [buffers[b], buffers[a]];
+  }
+
+  async pack(pieces: Piece[], bytes: Uint8Array): Promise<void> {
+    for (const piece of pieces)
+      this.copyOut(piece.buffer, piece.level, piece.start, piece.shape, this.valuesOf(piece, bytes));
+  }
+
+  unpack(pieces: Piece[], bytes: Uint8Array): void {
+    for (const piece of pieces)
+      this.copyIn(piece.buffer, piece.level, piece.start, piece.shape, this.valuesOf(piece, bytes));
+  }
+
+  setSlot(slot: number, value: number): number {
+    return (this.slots[slot] = value);
   }
 
   async finish(): Promise<{ slots: Float64Array; fault: Fault | undefined }> {
@@ -116,22 +140,25 @@ class JsDevice implements Device {
   }
 
   async read(buffer: number, shape: number[]): Promise<Values> {
-    return this.copyOut(buffer, 0, 0, shape, allocate(this.plan.buffers[buffer].wide, pointsIn(shape)));
+    return this.copyOut(buffer, 0, [], shape, allocate(this.plan.buffers[buffer].wide, pointsIn(shape)));
   }
 
   async *stream(buffer: number, shape: number[], { level = 0 }: Access = {}): AsyncIterable<Values> {
     let room: Values | undefined;
     for (const part of partsOf(shape)) {
       room ??= allocate(this.plan.buffers[buffer].wide, pointsIn(part.shape));
-      yield this.copyOut(buffer, level, part.first, part.shape, room.subarray(0, pointsIn(part.shape)));
+      yield this.copyOut(
+        buffer,
+        level,
+        fromLayer(shape, part.first),
+        part.shape,
+        room.subarray(0, pointsIn(part.shape)),
+      );
     }
   }
 
   write(buffer: number, shape: number[], values: Values, { level = 0, first = 0 }: Access = {}): void {
-    const target = this.levels[level].buffers[buffer];
-    this.eachRow(buffer, level, first, shape, (stored, dense) =>
-      target.set(values.subarray(dense, dense + shape[0]), stored),
-    );
+    this.copyIn(buffer, level, fromLayer(shape, first), shape, values);
   }
 
   async readSlots(): Promise<Values> {
@@ -186,7 +213,18 @@ class JsDevice implements Device {
     }
   }
 
-  private copyOut(buffer: number, level: number, first: number, shape: number[], values: Values): Values {
+  private valuesOf({ buffer, offset, shape }: Piece, bytes: Uint8Array): Values {
+    return viewOf(bytes, offset, pointsIn(shape), this.plan.buffers[buffer].wide, false);
+  }
+
+  private copyIn(buffer: number, level: number, first: number[], shape: number[], values: Values): void {
+    const target = this.levels[level].buffers[buffer];
+    this.eachRow(buffer, level, first, shape, (stored, dense) =>
+      target.set(values.subarray(dense, dense + shape[0]), stored),
+    );
+  }
+
+  private copyOut(buffer: number, level: number, first: number[], shape: number[], values: Values): Values {
     const source = this.levels[level].buffers[buffer];
     this.eachRow(buffer, level, first, shape, (stored, dense) =>
       values.set(source.subarray(stored, stored + shape[0]), dense),
@@ -194,18 +232,17 @@ class JsDevice implements Device {
     return values;
   }
 
-  /** From the layer `first` across the last axis. */
   private eachRow(
     buffer: number,
     level: number,
-    first: number,
+    [x = 0, y = 0, z = 0]: number[],
     shape: number[],
     visit: (stored: number, dense: number) => void,
   ): void {
-    if (this.plan.buffers[buffer].points !== undefined) return visit(first, 0);
+    if (this.plan.buffers[buffer].points !== undefined) return visit(x, 0);
     const [width, rows = 1, planes = 1] = shape;
     const { origin, sy, sz } = this.levels[level].grid;
-    const start = origin + first * [1, sy, sz][shape.length - 1];
+    const start = origin + x + y * sy + z * sz;
     for (let k = 0; k < planes; k++) {
       for (let j = 0; j < rows; j++) visit(start + j * sy + k * sz, (k * rows + j) * width);
     }

@@ -1,16 +1,16 @@
 // The `native` back end: kernels as C with SIMD and OpenMP, built by the system's compiler.
-import { availableParallelism } from "node:os";
-import type { Backend } from "../backend.js";
+import { availableParallelism, cpus } from "node:os";
+import type { Backend, Neighbours } from "../backend.js";
 import { buildAhead, libraryFor } from "./build.js";
 import { NativeDevice } from "./device.js";
 import { bytesOfLevels } from "./layout.js";
 import { openLoader } from "./library.js";
 import { findToolchain } from "./toolchain.js";
 
-export async function openNative(): Promise<Backend> {
+export async function openNative(neighbours?: Neighbours): Promise<Backend> {
   const toolchain = await findToolchain();
   const loader = await openLoader();
-  const threads = toolchain.threaded ? threadsWanted() : 1;
+  const threads = toolchain.threaded ? threadsWanted(neighbours) : 1;
   const team = `${threads} ${threads === 1 ? "thread" : "threads"}${toolchain.threaded ? "" : " (no OpenMP)"}`;
   return {
     name: "native",
@@ -24,7 +24,10 @@ export async function openNative(): Promise<Backend> {
   };
 }
 
-function threadsWanted(): number {
+/** Ranks that are not bound to cores of their own share those of the machine. */
+function threadsWanted(neighbours: Neighbours | undefined): number {
   const asked = Number.parseInt(process.env.OMP_NUM_THREADS ?? "", 10);
-  return asked > 0 ? asked : availableParallelism();
+  if (asked > 0) return asked;
+  const share = neighbours ? Math.floor(cpus().length / neighbours.localSize) : Infinity;
+  return Math.max(1, Math.min(availableParallelism(), share));
 }

@@ -8,7 +8,8 @@ import { inScratchFolder, runCompiler } from "./compiler.js";
 import type { Library, Loader } from "./library.js";
 import { digestOf, type Toolchain } from "./toolchain.js";
 
-const EXTENSION = process.platform === "win32" ? "dll" : process.platform === "darwin" ? "dylib" : "so";
+export const EXTENSION =
+  process.platform === "win32" ? "dll" : process.platform === "darwin" ? "dylib" : "so";
 /** A smaller share of the source does not repay the start of another compiler. */
 const CHARACTERS_PER_PART = 30_000;
 const MOST_PARTS = 16;
@@ -49,7 +50,7 @@ export async function libraryFor(source: string, toolchain: Toolchain, load: Loa
 }
 
 /** Loading a library that was cut short would crash the process. */
-function isIntact(path: string): boolean {
+export function isIntact(path: string): boolean {
   try {
     return digestOf(readFileSync(path)) === readFileSync(`${path}.digest`, "utf8");
   } catch {
@@ -79,9 +80,14 @@ async function build(
 
   const name = `kernels.${EXTENSION}`;
   await runCompiler(compiler, [...objects, "-shared", "-o", name, ...flags, "-lm"], folder);
-  const digest = digestOf(readFileSync(join(folder, name)));
+  install(join(folder, name), path);
+}
+
+/** Runs that start together may each put their own copy in place, and none sees half of one. */
+export function install(built: string, path: string): void {
+  const digest = digestOf(readFileSync(built));
   try {
-    renameSync(join(folder, name), path);
+    renameSync(built, path);
   } catch (error) {
     // Windows cannot replace the copy that another run built first and has loaded.
     if (isIntact(path)) return;

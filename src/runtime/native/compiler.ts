@@ -21,19 +21,24 @@ export interface Compiler {
 /** Those that exist, best first. `CC` overrides the search. */
 export function findCompilers(): Compiler[] {
   const chosen = process.env.CC?.trim();
-  const commands = chosen ? [locate(chosen) ? [chosen] : splitWords(chosen)] : [["cc"], ["gcc"], ["clang"]];
-  const found = commands.flatMap(([name, ...args]) => {
-    const path = locate(name);
-    if (!path) return [];
-    // In `ccache gcc`, the compiler is an argument.
-    const programs = [path, ...args.flatMap((arg) => (arg.startsWith("-") ? [] : (locate(arg) ?? [])))];
-    return [{ path, args, identity: JSON.stringify([args, programs.map(stampOf)]) }];
-  });
+  const found = (chosen ? [chosen] : ["cc", "gcc", "clang"]).flatMap(
+    (command) => compilerNamed(command) ?? [],
+  );
   if (found.length > 0) return found;
   const message = chosen
     ? `the C compiler \`${chosen}\`, named in CC, was not found`
     : "no C compiler was found";
   throw new BackendError(message, COMPILER_HINT);
+}
+
+/** The command may have arguments. */
+export function compilerNamed(command: string): Compiler | undefined {
+  const [name, ...args] = locate(command) ? [command] : splitWords(command);
+  const path = locate(name);
+  if (!path) return undefined;
+  // In `ccache gcc`, the compiler is an argument.
+  const programs = [path, ...args.flatMap((arg) => (arg.startsWith("-") ? [] : (locate(arg) ?? [])))];
+  return { path, args, identity: JSON.stringify([args, programs.map(stampOf)]) };
 }
 
 /** Resolves to what it printed, or rejects with its complaint. */

@@ -1,7 +1,9 @@
 // A model's buffers in native memory, and the queue of launches that its library runs in batches.
 import { totalmem } from "node:os";
 import { BackendError, bytesPerValue, partsOf, pointsIn } from "../backend.js";
-import type { Access, Device, Fault, Plan, Values } from "../backend.js";
+import type { Access, Fault, Plan, Values } from "../backend.js";
+import { inThreeAxes } from "../gpu/layout.js";
+import type { PartDevice, Piece } from "../split/part-device.js";
 import { ChainPlanner } from "./chains.js";
 import { bytesOfLevels, cachedBytesPerPoint, layoutOf, tilesOf } from "./layout.js";
 import type { Block, Library } from "./library.js";
@@ -13,7 +15,7 @@ const GRID_WORDS = 9;
 const STRIDES = 3;
 const TEAM = 6;
 
-export class NativeDevice implements Device {
+export class NativeDevice implements PartDevice {
   readonly keepsPairs = false;
   private memory: Block | undefined;
   private readonly particles: NativeParticles;
@@ -29,6 +31,7 @@ export class NativeDevice implements Device {
   private readonly partials: Float64Array;
   private readonly commands: Float64Array;
   private readonly faultKey = new Float64Array(5);
+  private readonly pieceTables = new WeakMap<Piece[], Float64Array>();
   private queued = 0;
   private launches = 0;
   private launchesRun = 0;
@@ -140,6 +143,28 @@ export class NativeDevice implements Device {
     this.fitTeam();
   }
 
+  async pack(pieces: Piece[], bytes: Uint8Array): Promise<void> {
+    this.copyPieces(pieces, bytes, false);
+  }
+
+  unpack(pieces: Piece[], bytes: Uint8Array): void {
+    this.copyPieces(pieces, bytes, true);
+  }
+
+  unswap(kernel: number, level: number): void {
+    const { addresses, plan } = this;
+    for (const pair of plan.kernels[kernel].swaps) {
+      this.flush();
+      const [a, b] = pair.map((buffer) => level * plan.buffers.length + buffer);
+      [addresses[a], addresses[b]] = [addresses[b], addresses[a]];
+    }
+  }
+
+  setSlot(slot: number, value: number): number {
+    this.flush();
+    return (this.slots[slot] = value);
+  }
+
   startTiming(): void {
     this.seconds = new Float64Array(this.plan.kernels.length);
   }
@@ -190,6 +215,19 @@ export class NativeDevice implements Device {
     const skipped = BigInt(first * size) * (last ? grid[STRIDES + last - 1] : 1n);
     const address = this.addresses[level * this.plan.buffers.length + buffer] + skipped;
     this.library.copy(address, size, grid, extents, values, Number(inward));
+  }
+
+  private copyPieces(pieces: Piece[], bytes: Uint8Array, inward: boolean): void {
+    this.flush();
+    if (!this.pieceTables.has(pieces)) {
+      const rows = pieces.flatMap(({ level, buffer, offset, start, shape }) => [
+        ...[level, buffer, bytesPerValue(this.plan.buffers[buffer]), offset],
+        ...[...inThreeAxes(start, 0), ...inThreeAxes(shape, 1)],
+      ]);
+      this.pieceTables.set(pieces, Float64Array.from(rows));
+    }
+    const table = this.pieceTables.get(pieces)!;
+    this.library.copyPieces(this.grid, this.addresses, table, pieces.length, bytes, Number(inward));
   }
 
   private flush(): void {

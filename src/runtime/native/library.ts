@@ -31,6 +31,15 @@ export interface Library {
     dense: Values,
     inward: number,
   ): void;
+  /** Only in a library for MPI. */
+  copyPieces(
+    grid: BigInt64Array,
+    addresses: BigInt64Array,
+    pieces: Float64Array,
+    count: number,
+    bytes: Uint8Array,
+    inward: number,
+  ): void;
   run(
     grid: BigInt64Array,
     tiles: Int32Array,
@@ -61,6 +70,7 @@ export async function openLoader(): Promise<Loader> {
     const library = withBriefSpinning(() => koffi.load(path));
     const allocate = library.func("geoc_allocate", address, [integer]);
     const release = library.func("geoc_release", "void", [address, integer]);
+    let copyPieces: Library["copyPieces"] | undefined;
     return {
       allocate(bytes) {
         const start = BigInt(allocate(bytes));
@@ -72,6 +82,17 @@ export async function openLoader(): Promise<Loader> {
       move: library.func("geoc_move", "void", [address, address, integer]),
       pick: library.func("geoc_pick", "void", [address, address, integer, pointer, pointer, integer]),
       copy: library.func("geoc_copy", "void", [address, integer, pointer, pointer, pointer, "int"]),
+      copyPieces(...args) {
+        copyPieces ??= library.func("geoc_copy_pieces", "void", [
+          pointer,
+          pointer,
+          pointer,
+          integer,
+          pointer,
+          "int",
+        ]);
+        copyPieces!(...args);
+      },
       run: library.func("geoc_run", "void", [
         ...Array(6).fill(pointer),
         integer,

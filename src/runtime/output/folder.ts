@@ -4,7 +4,6 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { isInMemory, loadField, type Spooled, type SpooledField } from "../frames.js";
 import type { CellFrame, Frame, Moment, ParticleFrame, Report } from "../observer.js";
-import type { FrameSink } from "../saving.js";
 import { OutputError, requireWritable } from "./disk.js";
 import { DistinctStems, safeStem } from "./file-names.js";
 import { Films, isInFilm, type FilmState } from "./films.js";
@@ -12,7 +11,7 @@ import { Journal, type Written } from "./journal.js";
 import type { ScaleChooser } from "./picture/value-scale.js";
 import { ReportTables, type TablesState } from "./report-tables.js";
 import { DiskSpool } from "./spool.js";
-import { gridFormat } from "./vtk-grid.js";
+import { gridExtension, writeGrid } from "./vtk-grid.js";
 import { VtkSeries, type SeriesState, type VtkFormat } from "./vtk-series.js";
 import { writeVtp } from "./vtp.js";
 import { writeVtu } from "./vtu.js";
@@ -30,6 +29,12 @@ interface Subject {
   fields: string[];
 }
 
+/** For a frame whose values lie with several ranks. Unless it `isWhole`, it has only this rank's, and cannot be drawn. */
+export interface InPieces {
+  format: VtkFormat<unknown>;
+  isWhole: boolean;
+}
+
 /** How far each series has come. */
 export interface FolderState {
   series: (Subject & SeriesState)[];
@@ -38,7 +43,7 @@ export interface FolderState {
   files: string[];
 }
 
-export class OutputFolder implements FrameSink {
+export class OutputFolder {
   readonly journal: Journal;
   readonly spool: DiskSpool;
   readonly stem: string;
@@ -107,8 +112,10 @@ export class OutputFolder implements FrameSink {
   }
 
   /** In these three, the frame's arrays must stay as they are until the promise settles. */
-  async save(frame: Spooled<Frame>): Promise<void> {
-    const fields = this.addFrame({ kind: "grid" }, gridFormat(frame.axes), frame);
+  async save(frame: Spooled<Frame>, pieces?: InPieces): Promise<void> {
+    const format = pieces?.format ?? { extension: gridExtension(frame.axes), write: writeGrid };
+    const fields = this.addFrame<Spooled<Frame>>({ kind: "grid" }, format, frame);
+    if (pieces?.isWhole === false) return;
     // Loaded late, so that a run that saves nothing does not pay for it.
     const { drawPicture } = await import("./picture/picture.js");
     const { largePlanes } = await import("./large-planes.js");
@@ -123,8 +130,9 @@ export class OutputFolder implements FrameSink {
     ]);
   }
 
-  async saveCells(frame: Spooled<CellFrame>): Promise<void> {
-    const fields = this.addFrame({ kind: "cells" }, VTU, frame);
+  async saveCells(frame: Spooled<CellFrame>, pieces?: InPieces): Promise<void> {
+    const fields = this.addFrame({ kind: "cells" }, pieces?.format ?? VTU, frame);
+    if (pieces?.isWhole === false) return;
     const { drawCells } = await import("./picture/cells.js");
     // The empty name keeps these pictures out of the film of a grid field of the same name.
     await this.addPictures(fields, (field) => [
@@ -133,8 +141,9 @@ export class OutputFolder implements FrameSink {
     ]);
   }
 
-  async saveParticles(frame: Spooled<ParticleFrame>): Promise<void> {
-    const fields = this.addFrame({ kind: "particles", set: frame.name }, VTP, frame);
+  async saveParticles(frame: Spooled<ParticleFrame>, pieces?: InPieces): Promise<void> {
+    const fields = this.addFrame({ kind: "particles", set: frame.name }, pieces?.format ?? VTP, frame);
+    if (pieces?.isWhole === false) return;
     const { drawParticles } = await import("./picture/particles.js");
     // The empty name tells a set alone from a grid field of the same name.
     await this.addPictures(fields.length ? fields : [undefined], (field) => [
@@ -169,7 +178,7 @@ export class OutputFolder implements FrameSink {
     format: VtkFormat<Content>,
     frame: Content,
   ): Content["fields"] {
-    const fields = [...new Map(frame.fields.map((field) => [field.name, field])).values()];
+    const fields = distinct(frame.fields);
     const names = fields.map((field) => field.name);
     const family = this.series.filter(({ subject }) => subject.set === set);
     const sorted = names.toSorted();
@@ -213,6 +222,11 @@ export class OutputFolder implements FrameSink {
     }
   }
 }
+
+/** Of several with one name, the last counts. */
+export const distinct = <Field extends { name: string }>(fields: Field[]): Field[] => [
+  ...new Map(fields.map((field) => [field.name, field])).values(),
+];
 
 const isLoaded = ({ components }: SpooledField<object>): boolean =>
   components.every(({ values }) => isInMemory(values));

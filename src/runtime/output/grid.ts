@@ -2,6 +2,7 @@
 
 import { lastAtMost } from "../bisect.js";
 import type { FrameAxis, FrameField } from "../observer.js";
+import type { Box } from "../split/boxes.js";
 
 type Place = FrameField["place"];
 
@@ -12,6 +13,14 @@ export function valueCount(axis: FrameAxis, place: Place): number {
 /** In SI. */
 export function nodePositions({ min, max, cells, nodes }: FrameAxis): Float64Array {
   return nodes ?? evenEdges(cells).map((fraction) => min * (1 - fraction) + max * fraction);
+}
+
+/** The axes of a box of cells. */
+export function axesWithin(axes: FrameAxis[], box: Box): FrameAxis[] {
+  return axes.map((axis, index) => {
+    const nodes = nodePositions(axis).subarray(box[index][0], box[index][1] + 2);
+    return { ...axis, min: nodes[0], max: nodes.at(-1)!, cells: nodes.length - 1, nodes };
+  });
 }
 
 export function fractionAt(axis: FrameAxis, place: Place, index: number): number {

@@ -8,7 +8,7 @@ export const JOURNAL = ".geoc-files";
 
 /** A journal may have come from elsewhere, so it cannot name a path or another kind of file. */
 const ENTRY =
-  /^([^/\t]+)\t([^/\\:\p{Cc}]+(?:\.(?:vti|vtr|vtu|vtp|pvd|png|csv|checkpoint)|_(?:run|sweep)\.json|_model\.geo))$/u;
+  /^([^/\t]+)\t([^/\\:\p{Cc}]+(?:\.(?:p?vt[irup]|pvd|png|csv|checkpoint)|_(?:run|sweep)\.json|_model\.geo))$/u;
 
 export interface Written {
   model: string;

@@ -29,8 +29,17 @@ interface AppendedArray {
   bytes: number;
 }
 
+/** What an index says of a data set whose pieces are like the file that gave this. */
+export interface Outline {
+  type: string;
+  attributes: string;
+  lines: string[];
+}
+
 /** Each method that gives lines of the header also queues the values that they describe. */
 export class VtkFile {
+  /** What an index of such files says of their arrays. */
+  private readonly declarations: string[] = [];
   private readonly arrays: AppendedArray[] = [];
   private end = 0;
 
@@ -44,26 +53,35 @@ export class VtkFile {
   }
 
   section(tag: string, fields: VtkField[], tuples: number, attributes = ""): string[] {
-    return element(
+    return this.declare(
       tag,
-      attributes,
       fields.map((field) => this.append(field, tuples)),
+      attributes,
     );
   }
 
+  /** A section of the last arrays that were appended. */
+  declare(tag: string, lines: string[], attributes = ""): string[] {
+    const declared = this.arrays.slice(this.arrays.length - lines.length);
+    const arrays = declared.map(({ field, Type }) => `<PDataArray ${describeArray(field, Type)}/>`);
+    if (tag !== "Verts") this.declarations.push(...element(`P${tag}`, attributes, arrays));
+    return element(tag, attributes, lines);
+  }
+
+  /** `attributes` are those of the data set, and `notes` its field data. */
   write(
     path: string,
     type: "ImageData" | "RectilinearGrid" | "UnstructuredGrid" | "PolyData",
-    dataSet: string[],
-  ): void {
+    { attributes = "", notes, piece }: { attributes?: string; notes: string[]; piece: string[] },
+  ): Outline {
+    const dataSet = element(type, attributes, [...notes, ...piece]);
     replaceFile(path, (write) => {
-      write('<?xml version="1.0"?>\n');
-      write(`<VTKFile type="${type}" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n`);
-      write(dataSet.map((line) => `  ${line}\n`).join(""));
+      write(headerOf(type, dataSet));
       write('  <AppendedData encoding="raw">\n_');
       for (const array of this.arrays) writeValues(write, array);
       write("\n  </AppendedData>\n</VTKFile>\n");
     });
+    return { type, attributes, lines: [...notes, ...this.declarations] };
   }
 
   append(field: VtkField, tuples: number): string {
@@ -78,6 +96,11 @@ export class VtkFile {
     this.arrays.push({ field, Type, tuples, bytes });
     return dataArray(field, Type, offset);
   }
+}
+
+export function headerOf(type: string, dataSet: string[]): string {
+  const start = `<VTKFile type="${type}" version="1.0" byte_order="LittleEndian" header_type="UInt64">`;
+  return ['<?xml version="1.0"?>', start, ...dataSet.map((line) => `  ${line}`), ""].join("\n");
 }
 
 export function scalar(name: string, values: Float64Array | Int32Array | Uint8Array): VtkField {
@@ -110,19 +133,21 @@ function unitAsFieldData({ name, unit }: VtkField): string {
   return `<Array type="String" Name="${escapeXml(name)}_units" NumberOfTuples="1" format="binary">${encoded}</Array>`;
 }
 
-function dataArray(field: VtkField, Type: ArrayType, offset: number): string {
+function describeArray(field: VtkField, Type: ArrayType): string {
   const components = VTK_COMPONENTS[field.kind];
-  const attributes = [
+  return [
     `type="${Type.name.replace("Array", "").replace("Uint", "UInt")}"`,
     `Name="${escapeXml(field.name)}"`,
     `NumberOfComponents="${components.length}"`,
     ...components.flatMap((name, slot) => (name ? [`ComponentName${slot}="${name.toUpperCase()}"`] : [])),
-    `format="appended" offset="${offset}"`,
-  ];
+  ].join(" ");
+}
+
+function dataArray(field: VtkField, Type: ArrayType, offset: number): string {
   const unit =
     field.unit &&
     `<InformationKey name="UNITS_LABEL" location="vtkDataArray">${escapeXml(field.unit)}</InformationKey>`;
-  return `<DataArray ${attributes.join(" ")}>${unit}</DataArray>`;
+  return `<DataArray ${describeArray(field, Type)} format="appended" offset="${offset}">${unit}</DataArray>`;
 }
 
 /** VTK wants the components interleaved. Going block by block spares a second copy of the field. */

@@ -2,41 +2,31 @@
 
 import type { Spooled } from "../frames.js";
 import type { Frame, FrameAxis, FrameField } from "../observer.js";
-import { nodePositions, valueCount } from "./grid.js";
-import { element, fieldData, scalar, VtkFile } from "./vtk-file.js";
-import type { VtkFormat } from "./vtk-series.js";
+import { boxFrom, type Box } from "../split/boxes.js";
+import { axesWithin, valueCount } from "./grid.js";
+import { element, fieldData, scalar, VtkFile, type Outline } from "./vtk-file.js";
 
-export function gridFormat(axes: FrameAxis[]): VtkFormat<Spooled<Frame>> {
-  return axes.some(({ nodes }) => nodes)
-    ? { extension: "vtr", write: writeVtr }
-    : { extension: "vti", write: writeVti };
-}
+export const gridExtension = (axes: FrameAxis[]): string => (axes.some(({ nodes }) => nodes) ? "vtr" : "vti");
 
-function writeVti(path: string, frame: Spooled<Frame>): void {
-  const steps = frame.axes.map((axis) => (axis.max - axis.min) / axis.cells);
-  const starts = frame.axes.map((axis) => axis.min);
-  const origin = inThreeDimensions(starts, 0).join(" ");
-  const spacing = inThreeDimensions(steps, steps[0]).join(" ");
-  writeGrid(path, "ImageData", frame, { attributes: ` Origin="${origin}" Spacing="${spacing}"` });
-}
+export const allCells = (axes: FrameAxis[]): Box => boxFrom(axes.map(({ cells }) => cells));
 
-function writeVtr(path: string, frame: Spooled<Frame>): void {
-  const coordinates = inThreeDimensions(frame.axes.map(nodePositions), Float64Array.of(0));
-  writeGrid(path, "RectilinearGrid", frame, { coordinates });
-}
+/** VTK counts the nodes around a box of cells. */
+export const extentOf = (cells: Box): string =>
+  inThreeDimensions(
+    cells.map(([first, last]) => `${first} ${last + 1}`),
+    "0 0",
+  ).join(" ");
 
-function writeGrid(
+/** The values are those of `cells`. The outline is that of the whole grid. */
+export function writeGrid(
   path: string,
-  type: "ImageData" | "RectilinearGrid",
   { axes, fields, time }: Spooled<Frame>,
-  { attributes = "", coordinates }: { attributes?: string; coordinates?: Float64Array[] },
-): void {
-  const ranges = axes.map((axis) => `0 ${axis.cells}`);
-  const extent = inThreeDimensions(ranges, "0 0").join(" ");
-
+  cells = allCells(axes),
+): Outline {
+  const within = axesWithin(axes, cells);
   const file = new VtkFile();
   const valuesAt = (place: FrameField["place"], tag: "PointData" | "CellData"): string[] => {
-    const tuples = axes.reduce((product, axis) => product * valueCount(axis, place), 1);
+    const tuples = within.reduce((product, axis) => product * valueCount(axis, place), 1);
     return file.attributes(
       tag,
       fields.filter((field) => field.place === place),
@@ -44,15 +34,29 @@ function writeGrid(
     );
   };
   const piece = [...valuesAt("nodes", "PointData"), ...valuesAt("centres", "CellData")];
-  if (coordinates) {
+  const isEven = gridExtension(axes) === "vti";
+  if (!isEven) {
+    const coordinates = inThreeDimensions(
+      within.map(({ nodes }) => nodes!),
+      Float64Array.of(0),
+    );
     const arrays = coordinates.map((values, axis) => file.append(scalar("xyz"[axis], values), values.length));
-    piece.push(...element("Coordinates", "", arrays));
+    piece.push(...file.declare("Coordinates", arrays));
   }
-  const dataSet = element(type, ` WholeExtent="${extent}"${attributes}`, [
-    ...fieldData({ TimeValue: time }, fields),
-    ...element("Piece", ` Extent="${extent}"`, piece),
-  ]);
-  file.write(path, type, dataSet);
+  const attributesOver = (box: Box): string =>
+    ` WholeExtent="${extentOf(box)}"${isEven ? placing(axes) : ""}`;
+  const outline = file.write(path, isEven ? "ImageData" : "RectilinearGrid", {
+    attributes: attributesOver(cells),
+    notes: fieldData({ TimeValue: time }, fields),
+    piece: element("Piece", ` Extent="${extentOf(cells)}"`, piece),
+  });
+  return { ...outline, attributes: attributesOver(allCells(axes)) };
+}
+
+function placing(axes: FrameAxis[]): string {
+  const steps = axes.map((axis) => (axis.max - axis.min) / axis.cells);
+  const starts = axes.map((axis) => axis.min);
+  return ` Origin="${inThreeDimensions(starts, 0).join(" ")}" Spacing="${inThreeDimensions(steps, steps[0]).join(" ")}"`;
 }
 
 function inThreeDimensions<T>(values: T[], filler: T): T[] {

@@ -2,12 +2,12 @@
 
 import type { Spooled } from "../frames.js";
 import type { ParticleFrame } from "../observer.js";
-import { element, fieldData, points, scalar, VtkFile, type VtkField } from "./vtk-file.js";
+import { element, fieldData, points, scalar, VtkFile, type Outline, type VtkField } from "./vtk-file.js";
 
 export function writeVtp(
   path: string,
   { positions, labels, fields, spacing, time }: Spooled<ParticleFrame>,
-): void {
+): Outline {
   const count = labels.length;
   // ParaView shows a point only if a cell holds it. An offset is where a cell ends.
   const counting = new Int32Array(count + 1);
@@ -21,11 +21,10 @@ export function writeVtp(
     ...file.section("Points", [points(positions)], count),
     ...file.section("Verts", vertices, count),
   ]);
-  file.write(
-    path,
-    "PolyData",
-    element("PolyData", "", [...fieldData({ TimeValue: time, Spacing: spacing }, fields), ...piece]),
-  );
+  return file.write(path, "PolyData", {
+    notes: fieldData({ TimeValue: time, Spacing: spacing }, fields),
+    piece,
+  });
 }
 
 function nameOfLabels(fields: VtkField[]): string {

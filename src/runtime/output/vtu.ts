@@ -3,7 +3,7 @@
 import type { Spooled } from "../frames.js";
 import type { CellFrame } from "../observer.js";
 import { cellCount, latticeSize } from "./lattice.js";
-import { element, fieldData, points, scalar, VtkFile } from "./vtk-file.js";
+import { element, fieldData, points, scalar, VtkFile, type Outline } from "./vtk-file.js";
 
 /** VTK's numbers for a line, a quadrilateral and a hexahedron. */
 const LINEAR_TYPES = [3, 9, 12];
@@ -20,7 +20,7 @@ const PARTS = [
   "000 100 110 010 001 101 111 011 -00 1-0 -10 0-0 -01 1-1 -11 0-1 00- 10- 01- 11- 0-- 1-- -0- -1- --0 --1 ---",
 ];
 
-export function writeVtu(path: string, frame: Spooled<CellFrame>): void {
+export function writeVtu(path: string, frame: Spooled<CellFrame>): Outline {
   const { axes, order, positions, fields, time } = frame;
   const [cells, size] = [cellCount(axes), latticeSize(frame)];
   const count = cells * size;
@@ -37,8 +37,7 @@ export function writeVtu(path: string, frame: Spooled<CellFrame>): void {
       file.append(scalar("types", types), cells),
     ]),
   ]);
-  const dataSet = element("UnstructuredGrid", "", [...fieldData({ TimeValue: time }, fields), ...piece]);
-  file.write(path, "UnstructuredGrid", dataSet);
+  return file.write(path, "UnstructuredGrid", { notes: fieldData({ TimeValue: time }, fields), piece });
 }
 
 /** A left-handed cell is listed from its other side, or VTK would find a negative volume. */

@@ -15,7 +15,7 @@ export interface Places {
 
 export class Lattice {
   readonly size: number;
-  private readonly inCell: number;
+  readonly inCell: number;
 
   /** `jitter` is the part of its own share of the cell over which a particle may stray. */
   constructor(

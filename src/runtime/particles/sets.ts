@@ -3,9 +3,13 @@ import type { Device, Plan } from "../backend.js";
 import type { Axis, PointSetDefinition, Site } from "../definition.js";
 import { GeocError } from "../error.js";
 import { availableBytes, formatBytes } from "../memory.js";
+import type { SplitAccess } from "../split/access.js";
+import { fromEach, largest, totals } from "../split/team.js";
 import { Lattice, type Places } from "./lattice.js";
 import { ListedPlaces, type Rows } from "./listed.js";
-import { ParticleStore } from "./store.js";
+import { allOf, numberer, orderAmongAll, shareOfLattice, shareOfRows, shareOfSaved } from "./shares.js";
+import type { SavedCounts, SavedShare, Share } from "./shares.js";
+import { ParticleStore, pick } from "./store.js";
 
 const CANDIDATES_AT_ONCE = 2 ** 17;
 /** Indices of particles are 32-bit on every back end. */
@@ -30,19 +34,18 @@ export interface ParticlesState {
   interval: number;
   sinceLook: number;
   /** An early checkpoint has a `spacing` in place of `perCell`, and no `unsorted`. */
-  sets: {
+  sets: (SavedCounts & {
     name: string;
-    count: number;
-    unsorted?: number;
     nextLabel: number;
     seedings: number;
     perCell?: number[];
     spacing?: number;
-  }[];
+  })[];
 }
 
 export class ParticleSets {
   readonly stores: ParticleStore[];
+  private readonly split: SplitAccess | undefined;
   private interval = LOOK_EVERY.least;
   private sinceLook = 0;
 
@@ -53,6 +56,7 @@ export class ParticleSets {
     private readonly axes: Axis[],
     private readonly wait: () => Promise<void>,
   ) {
+    this.split = device.split;
     this.stores = definitions.map((definition, id) => new ParticleStore(definition, id, plan, device, axes));
   }
 
@@ -63,91 +67,133 @@ export class ParticleSets {
     judge: () => Promise<void>,
   ): Promise<number> {
     const [store, trial] = [this.stores[set], this.stores[candidates]];
-    const regular = new Lattice(
-      this.axes.map((axis) => axis.cells),
-      perCell,
-      jitter,
-      [seed, set, store.seedings++],
-      site,
-    );
+    const cells = this.axes.map((axis) => axis.cells);
+    const regular = new Lattice(cells, perCell, jitter, [seed, set, store.seedings++], site);
     const listed = rows && new ListedPlaces(rows, this.axes);
     const lattice = listed ?? regular;
     store.perCell = perCell;
-    /** By batch: where in it the places are. */
-    const accepted: Uint32Array[] = [];
-    let count = 0;
+    const { split } = this;
+    const share = !split
+      ? allOf(lattice)
+      : listed
+        ? shareOfRows(listed, split)
+        : shareOfLattice(regular, cells, split);
     await this.wait();
-    for (let first = 0; first < lattice.size; first += CANDIDATES_AT_ONCE) {
-      const ordinals = new Float64Array(Math.min(CANDIDATES_AT_ONCE, lattice.size - first));
-      for (let k = 0; k < ordinals.length; k++) ordinals[k] = first + k;
-      trial.replace(lattice.places(ordinals), ordinals);
-      await judge();
-      await this.wait();
-      accepted.push((await trial.living()).slice());
-      count += accepted[accepted.length - 1].length;
-      refuseTooMany(
-        store,
-        count,
-        first + ordinals.length < lattice.size,
-        site,
-        "lower `per_cell`, or use fewer cells",
-      );
-    }
-    trial.replace(lattice.places([]), []);
-    if (required && !count) {
+    const accepted = await this.choose(store, trial, lattice, share, site, judge);
+    const count = accepted.reduce((sum, { length }) => sum + length, 0);
+    const [total] = split ? totals(split.team, [count]) : [count];
+    if (required && !total) {
       const hint = rows
         ? `no row of ${rows.file} meets this condition: check its units and signs`
         : "no place in the grid meets this condition: check its units and signs, or use finer cells";
       throw new GeocError("model", `\`${store.definition.name}\` has no particles`, site, hint);
     }
 
-    function* batches(): Iterable<{ places: Places; labels?: Float64Array }> {
-      for (const [batch, kept] of accepted.entries()) {
-        const ordinals = new Float64Array(kept);
-        for (let k = 0; k < ordinals.length; k++) ordinals[k] += batch * CANDIDATES_AT_ONCE;
-        const places = lattice.places(ordinals);
-        listed?.refuseOutsiders(ordinals, places, site);
-        // A particle from a file is labelled with its row.
-        yield { places, labels: listed && ordinals };
+    function* kept(): Iterable<Float64Array> {
+      for (const [batch, places] of accepted.entries()) {
+        const ordinals = new Float64Array(places.length);
+        for (let k = 0; k < ordinals.length; k++)
+          ordinals[k] = share.ordinalOf(batch * CANDIDATES_AT_ONCE + places[k]);
+        yield ordinals;
       }
     }
     const firstLabel = store.nextLabel;
-    await store.append(count, batches());
-    if (listed) {
-      store.nextLabel = listed.size;
-      if (count) await store.tidy();
+    // A particle from a file is labelled with its row.
+    const numberOf = listed ? undefined : numberer(kept(), regular, cells, split);
+    function* batches(): Iterable<{ places: Places; labels: Float64Array }> {
+      for (const ordinals of kept()) {
+        const places = lattice.places(ordinals);
+        listed?.refuseOutsiders(ordinals, places, site);
+        if (numberOf)
+          for (let k = 0; k < ordinals.length; k++) ordinals[k] = firstLabel + numberOf(ordinals[k]);
+        yield { places, labels: ordinals };
+      }
     }
+    await store.append(count, batches());
+    store.nextLabel = listed?.size ?? firstLabel + total;
+    if (listed && count) await store.tidy();
     return firstLabel;
   }
 
-  /** Copies the particles that a kernel has marked. Returns the label of the first copy. */
+  /** For each batch of places, where in it those are that `judge` keeps. */
+  private async choose(
+    store: ParticleStore,
+    trial: ParticleStore,
+    lattice: Lattice | ListedPlaces,
+    share: Share,
+    site: Site,
+    judge: () => Promise<void>,
+  ): Promise<Uint32Array[]> {
+    const accepted: Uint32Array[] = [];
+    // Judging may take messages, so every rank does it equally often.
+    const [most] = this.split ? largest(this.split.team, share.size) : [share.size];
+    for (let [first, count] = [0, 0]; first < most; first += CANDIDATES_AT_ONCE) {
+      const ordinals = new Float64Array(Math.max(0, Math.min(CANDIDATES_AT_ONCE, share.size - first)));
+      for (let k = 0; k < ordinals.length; k++) ordinals[k] = share.ordinalOf(first + k);
+      trial.replace(lattice.places(ordinals), ordinals);
+      await judge();
+      await this.wait();
+      accepted.push((await trial.living()).slice());
+      count += accepted[accepted.length - 1].length;
+      const isMore = first + ordinals.length < share.size;
+      refuseTooMany(store, count, isMore, site, "lower `per_cell`, or use fewer cells");
+    }
+    trial.replace(lattice.places([]), []);
+    return accepted;
+  }
+
+  /** Copies the particles that a kernel has marked, and numbers the copies in the order of their originals. Returns the first label. */
   async duplicate(set: number, isAnyMarked: boolean, site: Site): Promise<number> {
     const store = this.stores[set];
     const firstLabel = store.nextLabel;
     if (!isAnyMarked) return firstLabel;
     const chosen = await store.chosen();
     refuseTooMany(store, chosen.length, false, site, "copy fewer, or remove some as well");
-    await store.copy(chosen);
+    const labels = pick(await store.read(store.definition.label), chosen) as Float64Array;
+    const { order, count } = orderAmongAll(labels, this.split);
+    store.nextLabel += count;
+    if (chosen.length)
+      await store.copy(
+        chosen,
+        order.map((place) => firstLabel + place),
+      );
     return firstLabel;
   }
 
-  get state(): ParticlesState {
-    const sets = this.declared.map(({ definition, count, unsorted, nextLabel, seedings, perCell }) => ({
-      ...{ name: definition.name, count, unsorted, nextLabel, seedings, perCell },
-    }));
+  /** Every rank must ask for it. */
+  takeState(): ParticlesState {
+    const { split } = this;
+    const sets = this.declared.map(({ definition, count, unsorted, nextLabel, seedings, perCell }) => {
+      const state = { name: definition.name, count, unsorted, nextLabel, seedings, perCell };
+      if (!split) return state;
+      const ranks = { counts: fromEach(split.team, count), unsorted: fromEach(split.team, unsorted) };
+      const total = ranks.counts.reduce((a, b) => a + b);
+      // The lists of several ranks are not one sorted list.
+      return {
+        ...state,
+        count: total,
+        unsorted: total,
+        ranks: { ...ranks, lattice: split.partition.lattice },
+      };
+    });
     return { interval: this.interval, sinceLook: this.sinceLook, sets };
   }
 
-  /** Their buffers then hold anything. */
-  set state({ interval, sinceLook, sets }: ParticlesState) {
+  /** The buffers then hold anything. Gives, by set, which of the saved particles are this process's to write. */
+  putState({ interval, sinceLook, sets }: ParticlesState): Map<number, SavedShare> {
     [this.interval, this.sinceLook] = [interval, sinceLook];
-    for (const { name, count, unsorted = 0, nextLabel, seedings, perCell, spacing } of sets) {
+    const shares = new Map<number, SavedShare>();
+    for (const saved of sets) {
+      const { name, nextLabel, seedings, perCell, spacing } = saved;
       const store = this.declared.find(({ definition }) => definition.name === name);
       if (!store) continue;
-      store.resize(count);
+      const share = shareOfSaved(saved, this.split);
+      shares.set(store.id, share);
+      store.resize(share.count);
       store.perCell = perCell ?? this.axes.map(({ width }) => width / spacing!);
-      Object.assign(store, { unsorted, nextLabel, seedings });
+      Object.assign(store, { unsorted: share.unsorted, nextLabel, seedings });
     }
+    return shares;
   }
 
   /** A set's candidates come after it, with the same name. */
@@ -165,6 +211,7 @@ export class ParticleSets {
     await this.wait();
     let sorted = false;
     for (const store of this.stores) if (store.count && (await store.tidy())) sorted = true;
+    if (this.split) sorted = largest(this.split.team, Number(sorted))[0] > 0;
     const next = sorted ? this.interval / 2 : 2 * this.interval;
     [this.interval, this.sinceLook] = [Math.min(Math.max(next, LOOK_EVERY.least), LOOK_EVERY.most), 0];
   }

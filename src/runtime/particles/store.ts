@@ -10,25 +10,29 @@ const WORTH_SORTING = 0.02;
 const MOST_UNSORTED = 0.125;
 
 export class ParticleStore {
-  /** Removed particles count until the next sort. */
-  count = 0;
-  /** How many have been added behind the others since then. */
+  /** How many have been added behind the others since the last sort. */
   unsorted = 0;
   nextLabel = 0;
   /** How often particles have been seeded, and how many along each axis of a cell. */
   seedings = 0;
   perCell: number[] = [];
   readonly bytesEach: number;
+  private held = 0;
 
   constructor(
     readonly definition: PointSetDefinition,
-    private readonly id: number,
+    readonly id: number,
     private readonly plan: Plan,
     private readonly device: Device,
     private readonly axes: Axis[],
   ) {
     const own = plan.buffers.filter(({ points }) => points === id);
     this.bytesEach = own.reduce((bytes, buffer) => bytes + bytesPerValue(buffer), 0);
+  }
+
+  /** Removed particles count until the next sort. Under MPI, it is this rank's number. */
+  get count(): number {
+    return this.device.split?.countOf(this.id) ?? this.held;
   }
 
   /** The least distance between neighbours on the lattice, in SI. */
@@ -87,25 +91,25 @@ export class ParticleStore {
   }
 
   /** Adds `count` particles, which come in batches. Their fields are zero. */
-  async append(count: number, batches: Iterable<{ places: Places; labels?: Float64Array }>): Promise<void> {
+  async append(count: number, batches: Iterable<{ places: Places; labels: Float64Array }>): Promise<void> {
     const { alive } = this.definition;
     const before = this.count;
     let first = before;
     this.resize(before + count);
     for (const { places, labels } of batches) {
       const { length } = places.cell[0];
-      this.place(first, places, labels ?? this.newLabels(length));
+      this.place(first, places, labels);
       if (alive !== undefined) this.write(alive, new Float32Array(length).fill(1), first);
       first += length;
     }
     if (before) await this.noteUnsorted(count);
   }
 
-  /** Adds a copy of each, with a new label. */
-  async copy(sources: Uint32Array): Promise<void> {
+  /** Adds a copy of each. */
+  async copy(sources: Uint32Array, labels: Float64Array): Promise<void> {
     const first = this.count;
     this.rearrange(first, sources);
-    this.write(this.definition.label, this.newLabels(sources.length), first);
+    this.write(this.definition.label, labels, first);
     await this.noteUnsorted(sources.length);
   }
 
@@ -123,12 +127,12 @@ export class ParticleStore {
 
   resize(count: number): void {
     if (count !== this.count) this.device.resize(this.id, count);
-    this.count = count;
+    this.held = count;
   }
 
   private rearrange(kept: number, sources: Uint32Array): void {
     this.device.rearrange(this.id, kept, sources);
-    this.count = kept + sources.length;
+    this.held = kept + sources.length;
   }
 
   private async noteUnsorted(added: number): Promise<void> {
@@ -140,12 +144,6 @@ export class ParticleStore {
     this.definition.cell.forEach((buffer, axis) => this.write(buffer, cell[axis], first));
     this.definition.fraction.forEach((buffer, axis) => this.write(buffer, fraction[axis], first));
     this.write(this.definition.label, labels, first);
-  }
-
-  private newLabels(count: number): Float64Array {
-    const labels = new Float64Array(count);
-    for (let k = 0; k < count; k++) labels[k] = this.nextLabel++;
-    return labels;
   }
 
   private async whereAliveExceeds(limit: number): Promise<Uint32Array> {

@@ -6,6 +6,7 @@ import { printChains } from "./chains.js";
 import { signatureOf } from "./kernel.js";
 import { MEMORY } from "./memory.js";
 import { PARTICLE_SWEEPS } from "./particles/patches.js";
+import { PIECES } from "./split.js";
 
 export function printTypes(plan: Plan): string {
   return `enum { BUFFERS = ${plan.buffers.length}, SLOTS = ${plan.slots}, DIMENSION = ${plan.periodic.length} };
@@ -44,7 +45,7 @@ OUTLINED void keep_earliest(Fault *kept, Fault found) {
 }`;
 }
 
-export function printDriver({ kernels }: KernelSet): string {
+export function printDriver({ kernels, plan }: KernelSet): string {
   const dispatch = [
     "// Returns the number of uniforms that the kernel takes.",
     "static int launch(Thread *thread, int kernel) {",
@@ -68,7 +69,10 @@ export function printDriver({ kernels }: KernelSet): string {
   ]);
   const particles = kernels.some((kernel) => kernel.points !== undefined) ? [PARTICLE_SWEEPS] : [];
   const generated = [declarations, dispatch, scratch].map((lines) => lines.join("\n"));
-  return [THREADS, TIMING, MEMORY, SWEEP, ...particles, ...generated, printChains(kernels), RUN].join("\n\n");
+  const memory = plan.split ? [MEMORY, PIECES] : [MEMORY];
+  return [THREADS, TIMING, ...memory, SWEEP, ...particles, ...generated, printChains(kernels), RUN].join(
+    "\n\n",
+  );
 }
 
 function printLaunch(kernel: Kernel): string[] {

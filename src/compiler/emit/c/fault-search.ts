@@ -16,7 +16,7 @@ export const FAULT_SEARCH = `__attribute__((cold)) OUTLINED void find_fault(Thre
 }`;
 
 /** Undefined if the kernel folds, or if a store counts somewhere other than in a box. */
-export function printFaultSearch({ stores, folds, box }: Kernel): string[] | undefined {
+export function printFaultSearch({ stores, folds, box, clip }: Kernel): string[] | undefined {
   if (folds.length > 0) return undefined;
   const calls: string[] = [];
   for (const [output, { buffer, guard }] of stores.entries()) {
@@ -24,6 +24,7 @@ export function printFaultSearch({ stores, folds, box }: Kernel): string[] | und
     const [start, end] = [0, 1].map((side) =>
       INDICES.map((index, axis) => `${axis < box.length ? index : ""}${side}`),
     );
+    if (clip !== undefined) start[0] = "most(i0, tile->start[0])";
     for (const term of termsOf(guard)) {
       const test = term.op === "not" ? term.args[0] : term;
       if (test.op !== "before") return undefined;

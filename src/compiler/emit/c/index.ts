@@ -10,6 +10,7 @@ import { printParticleKernel } from "./particles/kernel.js";
 import { printLanes } from "./particles/lanes.js";
 import { PATCH_TYPES, printPatchHelpers } from "./particles/patches.js";
 import { printSampleHelpers } from "./samples.js";
+import { CLIP } from "./split.js";
 import { PRECISIONS, VECTORS } from "./vectors.js";
 
 const PARTS = `// Several compilers may share the work: each is given the same PARTS and its own PART.
@@ -46,6 +47,7 @@ export function printC(set: KernelSet): string {
     VECTORS,
     printTypes(set.plan),
     FAULT_SEARCH,
+    ...(set.plan.split ? [CLIP] : []),
     printFunctions(set.kernels),
     ...printSampleHelpers(set.kernels),
     ...printParticleHelpers(set),

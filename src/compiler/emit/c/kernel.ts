@@ -100,9 +100,12 @@ class KernelPrinter {
   }
 
   private bounds(): string[] {
-    const { box } = this.sweep.general;
+    const { box, clip } = this.sweep.general;
     const sizes = [...CELLS.slice(0, box.length), ...["sy", "sz"].slice(0, box.length - 1)];
     return [
+      ...(clip === undefined
+        ? []
+        : [`const Tile clipped = clip(tile, thread->uniforms + ${clip});`, "tile = &clipped;"]),
       `const int64_t ${sizes.map((size) => `${size} = thread->grid.${size}`).join(", ")};`,
       ...box.map(([low, high], axis) => {
         const start = `most(tile->start[${axis}], ${positionText(axis, low)})${axis ? "" : ` & -LANES${this.bits}`}`;
@@ -164,16 +167,28 @@ class KernelPrinter {
   }
 
   private point(kernel: Kernel, wraps: boolean): string[] {
+    const { bits } = this;
     const nodes = liveNodes(kernel);
     return [
       ...printPrefetches(kernel, nodes, this.buffers),
-      ...(wraps ? seamDefinitions(nodes, this.bits).point : []),
+      ...(this.isMasked
+        ? [`const mask${bits} present = BEFORE${bits}(i, i1) & ~BEFORE${bits}(i, tile->start[0]);`]
+        : []),
+      ...(wraps ? seamDefinitions(nodes, bits).point : []),
       ...this.expressions.define(nodes, "point", wraps),
       ...this.outputs(kernel).print(),
     ];
   }
 
+  /** A clip may cut a vector. The search for a fault keeps within it anyway. */
+  private get isMasked(): boolean {
+    return this.sweep.general.clip !== undefined && !this.search;
+  }
+
   private outputs(kernel: Kernel): OutputPrinter {
-    return new OutputPrinter(kernel, this.expressions, this.buffers, { isTestedLater: Boolean(this.search) });
+    return new OutputPrinter(kernel, this.expressions, this.buffers, {
+      isTestedLater: Boolean(this.search),
+      present: this.isMasked ? "present" : undefined,
+    });
   }
 }

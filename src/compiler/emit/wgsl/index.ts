@@ -6,6 +6,7 @@ import { WIDE_PROBE } from "../wgsl-library/index.js";
 import { FINISH_FOLDS } from "./folds.js";
 import { printKernel } from "./kernel.js";
 import { PICK_SHADER } from "./pick.js";
+import { PIECE_SHADER } from "./pieces.js";
 import { FINISH_SCATTERS } from "./scatters.js";
 import { stagedTile, stagesOf } from "./stages.js";
 import { UPLOAD_SHADER } from "./upload.js";
@@ -24,6 +25,7 @@ export function printWgsl(set: KernelSet): Kernels["wgsl"] {
       [SUPPORT.finishFolds]: FINISH_FOLDS,
       [SUPPORT.finishScatters]: FINISH_SCATTERS,
       [SUPPORT.pick]: PICK_SHADER,
+      ...(set.plan.split && { [SUPPORT.piece]: PIECE_SHADER }),
       [SUPPORT.upload]: UPLOAD_SHADER,
       [SUPPORT.wideProbe]: WIDE_PROBE,
     },
