@@ -1,18 +1,19 @@
 import { defineConfig } from "vitest/config";
 
-// The package tests install geoc from scratch several times, so they run only under `npm run test:package`.
-const PACKAGE_TESTS = "test/package/**/*.test.ts";
+// These are slow or need more than Node and a C compiler, so each runs only in its own mode: `npm run test:package` or `test:mpi`.
+const STAGES = { package: "test/package/**/*.test.ts", mpi: "test/mpi/**/*.test.ts" };
 
 export default defineConfig(({ mode }) => {
   const timeout = mode === "package" ? 900_000 : 120_000;
   return {
     test: {
-      include: [mode === "package" ? PACKAGE_TESTS : "test/**/*.test.ts"],
-      exclude: mode === "package" ? [] : [PACKAGE_TESTS],
+      include: [STAGES[mode] ?? "test/**/*.test.ts"],
+      exclude: STAGES[mode] ? [] : Object.values(STAGES),
       pool: "forks",
       // Loading the compiler afresh for each file would take a fifth of the time.
       isolate: false,
-      maxWorkers: 2,
+      // Ranks wait for each other, so two runs at once slow both many times over.
+      maxWorkers: mode === "mpi" ? 1 : 2,
       testTimeout: timeout,
       hookTimeout: timeout,
     },

@@ -8,6 +8,7 @@ import { costPerMarker } from "./markers.js";
 import { againstProgram, againstNode, asItGrows, type Case } from "./measure.js";
 import { againstPseudoTransient, costPerCell, cycleCounts, largestContrast } from "./multigrid.js";
 import { execute, geoc, newFolder, secondsUntilFile } from "./processes.js";
+import { onTwoRanks } from "./ranks.js";
 import { memoryOfSaving } from "./saving.js";
 import { slowestExample } from "./start-up.js";
 import { againstTriad } from "./throughput.js";
@@ -125,6 +126,9 @@ export const CASES: Record<string, Case> = {
   }),
   ...inBoth("mpm2d", againstProgram, { ...MPM_2D, speed: 1.2 }),
   ...inBoth("mpm3d", againstProgram, { ...MPM_3D, speed: 1.2 }),
+  "mpi-heat3d": onTwoRanks({ ...HEAT_3D, model: "bench/models/tall_heat.geo", n: 384, speed: 0.9 }),
+  "mpi-stokes3d": onTwoRanks({ ...HEAT_3D, model: "bench/models/stokes3d.geo", n: 192, speed: 0.9 }),
+  "mpi-mpm3d": onTwoRanks({ ...MPM_3D, steps: 50, speed: 0.85 }),
   "gpu-heat3d": againstWgsl({
     model: HEAT_3D.model,
     shader: heat3d,

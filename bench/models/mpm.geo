@@ -4,13 +4,14 @@ use mpm
 param dimensions = 3
 param n = 64
 param steps = 100
+param cubes = 1  # one above another, in 3D
 
 if dimensions == 2 {
   grid { x: 0 .. 1, y: 0 .. 1, cells: n }
 } else {
-  grid { x: 0 .. 1, y: 0 .. 1, z: 0 .. 1, cells: n }
+  grid { x: 0 .. 1, y: 0 .. 1, z: 0 .. cubes, cells: (n, n, cubes * n) }
 }
-let r = stack([position[a] - 0.5 for a in axes])
+let r = stack([position[a] / grid.max[a] - 0.5 for a in axes])
 particles sand where max([abs(r[a]) for a in axes]) < 3 / 8 { per_cell: 2 }
 
 let material = mpm.drucker_prager(0.84e6, 0.3, friction: 19.8 * pi / 180, cohesion: 200, cone: mpm.inner_cone)

@@ -3,9 +3,10 @@ use stokes
 
 param n = 256
 param steps = 20
+param cubes = 1  # one above another
 
 let L = 10
-grid { x: -L / 2 .. L / 2, y: -L / 2 .. L / 2, z: -L / 2 .. L / 2, cells: n }
+grid { x: -L / 2 .. L / 2, y: -L / 2 .. L / 2, z: -cubes * L / 2 .. cubes * L / 2, cells: (n, n, cubes * n) }
 
 let pure_shear = (-x, 0, z)
 field mu = if norm(position) < 1 then 1e-3 else 1

@@ -50,7 +50,11 @@ export class Workspace {
   }
 
   node(...words: string[]): { child: ChildProcess; ended: Promise<Ended> } {
-    const child = spawn(process.execPath, words, { cwd: this.folder, env: { ...process.env, ...this.env } });
+    return this.start(process.execPath, ...words);
+  }
+
+  start(program: string, ...words: string[]): { child: ChildProcess; ended: Promise<Ended> } {
+    const child = spawn(program, words, { cwd: this.folder, env: { ...process.env, ...this.env } });
     const output = { stdout: "", stderr: "" };
     for (const name of ["stdout", "stderr"] as const)
       child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));

@@ -4,6 +4,7 @@ import { BackendError } from "../../runtime/backend.js";
 import { BACKEND_NAMES, openBackend } from "../../runtime/backends.js";
 import { cacheDirectory } from "../../runtime/cache-directory.js";
 import { availableBytes, formatBytes } from "../../runtime/memory.js";
+import { findWrapper, MPI_HINT } from "../../runtime/mpi/library.js";
 import { VERSION } from "../installation.js";
 
 const DRIVERS: Partial<Record<NodeJS.Platform, string>> = {
@@ -34,4 +35,7 @@ export async function doctor(): Promise<void> {
     if (name === "gpu" && automatic.name !== "gpu") row("", DRIVERS[process.platform] ?? VULKAN_DRIVERS);
   }
   row("auto", `takes ${automatic.name}`);
+  const wrapper = findWrapper();
+  row("mpi", wrapper ? `found: ${wrapper.path}` : "missing: only a run on several ranks needs it");
+  if (!wrapper) row("", MPI_HINT.install);
 }

@@ -57,7 +57,9 @@ export class Lattice {
   private placesAlong(axis: number, ordinals: ArrayLike<number>): Float64Array[] {
     const { jitter, inCell } = this;
     const [cells, perCell] = [this.cells[axis], this.perCell[axis]];
-    const [cellStride, partStride] = [this.cells, this.perCell].map((counts) => pointsIn(counts.slice(0, axis)));
+    const [cellStride, partStride] = [this.cells, this.perCell].map((counts) =>
+      pointsIn(counts.slice(0, axis)),
+    );
     const stream = [...this.seeds, axis].reduce(mixed, 0);
     const [cell, fraction] = [new Float64Array(ordinals.length), new Float64Array(ordinals.length)];
     let [start, index] = [-Infinity, 0];
@@ -71,7 +73,8 @@ export class Lattice {
       const turns = Math.floor((ordinal - start) / partStride);
       const part = turns - perCell * Math.floor(turns / perCell);
       const high = Math.floor(ordinal / 2 ** 24);
-      const stray = jitter && jitter * (uniformFrom(mixed(mixed(stream, ordinal - high * 2 ** 24), high)) - 0.5);
+      const stray =
+        jitter && jitter * (uniformFrom(mixed(mixed(stream, ordinal - high * 2 ** 24), high)) - 0.5);
       cell[k] = index;
       fraction[k] = (part + 0.5 + stray) / perCell;
     }

@@ -102,7 +102,7 @@ export class Conductor {
 
   private async isGatedOff({ kernel }: Order): Promise<boolean> {
     const { gate } = this.part.plan.kernels[kernel];
-    if (gate !== undefined && this.reductions.isBehind) await this.reductions.settle();
+    if (gate !== undefined) await this.reductions.catchUp();
     return gate !== undefined && this.reductions.slots[gate] === 0;
   }
 

@@ -50,7 +50,7 @@ export class SplitDevice implements Device, SplitAccess {
       return { slots: conductor.reductions.slots, fault: undefined };
     } catch (error) {
       if (!(error instanceof Faulted)) throw error;
-      if (!this.isEarliest(error.fault)) this.team.awaitFailure();
+      if (error.isShared && !this.isEarliest(error.fault)) this.team.awaitFailure();
       return { slots: conductor.reductions.slots, fault: error.fault };
     }
   }

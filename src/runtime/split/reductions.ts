@@ -4,8 +4,11 @@ import type { Part } from "./part.js";
 
 /** Some rank has a fault, so nothing that follows means anything. */
 export class Faulted extends Error {
-  /** `fault` is this rank's own, if it has one. */
-  constructor(readonly fault: Fault | undefined) {
+  /** `fault` is this rank's own, if it has one. The other ranks know of it only if it `isShared`. */
+  constructor(
+    readonly fault: Fault | undefined,
+    readonly isShared: boolean,
+  ) {
     super("a kernel has stored a value that is not finite");
   }
 }
@@ -19,7 +22,7 @@ interface Pending {
 }
 
 export class Reductions {
-  /** As of the last `settle`. */
+  /** As of the last `settle` or `catchUp`. */
   slots: Float64Array;
   /** Whether the device may hold other values than those. */
   isBehind = false;
@@ -46,6 +49,15 @@ export class Reductions {
     return folds.map(({ slot, fold }, at) => joined(slots[slot], earlier?.[at], fold === "max"));
   }
 
+  /** Brings `slots` up to date. With no fold to join that takes no message, as every rank sets its scalars alike. */
+  async catchUp(): Promise<void> {
+    if (this.isPending) return this.settle();
+    if (!this.isBehind) return;
+    const { slots, fault } = await this.part.finish();
+    if (fault) throw new Faulted(fault, false);
+    [this.slots, this.isBehind] = [slots, false];
+  }
+
   /** Waits for every rank's device, and throws `Faulted` on all if one has a fault. */
   async settle(): Promise<void> {
     const { part } = this;
@@ -57,7 +69,7 @@ export class Reductions {
     );
     values.push(Number(Boolean(fault)));
     part.team.join(values, (at) => pending[at]?.[1].isMaximum ?? true);
-    if (values.pop()) throw new Faulted(fault);
+    if (values.pop()) throw new Faulted(fault, true);
     for (const [at, [slot]] of pending.entries()) slots[slot] = part.device.setSlot(slot, values[at]);
     [this.slots, this.isBehind] = [slots, false];
   }

@@ -3,7 +3,7 @@ import { listed, quoted, shortened } from "../../reading/data-file.js";
 import { matchesOf, wantedName } from "../../reading/names.js";
 import { requireUnit, toSI } from "../../reading/units.js";
 import type { ColumnRequest } from "../../request.js";
-import type { VtkFrame } from "./frame.js";
+import type { StoredFrame } from "./frame.js";
 import { within, type XmlElement } from "./xml.js";
 
 export interface SavedComponent {
@@ -14,7 +14,7 @@ export interface SavedComponent {
   inCells: boolean;
 }
 
-function componentsIn(frame: VtkFrame): SavedComponent[] {
+function componentsIn(frame: StoredFrame): SavedComponent[] {
   return ["CellData", "PointData"].flatMap((section) =>
     frame.arrays(section).flatMap((array) => {
       const { Name = "" } = array.attributes;
@@ -36,7 +36,7 @@ function componentsIn(frame: VtkFrame): SavedComponent[] {
   );
 }
 
-export function findComponent(frame: VtkFrame, column: ColumnRequest): SavedComponent {
+export function findComponent(frame: StoredFrame, column: ColumnRequest): SavedComponent {
   const { file } = frame;
   const wanted = wantedName(column);
   if (wanted === undefined)
@@ -71,7 +71,7 @@ export function findComponent(frame: VtkFrame, column: ColumnRequest): SavedComp
 
 /** In SI. */
 export function readComponent(
-  frame: VtkFrame,
+  frame: StoredFrame,
   saved: SavedComponent,
   column: ColumnRequest,
   count: number,

@@ -12,9 +12,14 @@ const TYPES: Record<string, { bytes: number; at(view: DataView, place: number): 
   Int32: { bytes: 4, at: (view, place) => view.getInt32(place, true) },
 };
 
+/** One file, or the pieces that several ranks wrote. */
+export type StoredFrame = Pick<VtkFrame, "file" | "kind" | "points" | "arrays" | "numbers" | "read">;
+
+export const damaged = ({ file }: StoredFrame, part: string): Error =>
+  file.error(`this VTK file is damaged, at ${quoted(part)}`);
+
 export class VtkFrame {
-  /** Such as `ImageData`. */
-  readonly dataSet: XmlElement;
+  private readonly dataSet: XmlElement;
   private readonly appended: DataView;
 
   constructor(
@@ -38,15 +43,27 @@ export class VtkFrame {
     this.appended = new DataView(bytes.buffer, bytes.byteOffset + start, bytes.length - start);
   }
 
+  /** Such as `ImageData`. */
+  get kind(): string {
+    return this.dataSet.tag;
+  }
+
+  /** Of a frame that lists them. */
+  get points(): number {
+    const count = Number(within(this.dataSet, "Piece").at(0)?.attributes.NumberOfPoints);
+    if (!Number.isInteger(count) || count < 0) throw damaged(this, "NumberOfPoints");
+    return count;
+  }
+
   /** `section` is such as `CellData` or `Points`. */
   arrays(section: string): XmlElement[] {
     return within(this.dataSet, "Piece", section, "DataArray");
   }
 
   /** Exactly `count` numbers from an attribute of the data set. */
-  numbers(attribute: string, count: number): number[] {
-    const numbers = (this.dataSet.attributes[attribute] ?? "").split(" ").map(Number);
-    if (numbers.length !== count || !numbers.every(Number.isFinite)) throw this.damaged(attribute);
+  numbers(attribute: string, count: number, dataSet = this.dataSet): number[] {
+    const numbers = (dataSet.attributes[attribute] ?? "").split(" ").map(Number);
+    if (numbers.length !== count || !numbers.every(Number.isFinite)) throw damaged(this, attribute);
     return numbers;
   }
 
@@ -58,19 +75,15 @@ export class VtkFrame {
       Number(NumberOfComponents),
       Number(offset) + LENGTH_PREFIX_BYTES,
     ];
-    if (!kind?.bytes || !(component < width) || !(start >= LENGTH_PREFIX_BYTES)) throw this.damaged(Name);
+    if (!kind?.bytes || !(component < width) || !(start >= LENGTH_PREFIX_BYTES)) throw damaged(this, Name);
     const size = tuples * width * kind.bytes;
     if (start + size > this.appended.byteLength)
       throw this.file.error(`the file is cut short, within ${quoted(Name)}`);
     if (Number(this.appended.getBigUint64(start - LENGTH_PREFIX_BYTES, true)) !== size)
-      throw this.damaged(Name);
+      throw damaged(this, Name);
     const values = new Float64Array(tuples);
     for (let i = 0; i < tuples; i++)
       values[i] = kind.at(this.appended, start + (i * width + component) * kind.bytes);
     return values;
-  }
-
-  damaged(part: string): Error {
-    return this.file.error(`this VTK file is damaged, at ${quoted(part)}`);
   }
 }

@@ -18,7 +18,8 @@ import { LIMITS, requireFewPoints } from "../../reading/limits.js";
 import { wantedName } from "../../reading/names.js";
 import type { DataLattice } from "../../request.js";
 import { findComponent, readComponent } from "./fields.js";
-import { VtkFrame } from "./frame.js";
+import { damaged, VtkFrame, type StoredFrame } from "./frame.js";
+import { PiecedFrame } from "./pieces.js";
 import { parseVtkXml, within } from "./xml.js";
 
 const AXES = ["x", "y", "z"];
@@ -29,8 +30,9 @@ export function readOutput(named: DataFile): Contents {
   const isSeries = /<VTKFile[^>]*type="Collection"/.test(decodeText(readHead(named).head));
   if (!isSeries) requireNoFrame(named);
   const file = isSeries ? frameOfSeries(named) : named;
-  const frame = new VtkFrame(file, readBytes(file));
-  return ["ImageData", "RectilinearGrid"].includes(frame.dataSet.tag) ? gridOf(frame) : pointsOf(frame);
+  const isInPieces = /<VTKFile[^>]*type="P(?!olyData)/.test(decodeText(readHead(file).head));
+  const frame = isInPieces ? new PiecedFrame(file) : new VtkFrame(file, readBytes(file));
+  return ["ImageData", "RectilinearGrid"].includes(frame.kind) ? gridOf(frame) : pointsOf(frame);
 }
 
 function frameOfSeries(series: DataFile): DataFile {
@@ -62,7 +64,7 @@ function axisOrder(file: DataFile, needed: number, known = needed): number[] {
   return order;
 }
 
-function gridOf(frame: VtkFrame): DataLattice {
+function gridOf(frame: StoredFrame): DataLattice {
   const { file } = frame;
   const { values } = file.request;
   const saved = values.map((column) => findComponent(frame, column));
@@ -91,30 +93,34 @@ function gridOf(frame: VtkFrame): DataLattice {
   };
 }
 
-function nodesOf(frame: VtkFrame): Float64Array[] {
+function nodesOf(frame: StoredFrame): Float64Array[] {
   const extent = frame.numbers("WholeExtent", 6);
   const counts = [extent[1], extent[3], extent[5]].filter((count) => count !== 0);
+  if (extent[0] || extent[2] || extent[4])
+    throw frame.file.error(
+      "this is one rank's piece of a frame",
+      "name the `.pvd` series, or the frame's index",
+    );
   if (!counts.length || !counts.every((count) => Number.isInteger(count) && count > 0))
-    throw frame.damaged("WholeExtent");
+    throw damaged(frame, "WholeExtent");
   requireFewPoints(frame.file, pointsIn(counts));
   return counts.map((count, axis) => {
     let nodes: Float64Array;
-    if (frame.dataSet.tag === "ImageData") {
+    if (frame.kind === "ImageData") {
       const [origin, spacing] = ["Origin", "Spacing"].map((name) => frame.numbers(name, 3)[axis]);
       nodes = new Float64Array(count + 1).map((_, i) => origin + i * spacing);
     } else nodes = frame.read(frame.arrays("Coordinates")[axis], count + 1);
-    if (!nodes.every((node, i) => i === 0 || node > nodes[i - 1])) throw frame.damaged(AXES[axis]);
+    if (!nodes.every((node, i) => i === 0 || node > nodes[i - 1])) throw damaged(frame, AXES[axis]);
     return nodes;
   });
 }
 
-function pointsOf(frame: VtkFrame): Points {
+function pointsOf(frame: StoredFrame): Points {
   const { file } = frame;
-  const count = Number(within(frame.dataSet, "Piece").at(0)?.attributes.NumberOfPoints);
-  if (!Number.isInteger(count) || count < 0) throw frame.damaged("NumberOfPoints");
+  const count = frame.points;
   if (count === 0) throw file.error("the frame holds no points");
   const positions = AXES.map((_, axis) => frame.read(frame.arrays("Points")[0], count, axis));
-  if (!positions.every((along) => along.every(Number.isFinite))) throw frame.damaged("Points");
+  if (!positions.every((along) => along.every(Number.isFinite))) throw damaged(frame, "Points");
   // An axis that the model did not have is stored as zeros.
   const needed = positions.findLastIndex((along) => along.some((position) => position !== 0)) + 1;
   return {

@@ -1,0 +1,63 @@
+// Sums are taken in another order, so solvers agree with one process to their tolerance.
+import { expect, test } from "vitest";
+import { ROOT } from "../support/cli.js";
+import { misfit, rankSpaces, runOn, stateIn, type Ranks } from "./ranks.js";
+
+const space = rankSpaces();
+const settings = (...given: string[]): string[] => given.flatMap((setting) => ["--set", setting]);
+
+/** The solvers stop at 1e-6 of their first residual, or sooner. */
+const TOLERANCE = 1e-5;
+
+test.each<[string, Ranks[], string[]]>([
+  ["sinker", [2, 3, "2x2"], settings("n=70")],
+  ["convection", [2, 3, "2x2"], settings("n=24", "t_end=0.004")],
+  ["convection3d", [2, 3, "2x1x2"], settings("n=12")],
+  ["fe_convection", [2, 3, "2x2"], settings("n=6")],
+  ["geotherm", ["2x2"], []],
+])("%s matches one process", async (name, splits, words) => {
+  const [folder, model] = [space(), `${ROOT}/examples/${name}.geo`];
+  const one = await runOn(folder, 1, model, ...words);
+  expect(Object.keys(one.reports).length).toBeGreaterThan(0);
+  for (const ranks of splits) {
+    const { reports } = await runOn(folder, ranks, model, ...words);
+    for (const key in one.reports)
+      expect(misfit([reports[key]], [one.reports[key]]), `${key} on ${ranks}`).toBeLessThan(TOLERANCE);
+  }
+});
+
+/** Its levels are shared by all the ranks, then by fewer, and then repeated on each. */
+const POISSON = `use multigrid
+param nx = 520
+param ny = 30
+grid { x: 0 .. nx / ny periodic, y: 0 .. 1, cells: (nx, ny) }
+field k = 1 + 9 * y
+field u
+boundary u { bottom, top: u = 0 }
+evolve until step >= 1 by 1 {
+  solve u with multigrid.auto { div(k * grad(u)) = random(1) - y }
+}
+report size = mean(u^2)`;
+
+test.each([
+  ["native", ["1x4", "2x2"]],
+  ["gpu", ["1x2"]],
+])("multigrid gathers its coarse levels on %s", async (backend, splits) => {
+  const folder = space({ "model.geo": POISSON });
+  await runOn(folder, 1, "model.geo");
+  const expected = stateIn(folder.path("on-1/model.checkpoint")).u;
+  for (const ranks of splits) {
+    await runOn(folder, ranks, "model.geo", "--backend", backend);
+    expect(misfit(stateIn(folder.path(`on-${ranks}/model.checkpoint`)).u, expected)).toBeLessThan(TOLERANCE);
+  }
+});
+
+test("a sum over a large block counts each point once", async () => {
+  const model = `grid { x: 0 .. 1 periodic, y: 0 .. 1, cells: (403, 371) }
+    field u = index.x + index.y
+    boundary u { bottom, top: dot(grad(u), normal) = 0 }
+    report total = sum(shift(u, 0, 1) - shift(u, 1, -1) + u)`;
+  // The shift along x moves values round, and that along y repeats the lowest row in place of the highest.
+  const expected = (403 * 371 * (402 + 370)) / 2 + 403 * 370;
+  expect((await runOn(space({ "model.geo": model }), "2x2", "model.geo")).reports.total).toBe(expected);
+});
