@@ -1,7 +1,7 @@
 // Whatever goes wrong on whichever rank, all of them end, and the user is told once.
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { expect, test, vi } from "vitest";
-import type { Ended, Workspace } from "../support/cli.js";
+import { GEOC, type Ended, type Workspace } from "../support/cli.js";
 import { mpirun, rankSpaces, runOn, stateIn } from "./ranks.js";
 
 const space = rankSpaces();
@@ -56,6 +56,12 @@ test.each([
 ])("%s is refused once", async (words, text) => {
   const folder = space({ "model.geo": `param n = 1\n${GRID}\nreport n` });
   expectOneError(await mpirun(folder, 2, ...ON_JS, ...words).ended, 2, text);
+});
+
+test("ranks that are given different models are refused", async () => {
+  const folder = space({ "model.geo": `param n = 1\n${GRID}\nreport n` });
+  const second = [":", "-n", "1", process.execPath, GEOC, "run", ...ON_JS, "--set", "n=2"];
+  expectOneError(await mpirun(folder, 1, ...ON_JS, ...second).ended, 2, "rank 1 has another model");
 });
 
 test("a piece that another rank cannot write fails the run, and is in no index", async () => {

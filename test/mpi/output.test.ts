@@ -53,8 +53,7 @@ test.each([
     await runOn(folder, 1, "a & b.geo", "--backend", "js"),
     await runOn(folder, ranks, "a & b.geo", "--backend", "js"),
   ].map(({ files }) => files as string[]);
-  const frameOf = ([index]: string[]): string =>
-    folder.path(index, "..", readPvd(folder.path(index))[0].file);
+  const frameOf = ([index]: string[]): string => readPvd(folder.path(index))[0].path;
   expect(frameOf(split).endsWith(`.${extension}`)).toBe(true);
   const [expected, actual] = readWithVtk(frameOf(whole), frameOf(split));
   expect(expected.points.rows.length).toBeGreaterThan(40);
@@ -67,13 +66,13 @@ test.each([
 });
 
 const FALLING = `use mpm
-param t_end = 0.06
+param last = 30
 grid { x: 0 .. 1, y: 0 .. 1, cells: 12 }
 particles sand where x < 0.5 and y > 0.4 and y < 0.9
 let body = mpm.body(sand, density: 1, material: mpm.drucker_prager(10, 0.3, 0.3), velocity: (5, -3))
 wide field T at nodes = random(1)
 boundary T { all: T = 0 }
-evolve to t_end by 0.002 {
+evolve until step >= last by 0.002 {
   mpm.step(body, gravity: 10, walls: { all: mpm.roller })
   T += 0.1 * dt * div(grad(T))
   every 0.02 { save T; report reach = max(sand.position.x) }
@@ -81,7 +80,7 @@ evolve to t_end by 0.002 {
 
 test("a checkpoint resumes on any number of ranks, and bit for bit on the same", async () => {
   const folder = space({ "model.geo": FALLING });
-  const further = ["--set", "t_end=0.1"];
+  const further = ["--set", "last=50"];
   const leg = async (ranks: string | number, out: string, ...words: string[]) => {
     const { stderr } = await runOn(folder, ranks, "model.geo", "--out", out, ...words);
     return { stderr, state: stateIn(folder.path(out, "model.checkpoint")) };
@@ -93,9 +92,9 @@ test("a checkpoint resumes on any number of ranks, and bit for bit on the same",
   expect(same.state).toEqual(unbroken);
   expect(folder.read("same/model_series.csv")).toBe(folder.read("unbroken/model_series.csv"));
 
-  await leg(1, "mixed", "--set", "t_end=0.02");
-  await leg("2x2", "mixed", "--resume", "--set", "t_end=0.04");
-  await leg(3, "mixed", "--resume", "--set", "t_end=0.08");
+  await leg(1, "mixed", "--set", "last=10");
+  await leg("2x2", "mixed", "--resume", "--set", "last=20");
+  await leg(3, "mixed", "--resume", "--set", "last=40");
   const { state } = await leg(1, "mixed", "--resume", ...further);
   expect([state.T, state["sand.id"]]).toEqual([unbroken.T, unbroken["sand.id"]]);
   const places = (of: typeof state) => of["sand.cell.x"].map((cell, at) => cell + of["sand.fraction.x"][at]);

@@ -10,7 +10,7 @@ import { GEOC, workspaces, type Workspace } from "../support/cli.js";
 // Without MPI, the tests fail here.
 execFileSync("mpirun", ["--version"]);
 
-const OPTIONS = [
+export const OPTIONS = [
   ...ON_THIS_MACHINE,
   "--oversubscribe",
   "--timeout",

@@ -43,7 +43,7 @@ grid { x: 0 .. 1, y: 0 .. 1 periodic, cells: (n + 1, n) }
 field P = random(1)
 field V: vector at faces
 field stiffness = 1 + 0.2 * random(2)
-boundary V { left, right: V = 0 }
+boundary P { left, right: P = 0 }
 evolve until step >= 40 by 0.3 * spacing {
   V -= dt * grad(P)
   P -= dt * stiffness * div(V)

@@ -21,8 +21,8 @@ export async function follow(
 
   const timer = new CheckpointTimer(flags.checkpointEvery, team);
   const observer: Observer = { ...sharedSink(folder, team), progress: ({ step }) => timer.look(step) };
-  const model = await loadModel(start, flags, observer);
   timer.signals.listen();
+  const model = await loadModel(start, flags, observer);
   if (saved) await model.resume(saved);
   checkpoint?.close();
   meet(team);

@@ -9,8 +9,8 @@ import type { Observer } from "../../runtime/observer.js";
 import type { OutputFolder } from "../../runtime/output/folder.js";
 import { plural } from "../../runtime/output/format.js";
 import { ParamTable } from "../../runtime/params.js";
-import { broadcast, inTurn } from "../../runtime/split/team.js";
-import type { Runnable } from "../cache.js";
+import { broadcast, inTurn, type Team } from "../../runtime/split/team.js";
+import { digest, type Runnable } from "../cache.js";
 import { resolveSettings } from "../load.js";
 import { prepareModel } from "../runnable.js";
 import type { Checkpoint, Checkpoints } from "./checkpoints.js";
@@ -95,7 +95,7 @@ export function hasFinished({ earlier }: Start, flags: RunFlags): boolean {
 }
 
 export async function loadModel(
-  { definition, given, files, earlier }: Start,
+  { definition, given, identity, files, earlier }: Start,
   { backend, profile, team, split }: RunFlags,
   observer: Observer,
 ): Promise<LoadedModel<Record<string, ParamValue>>> {
@@ -109,6 +109,7 @@ export async function loadModel(
       "give one number for each axis, whose product is the number of ranks",
     );
   }
+  if (team) requireOneModel(team, identity);
   const sharing = team && { team, lattice: split };
   return LoadedModel.load(definition, {
     backend,
@@ -119,6 +120,19 @@ export async function loadModel(
     reader: files.reader,
     sharing,
   });
+}
+
+/** Each rank reads the files for itself, perhaps from a disk of its own. */
+function requireOneModel(team: Team, identity: Identity): void {
+  const own = digest(identity);
+  if (broadcast(team, own) === own) return;
+  const title = `rank ${team.rank} has another model, other data or another geoc than rank 0`;
+  throw new GeocError(
+    "usage",
+    title,
+    undefined,
+    "give every rank the same command, and keep the files where all machines share them",
+  );
 }
 
 async function identifyingData(start: Start): Promise<Start> {

@@ -8,7 +8,7 @@ const THINNEST_BLOCK = 4;
 /** A coarse level with no more cells than this costs less to repeat than to share. */
 const MOST_CELLS_TO_REPEAT = 1024;
 /** A cut across x leaves short rows, and halos whose values lie far apart in memory. */
-const COST_ACROSS_ROWS = 2;
+const COST_ACROSS_ROWS = 1.5;
 const COST_OF_FAR = 1e6;
 
 /** The ranks along each axis that leave the least surface. */

@@ -4,8 +4,8 @@ import { bothWays, intersect, widen, type Box } from "./boxes.js";
 import type { AxisCut, Partition } from "./partition.js";
 import type { Depth, WindowMeasure } from "./plan.js";
 
-/** A halo for several sweeps costs repeated work, so it stays this many times thinner than the block. */
-const BLOCK_PER_HALO = 24;
+/** A halo for several sweeps costs repeated work, so it is this many times thinner than the block, and as many again for each cut axis. */
+const BLOCK_PER_HALO = 12;
 const MOST_SWEEPS_PER_HALO = 16;
 /** Particles may stray this many cells from a rank's own before they migrate. */
 const STRAY = { least: 2, most: 6, blockPerCell: 16 };
@@ -15,13 +15,15 @@ const TRANSFER_REACH = 4;
 const thinnest = ({ cells, blocks }: AxisCut): number => Math.floor(cells / blocks);
 
 /** How deep the halos go that stencils ask for at one time. */
-export const sweepDepth = (cuts: AxisCut[], { reach }: Plan): number[] =>
-  cuts.map((cut, axis) =>
+export function sweepDepth(cuts: AxisCut[], { reach }: Plan): number[] {
+  const blockPerHalo = BLOCK_PER_HALO * (1 + cuts.filter((cut) => cut.isCut).length);
+  return cuts.map((cut, axis) =>
     Math.max(
       reach[axis],
-      Math.min(MOST_SWEEPS_PER_HALO * reach[axis], Math.floor(thinnest(cut) / BLOCK_PER_HALO)),
+      Math.min(MOST_SWEEPS_PER_HALO * reach[axis], Math.floor(thinnest(cut) / blockPerHalo)),
     ),
   );
+}
 
 export const strayLimit = (cut: AxisCut): number =>
   Math.max(STRAY.least, Math.min(STRAY.most, Math.floor(thinnest(cut) / STRAY.blockPerCell)));
