@@ -127,7 +127,13 @@ export const CASES: Record<string, Case> = {
   ...inBoth("mpm2d", againstProgram, { ...MPM_2D, speed: 1.2 }),
   ...inBoth("mpm3d", againstProgram, { ...MPM_3D, speed: 1.2 }),
   "mpi-heat3d": onTwoRanks({ ...HEAT_3D, model: "bench/models/tall_heat.geo", n: 384, speed: 0.9 }),
-  "mpi-stokes3d": onTwoRanks({ ...HEAT_3D, model: "bench/models/stokes3d.geo", n: 192, speed: 0.9 }),
+  "mpi-stokes3d": onTwoRanks({
+    ...HEAT_3D,
+    model: "bench/models/stokes3d.geo",
+    n: 256,
+    steps: 40,
+    speed: 0.9,
+  }),
   "mpi-mpm3d": onTwoRanks({ ...MPM_3D, steps: 50, speed: 0.85 }),
   "gpu-heat3d": againstWgsl({
     model: HEAT_3D.model,

@@ -1,6 +1,7 @@
 // Runs the built `geoc` under Open MPI, on this machine alone, and compares what it leaves with one process.
 import { execFileSync } from "node:child_process";
 import { expect } from "vitest";
+import type { CheckpointHead } from "../../src/cli/run/checkpoints.js";
 import { openCheckpoint } from "../../src/runtime/checkpoint/file.js";
 import { sumsOf } from "../../src/runtime/gpu/packing.js";
 import { boxFrom } from "../../src/runtime/split/boxes.js";
@@ -60,7 +61,7 @@ export async function runOn(space: Workspace, ranks: Ranks, model: string, ...wo
 
 /** Every array of a checkpoint by name, with particles in the order of their ids, and the removed ones left out. */
 export function stateIn(path: string): Record<string, number[]> {
-  const { head, arrays, close } = openCheckpoint<any>(path);
+  const { head, arrays, close } = openCheckpoint<CheckpointHead>(path);
   const state = Object.fromEntries(
     arrays.map(({ head: { name, level, shape, type }, read }) => {
       const values = read(boxFrom(shape));

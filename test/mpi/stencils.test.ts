@@ -125,19 +125,26 @@ test.each([
 });
 
 test("a rank allocates its own part, even if a far point is sampled", async () => {
-  const model = `param n = 100
+  const model = `param n = 64
     grid { x: 0 .. 1, y: 0 .. 1, cells: n }
     field u = x + 2 * y
     report far = sample(u, (0.75, 0.875))`;
-  const { reports, mpi } = await runOn(
-    modelled(model),
-    "1x2",
-    "model.geo",
-    "--set",
-    "n=1024",
-    "--backend",
-    "js",
-  );
-  expect(reports.far).toBeCloseTo(2.5, 5);
-  expect(mpi.bytes).toBeLessThan(3 * 4 * 1025);
+  const peak = 'process.on("exit", () => process.stderr.write(`peak ${process.resourceUsage().maxRSS}\\n`));';
+  const folder = space({ "model.geo": model, "peak.cjs": peak });
+  await runOn(folder, "2x2", "model.geo");
+  folder.env.NODE_OPTIONS = "--require ./peak.cjs";
+  const mostBytes = async (n: number): Promise<number> => {
+    const { reports, stderr } = await runOn(folder, "2x2", "model.geo", "--set", `n=${n}`);
+    expect(reports.far).toBeCloseTo(2.5, 5);
+    return 1024 * Math.max(...[...stderr.matchAll(/peak (\d+)/g)].map(([, size]) => Number(size)));
+  };
+  const share = ((await mostBytes(8192)) - (await mostBytes(64))) / (4 * 8192 ** 2);
+  expect(share).toBeGreaterThan(0.15);
+  expect(share).toBeLessThan(0.35);
+});
+
+test("ranks may have several threads", async () => {
+  const folder = modelled(WAVES);
+  folder.env.OMP_NUM_THREADS = "2";
+  await expectSameBits(folder, ["2x1"], "--set", "n=700");
 });

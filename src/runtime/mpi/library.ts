@@ -18,6 +18,7 @@ export const MPI_HINT = {
 export interface Mpi {
   start(place: Int32Array): void;
   post(table: Float64Array, count: number, bytes: Uint8Array, sends: number): void;
+  tend(): void;
   wait(): number;
   join(terms: Float64Array, count: number): number;
   trade(given: Float64Array, taken: Float64Array): number;
@@ -47,7 +48,11 @@ export async function loadMpi(): Promise<Mpi> {
   try {
     await inScratchFolder(async (folder) => {
       writeFileSync(join(folder, "shim.c"), SHIM);
-      await runCompiler(wrapper, ["shim.c", "-O1", "-fPIC", "-shared", "-o", "shim", "-lm"], folder);
+      await runCompiler(
+        wrapper,
+        ["shim.c", "-O1", "-fPIC", "-shared", "-pthread", "-o", "shim", "-lm"],
+        folder,
+      );
       install(join(folder, "shim"), path);
     });
     return await bind(path);
@@ -64,6 +69,7 @@ async function bind(path: string): Promise<Mpi> {
   return {
     start: library.func("geoc_mpi_start", "void", [pointer]),
     post: library.func("geoc_mpi_post", "void", [pointer, "int", pointer, "int"]),
+    tend: library.func("geoc_mpi_tend", "void", []),
     wait: library.func("geoc_mpi_wait", "int", []),
     join: library.func("geoc_mpi_join", "int", [pointer, "int"]),
     trade: library.func("geoc_mpi_trade", "int", [pointer, pointer]),

@@ -6,6 +6,7 @@ export const NOTICE_BYTES = 65536;
 
 export const SHIM = `#include <math.h>
 #include <mpi.h>
+#include <pthread.h>
 #include <sched.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -30,11 +31,41 @@ static void join_terms(void *from, void *into, int *count, MPI_Datatype *type) {
   for (int at = 0; at < 2 * *count; at += 2) b[at] = b[at + 1] ? fmax(a[at], b[at]) : a[at] + b[at];
 }
 
+// Most MPIs move a long message only during a call, so a thread makes calls while the kernels run.
+static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t is_wanted = PTHREAD_COND_INITIALIZER;
+static int is_tending, may_tend, has_tender;
+
+static void *tend(void *unused) {
+  for (long nap = 0;; nanosleep(&(struct timespec){0, nap = nap < 500000 ? 2 * nap + 25000 : nap}, 0)) {
+    int is_done;
+    pthread_mutex_lock(&turn);
+    for (; !is_tending; nap = 0) pthread_cond_wait(&is_wanted, &turn);
+    MPI_Testall(pending, requests, &is_done, MPI_STATUSES_IGNORE);
+    is_tending = !is_done;
+    pthread_mutex_unlock(&turn);
+  }
+}
+
+static void set_tending(int tending) {
+  pthread_mutex_lock(&turn);
+  is_tending = tending;
+  pthread_mutex_unlock(&turn);
+}
+
+void geoc_mpi_tend(void) {
+  pthread_t tender;
+  if (may_tend && !has_tender) may_tend = has_tender = !pthread_create(&tender, 0, tend, 0);
+  set_tending(may_tend);
+  pthread_cond_signal(&is_wanted);
+}
+
 // Gives the rank and the number of ranks, and then the same among those of this machine.
 void geoc_mpi_start(int *place) {
   int provided;
   MPI_Comm machine;
-  MPI_Init_thread(0, 0, MPI_THREAD_FUNNELED, &provided);
+  MPI_Init_thread(0, 0, MPI_THREAD_SERIALIZED, &provided);
+  may_tend = provided >= MPI_THREAD_SERIALIZED;
   MPI_Comm_rank(MPI_COMM_WORLD, place);
   MPI_Comm_size(MPI_COMM_WORLD, place + 1);
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
@@ -66,6 +97,7 @@ static int has_notice(void) {
 }
 
 int geoc_mpi_wait(void) {
+  set_tending(0);
   const double start = MPI_Wtime();
   for (int is_done = 0;; rest(MPI_Wtime() - start)) {
     MPI_Testall(pending, requests, &is_done, MPI_STATUSES_IGNORE);
@@ -97,6 +129,7 @@ int geoc_mpi_trade(const double *given, double *taken) {
 // Sends to the ranks from "first" up to "end". One that is gone must not hold this one up.
 void geoc_mpi_notify(int first, int end, const char *text, int length) {
   static char kept[NOTICE_BYTES];
+  set_tending(0);
   const double start = MPI_Wtime();
   memcpy(kept, text, length);
   pending = 0;

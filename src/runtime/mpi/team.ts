@@ -75,6 +75,10 @@ export class MpiTeam implements Team {
     for (let at = 2; at < sent.table.length; at += 3) traffic.bytes += sent.table[at];
   }
 
+  tend(): void {
+    this.mpi.tend();
+  }
+
   wait(): void {
     this.check(this.mpi.wait());
   }

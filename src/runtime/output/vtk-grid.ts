@@ -1,9 +1,10 @@
 // One frame as a VTK XML file: an image if all its axes are even, and a rectilinear grid if not.
 
+import { pointsIn } from "../backend.js";
 import type { Spooled } from "../frames.js";
 import type { Frame, FrameAxis, FrameField } from "../observer.js";
-import { boxFrom, type Box } from "../split/boxes.js";
-import { axesWithin, valueCount } from "./grid.js";
+import { boxFrom, shapeOf, type Box } from "../split/boxes.js";
+import { axesWithin } from "./grid.js";
 import { element, fieldData, scalar, VtkFile, type Outline } from "./vtk-file.js";
 
 export const gridExtension = (axes: FrameAxis[]): string => (axes.some(({ nodes }) => nodes) ? "vtr" : "vti");
@@ -23,10 +24,9 @@ export function writeGrid(
   { axes, fields, time }: Spooled<Frame>,
   cells = allCells(axes),
 ): Outline {
-  const within = axesWithin(axes, cells);
   const file = new VtkFile();
   const valuesAt = (place: FrameField["place"], tag: "PointData" | "CellData"): string[] => {
-    const tuples = within.reduce((product, axis) => product * valueCount(axis, place), 1);
+    const tuples = pointsIn(shapeOf(cells).map((count) => count + Number(place === "nodes")));
     return file.attributes(
       tag,
       fields.filter((field) => field.place === place),
@@ -37,7 +37,7 @@ export function writeGrid(
   const isEven = gridExtension(axes) === "vti";
   if (!isEven) {
     const coordinates = inThreeDimensions(
-      within.map(({ nodes }) => nodes!),
+      axesWithin(axes, cells).map(({ nodes }) => nodes!),
       Float64Array.of(0),
     );
     const arrays = coordinates.map((values, axis) => file.append(scalar("xyz"[axis], values), values.length));

@@ -22,6 +22,9 @@ interface Load {
 /** Depths that follow the data could otherwise fill the memory with lists. */
 const MOST_REMEMBERED = 1024;
 
+/** Shorter messages go at once, or cost less than waking a thread. */
+const MOST_BYTES_UNTENDED = 2 ** 16;
+
 export class Exchange {
   private readonly known = new Map<string, [sent: Load, received: Load]>();
   private readonly memory = [0, 0, 0].map(freshBytes);
@@ -43,6 +46,11 @@ export class Exchange {
     await this.device.pack(sent.pieces, outgoing);
     this.team.post({ table: sent.table, bytes: outgoing }, { table: received.table, bytes: incoming });
     this.arriving = received;
+  }
+
+  /** For a rank that has work to do before `end`. */
+  keepMoving(): void {
+    if (this.arriving!.bytes > MOST_BYTES_UNTENDED) this.team.tend();
   }
 
   end(): void {

@@ -71,6 +71,7 @@ export class Stretches {
     const interiors = isTravelling || folds ? this.interiorsOf(stretch, window) : undefined;
     let folded: number[] | undefined;
     if (interiors) {
+      if (isTravelling) part.exchange.keepMoving();
       stretch.forEach((order, at) => part.launch(order, interiors[at]));
       for (const order of stretch.toReversed()) part.device.unswap(order.kernel, level);
       const done = this.reductions.foldedWith(part.plan.kernels[kernel], undefined);

@@ -19,6 +19,8 @@ export interface Team extends Neighbours {
   trade(given: Float64Array): Float64Array;
   /** The memory must be left alone until `wait`. Only the ranks that are named take part. */
   post(sent: Messages | undefined, received: Messages | undefined): void;
+  /** Keeps those messages moving while this rank does other work. */
+  tend(): void;
   wait(): void;
   /** For a rank that knows that another is about to fail, and to say why. */
   awaitFailure(): never;

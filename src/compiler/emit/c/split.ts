@@ -20,10 +20,12 @@ EXPORT void geoc_copy_pieces(const Grid *grids, const int64_t *addresses, const 
     const int64_t size = piece->size, length = piece->shape[0] * size, rows = piece->shape[1], planes = piece->shape[2];
     const int64_t first = piece->start[0] + piece->start[1] * grid->sy + piece->start[2] * grid->sz;
     char *const stored = (char *)(intptr_t)addresses[(int)(piece->level * BUFFERS + piece->buffer)] + first * size;
-    char *dense = bytes + (int64_t)piece->offset;
+    const int64_t threads = rows * planes * (length + 64) > 65536 ? grids->threads : 1;
+#pragma omp parallel for collapse(2) schedule(static) num_threads(threads) if (threads > 1)
     for (int64_t k = 0; k < planes; k++)
-      for (int64_t j = 0; j < rows; j++, dense += length) {
+      for (int64_t j = 0; j < rows; j++) {
         char *const row = stored + (j * grid->sy + k * grid->sz) * size;
+        char *const dense = bytes + (int64_t)piece->offset + (j + k * rows) * length;
         __builtin_memcpy(inward ? row : dense, inward ? dense : row, length);
       }
   }
