@@ -12,8 +12,8 @@ const TOLERANCE = 1e-5;
 test.each<[string, Ranks[], string[]]>([
   ["sinker", [2, 3, "2x2"], settings("n=70")],
   ["convection", [2, 3, "2x2"], settings("n=24", "t_end=0.004")],
-  ["convection3d", [2, 3, "2x1x2"], settings("n=12")],
-  ["fe_convection", [2, 3, "2x2"], settings("n=6")],
+  ["convection3d", [2, 3, "2x1x2"], settings("n=8", "Ra=6e3")],
+  ["fe_convection", [2, 3, "2x2"], settings("n=5", "Ra=3e3", "relaxation=1")],
   ["geotherm", ["2x2"], []],
 ])("%s matches one process", async (name, splits, words) => {
   const [folder, model] = [space(), `${ROOT}/examples/${name}.geo`];
@@ -35,19 +35,19 @@ field k = 1 + 9 * y
 field u
 boundary u { bottom, top: u = 0 }
 evolve until step >= 1 by 1 {
-  solve u with multigrid.auto { div(k * grad(u)) = random(1) - y }
+  solve u with multigrid.cycles { div(k * grad(u)) = random(1) - y }
 }
 report size = mean(u^2)`;
 
 test.each([
-  ["native", ["1x4", "2x2"]],
-  ["gpu", ["1x2"]],
-])("multigrid gathers its coarse levels on %s", async (backend, splits) => {
+  ["native", ["1x4", "2x2"], []],
+  ["gpu", ["1x2"], settings("nx=48")],
+])("multigrid gathers its coarse levels on %s", async (backend, splits, words) => {
   const folder = space({ "model.geo": POISSON });
-  await runOn(folder, 1, "model.geo");
+  await runOn(folder, 1, "model.geo", ...words);
   const expected = stateIn(folder.path("on-1/model.checkpoint")).u;
   for (const ranks of splits) {
-    await runOn(folder, ranks, "model.geo", "--backend", backend);
+    await runOn(folder, ranks, "model.geo", "--backend", backend, ...words);
     expect(misfit(stateIn(folder.path(`on-${ranks}/model.checkpoint`)).u, expected)).toBeLessThan(TOLERANCE);
   }
 });

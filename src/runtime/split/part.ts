@@ -5,7 +5,7 @@ import { Exchange, type Cargo } from "./exchange.js";
 import { freshBytes, Packing, type PartDevice } from "./part-device.js";
 import type { Partition } from "./partition.js";
 import type { Depth } from "./plan.js";
-import { inTurn, type Team } from "./team.js";
+import { inTurn, meet, type Team } from "./team.js";
 import { firstRoom, Window } from "./window.js";
 
 /** A launch as the host program made it. `number` counts over the life of the run. */
@@ -44,7 +44,12 @@ export class Part {
 
   static async load(team: Team, partition: Partition, backend: Backend, kernels: Kernels): Promise<Part> {
     const part = new Part(team, partition, backend, kernels);
-    await inTurn(team, () => part.open());
+    // Only built C is shared through the cache. Meeting first lets every rank see the memory that was free at the start.
+    if (backend.name === "native") await inTurn(team, () => part.open());
+    else {
+      meet(team);
+      await part.open();
+    }
     return part;
   }
 
