@@ -148,3 +148,12 @@ test("ranks may have several threads", async () => {
   folder.env.OMP_NUM_THREADS = "2";
   await expectSameBits(folder, ["2x1"], "--set", "n=700");
 });
+
+test("the default split leaves whole the columns down which a row is gathered", async () => {
+  const model = `grid { x: 0 .. 1, y: 0 .. 4, cells: (8, 32) }
+    field u = random(1)
+    let summit = index + (grid.cells.y - 1 - index.y) * up
+    evolve to 1 by 1 { u += gather(u, fn(stagger) = [{ index: summit, weight: 1 }]) }`;
+  const [{ stderr }] = await expectSameBits(modelled(model), [2], "--backend", "js");
+  expect(stderr).toContain("2 ranks as 2 × 1");
+});

@@ -107,9 +107,18 @@ function boundsOf(expr: Expr, points: PointSet, axis: number): Bounds | undefine
 
 /** Whether an anchor takes no notice of where its point or particle lies along an axis. */
 export function isFar({ anchor }: Spot, axis: number, points: PointSet | undefined): boolean {
-  return !nodesOf([anchor[axis]]).some(
-    (expr) =>
+  // How much each node changes with that place, or NaN where that is not a plain multiple.
+  const slopes = new Map<Expr, number>();
+  for (const expr of nodesOf([anchor[axis]])) {
+    const isPlace =
       (expr.op === "index" && expr.axis === axis) ||
-      (expr.op === "load" && expr.buffer === points?.cell[axis]),
-  );
+      (expr.op === "load" && expr.buffer === points?.cell[axis]);
+    const parts = expr.args.map((arg) => slopes.get(arg)!);
+    const signs = LINEAR[expr.op];
+    const slope = parts.reduce((sum, part, at) => sum + (part === 0 ? 0 : part * (signs?.[at] ?? NaN)), 0);
+    slopes.set(expr, isPlace ? 1 : slope);
+  }
+  return slopes.get(anchor[axis]) === 0;
 }
+
+const LINEAR: Partial<Record<Expr["op"], number[]>> = { add: [1, 1], sub: [1, -1], neg: [-1] };
