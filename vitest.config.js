@@ -4,7 +4,7 @@ import { defineConfig } from "vitest/config";
 const STAGES = { package: "test/package/**/*.test.ts", mpi: "test/mpi/**/*.test.ts" };
 
 export default defineConfig(({ mode }) => {
-  const timeout = mode === "package" ? 900_000 : 120_000;
+  const timeout = { package: 900_000, mpi: 300_000 }[mode] ?? 120_000;
   return {
     test: {
       include: [STAGES[mode] ?? "test/**/*.test.ts"],

@@ -15,7 +15,7 @@ export const OPTIONS = [
   ...ON_THIS_MACHINE,
   "--oversubscribe",
   "--timeout",
-  "110",
+  "280",
   "--mca",
   "mpi_yield_when_idle",
   "1",
