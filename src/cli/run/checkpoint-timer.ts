@@ -1,6 +1,7 @@
 // Says when a run should write a checkpoint, and when it should stop.
 import type { Snapshot } from "../../runtime/checkpoint/state.js";
 import type { MpiTeam } from "../../runtime/mpi/team.js";
+import { meet } from "../../runtime/split/team.js";
 import { Interrupted } from "../failure.js";
 import { StopSignals } from "./signals.js";
 
@@ -31,6 +32,8 @@ export class CheckpointTimer {
     [this.model, this.lastKept] = [model, this.now];
     model.checkpointWith(async (snapshot, isLast) => {
       await write(snapshot, isLast);
+      // No rank may stop before the file is whole.
+      if (this.team) meet(this.team);
       this.lastKept = this.now;
       const { signal } = this.signals;
       if (signal) throw new Interrupted(signal, snapshot.run.clock.step);

@@ -14,13 +14,13 @@ export const SHIM = `#include <math.h>
 #include <time.h>
 
 enum { DONE, NOTICED, NOTICE_BYTES = ${NOTICE_BYTES}, LONGEST_MESSAGE = 1 << 30 };
-static const double SPIN_SECONDS = 50e-6, YIELD_SECONDS = 20e-3, FAREWELL_SECONDS = 5;
+static const double SPIN_SECONDS = 50e-6, YIELD_SECONDS = 20e-3, GRACE_SECONDS = 1, FAREWELL_SECONDS = 5;
 
 // A rank that fails says so on a channel of its own, to which every wait listens.
 static MPI_Comm notices;
 static MPI_Request listening, *requests;
 static char notice[NOTICE_BYTES];
-static int is_noticed, pending, room;
+static int is_first, is_noticed, pending, room;
 static MPI_Datatype term;
 static MPI_Op join;
 
@@ -68,6 +68,7 @@ void geoc_mpi_start(int *place) {
   may_tend = provided >= MPI_THREAD_SERIALIZED;
   MPI_Comm_rank(MPI_COMM_WORLD, place);
   MPI_Comm_size(MPI_COMM_WORLD, place + 1);
+  is_first = place[0] == 0;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   MPI_Comm_rank(machine, place + 2);
   MPI_Comm_size(machine, place + 3);
@@ -96,13 +97,14 @@ static int has_notice(void) {
   return is_noticed;
 }
 
+// A notice may overtake the last messages before it. Rank 0 waits for those, so that it writes all the output up to the failure.
 int geoc_mpi_wait(void) {
   set_tending(0);
   const double start = MPI_Wtime();
   for (int is_done = 0;; rest(MPI_Wtime() - start)) {
     MPI_Testall(pending, requests, &is_done, MPI_STATUSES_IGNORE);
     if (is_done) return pending = 0, DONE;
-    if (has_notice()) return NOTICED;
+    if (has_notice() && (!is_first || MPI_Wtime() - start > GRACE_SECONDS)) return NOTICED;
   }
 }
 
