@@ -7,14 +7,13 @@ export const NOTICE_BYTES = 65536;
 export const SHIM = `#include <math.h>
 #include <mpi.h>
 #include <pthread.h>
-#include <sched.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
 enum { DONE, NOTICED, NOTICE_BYTES = ${NOTICE_BYTES}, LONGEST_MESSAGE = 1 << 30 };
-static const double SPIN_SECONDS = 50e-6, YIELD_SECONDS = 20e-3, GRACE_SECONDS = 1, FAREWELL_SECONDS = 5;
+static const double SPIN_SECONDS = 10e-3, GRACE_SECONDS = 1, FAREWELL_SECONDS = 5;
 
 // A rank that fails says so on a channel of its own, to which every wait listens.
 static MPI_Comm notices;
@@ -88,8 +87,7 @@ static MPI_Request *next_request(void) {
 
 // A long wait leaves the core to a rank that compiles or writes.
 static void rest(double waited) {
-  if (waited > YIELD_SECONDS) nanosleep(&(struct timespec){0, 100000}, 0);
-  else if (waited > SPIN_SECONDS) sched_yield();
+  if (waited > SPIN_SECONDS) nanosleep(&(struct timespec){0, 20000}, 0);
 }
 
 static int has_notice(void) {
@@ -104,7 +102,7 @@ int geoc_mpi_wait(void) {
   for (int is_done = 0;; rest(MPI_Wtime() - start)) {
     MPI_Testall(pending, requests, &is_done, MPI_STATUSES_IGNORE);
     if (is_done) return pending = 0, DONE;
-    if (has_notice() && (!is_first || MPI_Wtime() - start > GRACE_SECONDS)) return NOTICED;
+    if (MPI_Wtime() - start > (is_first ? GRACE_SECONDS : SPIN_SECONDS) && has_notice()) return NOTICED;
   }
 }
 
