@@ -7,6 +7,11 @@
 # Stands in for particles at any point, so that the grid can gather from itself: `linear(at(position - dt * V))`.
 # It gives the point's `cell`, and the `fraction` of the way across it.
 fn at(point) {
+  assert not grid.curved, "`basis.at` needs a straight grid", "on a curved one, use `sample` with a Cartesian point"
+  _at(point)
+}
+
+fn _at(point) {
   let along = [_in_cells(point[a], a) for a in axes]
   { cell: stack([part.cell for part in along]), fraction: stack([part.fraction for part in along]) }
 }
@@ -41,7 +46,7 @@ fn _inside(point) {
 
 # The cell in which `sample` reads an element field. The far wall belongs to the last one.
 fn _within(point) {
-  let found = at(_inside(point))
+  let found = _at(_inside(point))
   let cell = [if grid.periodic[a] then found.cell[a] else min(found.cell[a], grid.cells[a] - 1) for a in axes]
   fn width(a) = if grid.stretched[a] then node_at(a, cell[a] + 1) - node_at(a, cell[a]) else grid.spacing[a]
   {
@@ -52,7 +57,7 @@ fn _within(point) {
 
 # The basis of the built-in `sample`.
 fn _around(point, level = 0) {
-  let found = at(_inside(point))
+  let found = _at(_inside(point))
   fn along(a, stagger) = if level == 0
     then linear_along(found.cell[a], found.fraction[a] - stagger)
     else linear_along(0, (found.cell[a] + found.fraction[a]) * cells_on(level)[a] / grid.cells[a] - stagger)
@@ -72,6 +77,13 @@ fn linear(particles) = linear_at(particles, 0 * grid.spacing)
 fn linear_at(particles, offset) = fn(stagger) = product_of([
   linear_along(particles.cell[a], particles.fraction[a] + offset[a] / grid.spacing[a] - stagger[a]) for a in axes
 ])
+
+# How far V carries a particle in a unit of time, at the speed that is found `offset` away. On a curved grid, the
+# distance is rescaled to the cells at the particle, so that a Runge-Kutta scheme keeps its order.
+fn carried(V, particles, offset) {
+  let found = gather(stack([V[a] / grid.scales[a] for a in axes]), linear_at(particles, offset))
+  stack([grid.scales[a] * found[a] for a in axes])
+}
 
 # The linear basis along one axis, for `product_of`. `reach` is how far past point `cell` the particle lies, in cells.
 # A slope is per cell too.

@@ -73,7 +73,7 @@ fn _fluid(approximation, Ra, dissipation_number, material, temperature, grueneis
   }
 }
 
-fn _depth() = dot(grid.max - position, up)
+fn _depth() = grid.max[dim - 1] - grid.coordinates[dim - 1]
 
 fn _is_uniform(value) = min(value) == max(value)
 
@@ -143,8 +143,10 @@ fn _steepness(c, T) = 2 * _fraction(c, T) * (1 - _fraction(c, T)) / c.width
 
 # The heat flow through the top or the bottom, over that of conduction alone at a uniform conductivity.
 fn nusselt(T, wall = top) {
-  let conductive = (mean(T, top) - mean(T, bottom)) / dot(grid.max - grid.min, up)
-  mean(dot(grad(T), up), wall) / conductive
+  let rise = mean(T, top) - mean(T, bottom)
+  # On a curved grid the layers differ in area, and their resistances add.
+  if grid.curved then integral(dot(grad(T), up), wall) * integral(integral(1, layers)^-2) / rise
+    else mean(dot(grad(T), up), wall) / (rise / dot(grid.max - grid.min, up))
 }
 
 # The root mean square of a scalar or a vector, over the volume, a region or a side.

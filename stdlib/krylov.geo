@@ -125,7 +125,7 @@ proc _by_symmetry(problem, preconditioner) {
   let guess = preconditioner(problem)
   proc prepared(same) { return guess }
   # Rounding leaves a sum that falls as the root of the number of points, and so does true asymmetry.
-  if abs(solver.inner(skew, one)) * sqrt(product(components(grid.cells))) < 1e-5 {
+  if grid.patches == 1 and abs(solver.inner(skew, one)) * sqrt(product(components(grid.cells))) < 1e-5 {
     _cg(problem, prepared)
   } else {
     _bicgstab(problem, prepared)
@@ -134,6 +134,15 @@ proc _by_symmetry(problem, preconditioner) {
 
 # Steps are launched in batches. Once this little of the residual is left they idle, lest they divide by noise.
 let _SPENT = 1e-6
+
+# Between patches a free motion is only nearly free, and would grow without bound. So it is taken out at every step.
+proc _confine(problem, correction) {
+  if grid.patches > 1 { problem.free.remove_modes(correction) }
+}
+
+proc _balance(problem, residual) {
+  if grid.patches > 1 { problem.free.remove_sources(residual) }
+}
 
 # The square of a residual's size.
 fn _energy(problem, r) = solver.inner(r, problem.weight * r)
@@ -224,6 +233,7 @@ proc _bicgstab(problem, preconditioner) {
   fn inner(a, b) = solver.inner(a, scaled(b / problem.weight))
   field q like x = scaled(problem.rhs)
   field source like x = guess(q)
+  _confine(problem, source)
   field r like [x, x, x] = [source, 0 * x, 0 * x]
   field u like r
   # The usual shadow, the first residual, soon has no overlap with the later ones where a flow carries them off.
@@ -234,7 +244,9 @@ proc _bicgstab(problem, preconditioner) {
   var half = 0
   proc raise(list) {
     q = solver.apply(problem, source)
+    _balance(problem, q)
     list[2] = guess(q)
+    _confine(problem, list[2])
     list[1] = if half == 0 then list[2] else list[1]
   }
   proc step() {
@@ -276,7 +288,9 @@ proc _gcr(problem, preconditioner, depth) {
   var left = first
   proc step() {
     z = guess(r)
+    _confine(problem, z)
     q = solver.apply(problem, z)
+    _balance(problem, q)
     var overlap = [solver.inner(images[k], problem.weight * q) for k in earlier]
     z -= sum(overlap[k] * directions[k] for k in earlier)
     q -= sum(overlap[k] * images[k] for k in earlier)

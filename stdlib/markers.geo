@@ -66,7 +66,7 @@ proc add_change(value, grid_field, before, particles, decay = 0, support = "line
 # Moves markers with a velocity on faces for `dt`. With `follow_walls`, each wall of the box moves too, at the mean
 # velocity across it, and the grid stretches between them.
 proc advect(V, particles, scheme = rk4, follow_walls = false) {
-  let path = scheme(fn(offset) = dt * gather(V, basis.linear_at(particles, offset)))
+  let path = scheme(fn(offset) = dt * basis.carried(V, particles, offset))
   if settled(follow_walls) { _move_with_box(V, particles, path) } else { move(particles, path) }
 }
 

@@ -98,9 +98,12 @@ proc _red_black(problem, work) {
     work.weight = [inverse(k) for k in indices(slope)]
   }
   proc relax(residual, sweeps, is_rising) {
-    for k in 1 .. 2 * sweeps {
-      work.e += scaled(work.weight * residual) where colour(2) == mod(if is_rising then k + 1 else k, 2)
+    proc sweep() {
+      for k in 1 .. 2 * sweeps {
+        work.e += scaled(work.weight * residual) where colour(2) == mod(if is_rising then k + 1 else k, 2)
+      }
     }
+    hold_halos(work.e, sweep)
   }
   return { prepare: prepare, relax: relax }
 }
@@ -231,7 +234,10 @@ fn _mean_of_finer(value, shape) {
 fn injected(value) = gather(value, _from_coarser(_overlap), level: 1)
 
 # The volume of a cell on the present level, as a part of that of the box.
-fn volume() = product(scaled(grid.spacing[a] * grid.cells[a] / (grid.max[a] - grid.min[a])) for a in axes)
+fn volume() {
+  let unseen = product(grid.scales[a] for a in dim .. length(grid.scales) - 1)
+  unseen * product(scaled(grid.spacing[a] * grid.cells[a] / (grid.max[a] - grid.min[a])) for a in axes)
+}
 
 # Interpolation holds the outermost coarse value up to the wall. This factor gives it the boundary condition instead.
 fn _near_walls(unknown) {
@@ -252,6 +258,8 @@ let _overlap = {
   reach: fn(stagger) = if stagger == 0 then 1 else 0.5,
 }
 
+fn _own_index(a) = index[a] - first_cell(0)[a]
+
 # Where a fine point lies among the coarse ones, whose indices count from 0.
 fn _among_coarse(fine, stagger, width, coarse_cells, axis) {
   let place = (fine + stagger) * width - stagger
@@ -263,9 +271,10 @@ fn _from_coarser(shape) = fn(stagger) = basis.product_of([_coarse_points(shape, 
 fn _coarse_points(shape, a, stagger) {
   let cells = cells_on(1)[a]
   let width = cells / grid.cells[a]
-  let place = _among_coarse(index[a], stagger, width, cells, a)
+  let place = _among_coarse(_own_index(a), stagger, width, cells, a)
   let near = shape.weight(place - floor(place), width, stagger)
-  [{ index: floor(place), weight: near }, { index: floor(place) + 1, weight: 1 - near }]
+  let below = first_cell(1)[a] + floor(place)
+  [{ index: below, weight: near }, { index: below + 1, weight: 1 - near }]
 }
 
 fn _from_finer(shape) = fn(stagger) = basis.product_of([_fine_points(shape, a, stagger[a]) for a in axes])
@@ -274,14 +283,15 @@ fn _fine_points(shape, a, stagger) {
   let cells = cells_on(-1)[a]
   let width = grid.cells[a] / cells
   let reach = shape.reach(stagger)
-  let first = if reach == 1 then floor((index[a] + stagger - 1) / width - stagger) + 1 else floor(index[a] / width)
+  let own = _own_index(a)
+  let first = if reach == 1 then floor((own + stagger - 1) / width - stagger) + 1 else floor(own / width)
   # A node on a wall stands for half a cell.
   fn share(k, count) = if grid.periodic[a] then 1
     else if stagger == 0 then (if 0 < k < count then 1 else if k == 0 or k == count then 0.5 else 0)
     else (if 0 <= k < count then 1 else 0)
   fn point(k) {
-    let weight = shape.weight(_among_coarse(k, stagger, width, grid.cells[a], a) - index[a], width, stagger)
-    { index: k, weight: weight * width * share(k, cells) / share(index[a], grid.cells[a]) }
+    let weight = shape.weight(_among_coarse(k, stagger, width, grid.cells[a], a) - own, width, stagger)
+    { index: first_cell(-1)[a] + k, weight: weight * width * share(k, cells) / share(own, grid.cells[a]) }
   }
   [point(first + k) for k in 0 .. 2 * reach + 1]
 }

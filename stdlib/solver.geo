@@ -3,6 +3,7 @@
 # The solution and its residual are kept wide. Each pass finds a correction in the fields' own precision,
 # as in iterative refinement (Wilkinson 1963, Rounding Errors in Algebraic Processes), with the equations
 # linearised afresh, as in Newton's method.
+use coordinates
 
 # The iterations that all solves have taken so far.
 var iterations = 0
@@ -103,6 +104,7 @@ fn inverse_size(entry, typical) {
 #   weight               the inverse size of the matrix's diagonal
 #   reduction            the part of the residual that may be left
 #   enough               a larger part, for a method that reduces the error as fast as the residual
+#   free                 procs that take the free motions out of a correction, and their sources out of a residual
 #   repeat(step, left, reduction)   calls the proc `step` until `left()` is down to `reduction`
 # A step that raises the residual by more than the factor `growth` is shortened.
 proc refine(system, setup, linear, tol, max_iterations, null_space = [], widen = false, growth = 1) {
@@ -161,7 +163,7 @@ proc refine(system, setup, linear, tol, max_iterations, null_space = [], widen =
     linear({
       unknowns: d, rhs: -residual / state.height, operator: operator, variables: variables, fields: u,
       is_new: state.passes == 0 or not straight, weight: weight, reduction: reduction, enough: enough,
-      pace: pace, repeat: _repeat(state: state, pace: pace, max_iterations: max_iterations),
+      free: free, pace: pace, repeat: _repeat(state: state, pace: pace, max_iterations: max_iterations),
     })
     d = scaled(state.height * d)
     free.remove_modes(d)
@@ -280,7 +282,9 @@ fn _is_degenerate(row, u) {
 
 # The hump stands on the level of the walls. If that is zero, its height roughly solves the equation on average.
 proc _start_from_hump(row, u) {
-  let hump = product(sin(pi * (position - grid.min)[axis] / (grid.max - grid.min)[axis]) for axis in axes)
+  fn passed(a) = if grid.curved then (index[a] - first_cell(0)[a] + stagger(u)[a]) / grid.cells[a]
+    else (position - grid.min)[a] / (grid.max - grid.min)[a]
+  let hump = product(sin(pi * passed(a)) for a in axes)
   var range = { low: scaled(min(min(u), min(u, all))), high: scaled(max(max(u), max(u, all))) }
   var level = if range.high >= -range.low then range.high else range.low
   var height = if level == 0 then 1e-12 else level / 10
@@ -415,8 +419,11 @@ proc _null_spaces(operator, unknowns, modes) {
   var floats = [0 for part in scalars]
   var excess = [0 for part in u]
   kept var sources = [0 for unknown in unknowns]
+  let spins = if grid.curved and rank(unknowns[0]) == 1 then _rigid_rotations else _no_rotations
+  let turning = spins(operator, u)
 
   proc detect() {
+    turning.detect()
     if in_elements(u) {
       # Quadrature leaves rounding where differences cancel exactly, so a rough trial sets the scale.
       for k in 0 .. length(scalars) - 1 {
@@ -440,18 +447,24 @@ proc _null_spaces(operator, unknowns, modes) {
   }
   proc remove_modes(parts) {
     parts -= spread(floats * [mean(part) for part in from_nodes(parts, u)])
+    turning.remove(parts)
     remove_given(parts)
   }
   proc remove_sources(residual) {
     fn level(part) = scaled(sum(scaled(mean(kind)) for kind in components(part)) / length(components(part)))
     excess = spread(floats * [level(part) for part in from_nodes(residual, u)])
     residual -= scaled(excess)
+    turning.remove(residual)
     remove_given(residual)
   }
   proc note_sources(sizes) { sources = [max(sources[k], scaled(sizes[k])) for k in indices(unknowns)] }
   proc confirm() {
+    # Between patches, fluxes balance only to the error of the grid.
+    let slack = if grid.patches > 1 then 0.5 / grid.cells[1] else 1e-3
+    assert turning.removed <= slack * sources[0], "these equations have no solution: their torques do not balance",
+      "nothing holds the whole from turning; fix the velocity on a wall, or take the net torque out of the force"
     for k in indices(unknowns) {
-      assert max(_share(unknowns, abs(excess), k)) <= 1e-3 * sources[k],
+      assert max(_share(unknowns, abs(excess), k)) <= slack * sources[k],
         "these equations have no solution: their sources and boundary fluxes do not balance",
         "nothing can leave through the sides; fix the value on one, or take the mean out of the source"
     }
@@ -460,4 +473,39 @@ proc _null_spaces(operator, unknowns, modes) {
     detect: detect, remove_modes: remove_modes, remove_sources: remove_sources, note_sources: note_sources,
     confirm: confirm,
   }
+}
+
+proc _no_rotations(operator, u) {
+  proc detect() {}
+  proc remove(parts) {}
+  return { detect: detect, remove: remove, removed: 0 }
+}
+
+# A curved grid may turn freely along a periodic axis, which is found by trial. A whole shell then turns every way.
+proc _rigid_rotations(operator, u) {
+  let V = [u[a] for a in axes]
+  let trials = [[if grid.periodic[a] and k == a then grid.scales[a] else 0 for k in indices(u)] for a in axes]
+  let is_shell = grid.patches > 1
+  fn turn(k) = if is_shell then components(coordinates.rotation(along(k)) / grid.max[dim - 1])
+    else [trials[k][a] for a in axes]
+  kept field modes like [scaled(V) for k in axes] = [scaled(turn(k)) for k in axes]
+  kept var sizes = [inner(mode, mode) for mode in modes]
+  var is_free = [0 for a in axes]
+  var shares = [0 for a in axes]
+  fn can_turn(a) = if is_shell then a == 0 else grid.periodic[a]
+
+  proc detect() {
+    for a in axes {
+      let force = scaled(jacobian(operator, u, wide(scaled(trials[a]))))
+      let drift = [scaled(ratio(force[k], diagonal(operator[k], u[k]))) for k in axes]
+      if can_turn(a) { is_free[a] = if peak(drift) < 1e-10 then 1 else 0 }
+    }
+  }
+  proc remove(parts) {
+    let own = [parts[a] for a in axes]
+    fn share(k) = is_free[if is_shell then 0 else k] * scaled(inner(modes[k], own) / sizes[k])
+    shares = [if is_shell or can_turn(k) then share(k) else 0 for k in axes]
+    own -= scaled(sum(if is_shell or can_turn(k) then shares[k] * modes[k] else 0 * modes[k] for k in axes))
+  }
+  return { detect: detect, remove: remove, removed: scaled(max(abs(shares))) }
 }

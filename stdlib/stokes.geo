@@ -61,7 +61,11 @@ proc auto(
   solver.refine(system, setup(system), linear, tol, max_iterations, null_space, widen, growth: 2)
 }
 
-let _by_blocks = krylov.minres(preconditioner: _block_cycle)
+# Overlapping patches spoil the symmetry.
+proc _by_blocks(problem) {
+  let method = if grid.patches > 1 then krylov.bicgstab else krylov.minres
+  method(problem, _block_cycle)
+}
 
 # A V-cycle for the velocity, and the viscosity for the pressure.
 proc _block_cycle(problem) {
@@ -247,13 +251,16 @@ proc _coupled_cycle(problem, cycle, sweeps) {
     coarse_sweeps = clamp(round((max(size) - min(size)) / log(1000)), 1, 4)
   }
 
+  proc smooth() {
+    for axis in axes {
+      for k in 0 .. 1 { e[axis] += scaled(0.7 * weight[axis] * residual[axis]) where colour(2) == k }
+    }
+    dp = scaled(stiffness * residual[dim])
+    e += components([yielding(linear.operator), dp])
+  }
   proc relax(level, is_rising) {
     for sweep in 1 .. sweeps * (if grid.levels == 1 then 2 else 1) * (if level == 0 then 1 else coarse_sweeps) {
-      for axis in axes {
-        for k in 0 .. 1 { e[axis] += scaled(0.7 * weight[axis] * residual[axis]) where colour(2) == k }
-      }
-      dp = scaled(stiffness * residual[dim])
-      e += components([yielding(linear.operator), dp])
+      hold_halos(e, smooth)
     }
   }
   proc find_defect() { defect = scaled(residual * levels.volume()) }

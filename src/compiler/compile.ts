@@ -6,6 +6,7 @@ import { CompileError, type Diagnostic, type SourceFile } from "./diagnostic.js"
 import { forgetExpressions } from "./ir/expr.js";
 import type { Program } from "./ir/program.js";
 import { discretise } from "./lower/discretise.js";
+import { refillHalos } from "./lower/halos.js";
 import { hoistCellSums } from "./lower/hoist-cells.js";
 import { hoistFolds } from "./lower/hoist-folds.js";
 import { hoistLayers } from "./lower/layers.js";
@@ -36,6 +37,7 @@ const PASSES = {
   folds: hoistFolds,
   scatters: hoistScatters,
   gathers: expandGathers,
+  halos: refillHalos,
   precision: dropMarks,
   buffers: dropUnusedBuffers,
   magnitudes: estimateMagnitudes,

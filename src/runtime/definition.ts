@@ -41,6 +41,8 @@ export interface AxisDefinition {
   cells: number;
   /** The fewest cells for which the stencils at the sides hold. */
   leastCells: number;
+  /** Set if it runs across overlapping patches. The rest is then of one patch, but an `Axis` counts the `cells` of all, with their halos. */
+  overlap?: { patches: number; halo: number };
 }
 
 export interface Axis extends AxisDefinition {
@@ -139,6 +141,8 @@ export interface Definition<Params> {
     measure: Measure;
     site: Site;
     axes(params: Params): AxisDefinition[];
+    /** `position` gives the Cartesian point for one of the box, in SI. */
+    curved?: { names: string[]; position(params: Params, grid: Axis[], point: number[]): number[] };
     stretches?: (((params: Params, even: number) => number) | undefined)[];
   };
   time: Measure;

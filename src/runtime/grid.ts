@@ -1,5 +1,5 @@
 // The grid's size, checked before anything is allocated.
-import type { Axis, Definition, Site } from "./definition.js";
+import type { Axis, AxisDefinition, Definition, Site } from "./definition.js";
 import { GeocError } from "./error.js";
 import { formatNumber } from "./output/format.js";
 
@@ -14,9 +14,9 @@ export function measureAxes<Params>(grid: NonNullable<Definition<Params>["grid"]
     stretches,
     measure: { unit },
   } = grid;
-  return grid.axes(params).map((axis, index) => {
+  const axes = grid.axes(params).map((axis, index) => {
     const { min, max, leastCells } = axis;
-    const name = AXIS_NAMES[index];
+    const name = (grid.curved?.names ?? AXIS_NAMES)[index];
     // A count such as `width / spacing` may miss a whole number by rounding.
     const cells = Math.round(axis.cells);
     if (!(Math.abs(axis.cells - cells) <= 1e-9 * cells && cells >= 1)) {
@@ -42,17 +42,39 @@ export function measureAxes<Params>(grid: NonNullable<Definition<Params>["grid"]
       );
     }
     const shape = stretches?.[index];
-    const measured = withCells({ ...axis, stretch: shape && ((even) => shape(params, even)) }, cells);
+    const measured = withCells(
+      { ...axis, stretch: shape && ((even) => shape(params, even)) },
+      storedCells(axis, cells),
+    );
     if (!(measured.leastWidth > 0)) {
       const hint = "its function must be finite, and rise or fall all the way from 0 to 1";
       throw new GeocError("model", `the stretched ${name} axis has cells with no width`, site, hint);
     }
     return measured;
   });
+  // The values for the ends of a patch pass through one row of the box.
+  if (axes[0].overlap && ownCells(axes[0]) < 2 * ownCells(axes[1])) {
+    const [long, short] = grid.curved!.names;
+    const hint = `a patch needs at least twice as many along ${long} as along ${short}`;
+    throw new GeocError(
+      "model",
+      `the grid has too few cells along ${long}: ${ownCells(axes[0])}`,
+      site,
+      hint,
+    );
+  }
+  return axes;
 }
 
+/** From the cells of one patch to those of all, with their halos. */
+export const storedCells = ({ overlap }: AxisDefinition, own: number): number =>
+  overlap ? overlap.patches * (own + 2 * overlap.halo) : own;
+
+export const ownCells = ({ overlap, cells }: AxisDefinition): number =>
+  overlap ? Math.max(1, cells / overlap.patches - 2 * overlap.halo) : cells;
+
 export function withCells(axis: Omit<Axis, "width" | "leastWidth">, cells: number): Axis {
-  const width = (axis.max - axis.min) / cells;
+  const width = (axis.max - axis.min) / ownCells({ ...axis, cells });
   const made = { ...axis, cells, width, leastWidth: width };
   // A longer axis is refused later, and must not be walked.
   const nodes = cells <= MOST_CELLS_ALONG_AN_AXIS ? nodesOf(made) : undefined;

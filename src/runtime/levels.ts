@@ -1,7 +1,7 @@
 // The hierarchy of ever coarser grids, and which of them the host program is on.
 import type { Axis, Site } from "./definition.js";
 import { GeocError } from "./error.js";
-import { withCells } from "./grid.js";
+import { ownCells, storedCells, withCells } from "./grid.js";
 
 /**
  * The grids below this one. Each halves, rounding up, the axes whose cells are the narrowest or nearly so,
@@ -10,12 +10,12 @@ import { withCells } from "./grid.js";
 export function coarserGrids(finest: Axis[], periodic: boolean[]): Axis[][] {
   const grids: Axis[][] = [];
   const fewest = finest.map(({ leastCells }, axis) => Math.max(leastCells, periodic[axis] ? 2 : 1));
-  for (let axes = finest; axes.some(({ cells }, axis) => cells > Math.max(2, fewest[axis]));) {
-    const widths = axes.map(({ cells, width }, axis) => (cells > fewest[axis] ? width : Infinity));
+  for (let axes = finest; axes.some((along, axis) => ownCells(along) > Math.max(2, fewest[axis]));) {
+    const widths = axes.map((along, axis) => (ownCells(along) > fewest[axis] ? along.width : Infinity));
     const narrowest = Math.min(...widths);
     axes = axes.map((along, axis) =>
       widths[axis] < Math.SQRT2 * narrowest
-        ? withCells(along, Math.max(fewest[axis], Math.ceil(along.cells / 2)))
+        ? withCells(along, storedCells(along, Math.max(fewest[axis], Math.ceil(ownCells(along) / 2))))
         : along,
     );
     grids.push(axes);

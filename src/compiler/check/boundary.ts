@@ -66,6 +66,12 @@ export function sidesNamed(context: Context, { text, span }: Name): Side[] {
   const side =
     sides.get(text) ??
     (sides.size === 2 ? sides.get({ bottom: "left", top: "right" }[text as "top"]) : undefined);
+  if (side && context.needGrid(span).axes[side.axis].overlap)
+    fail(
+      `this grid has no side \`${text}\``,
+      span,
+      "its patches join each other; the sides are `bottom` and `top`",
+    );
   return side
     ? [side]
     : fail(`this grid has no side \`${text}\``, span, suggest(text, [...sides.keys(), "all"], "sides"));
@@ -178,7 +184,7 @@ function exposeUnknowns(expr: Expr, { axis, high }: Side, buffers: Buffer[]): Ex
     return isPointwise(each) ? undefined : each;
   });
   const open = build.rewriter((each, again) => {
-    if (each.op === "term") return again(each.args[0]);
+    if (each.op === "term" || (each.op === "midway" && each.axis === axis)) return again(each.args[0]);
     if (each.op === "derivative" && each.axis === axis && involves(each)) return across(again(each.args[0]));
     return isPointwise(each) ? undefined : each;
   });

@@ -3,6 +3,7 @@ import type { Precision } from "../../runtime/definition.js";
 import type { DisplayUnit } from "../../runtime/observer.js";
 import { CompileError, errorAt, fail, type Diagnostic, type Label, type Span } from "../diagnostic.js";
 import { variableOf } from "../ir/build.js";
+import type { Curvature } from "../ir/curved.js";
 import { evaluate } from "../ir/evaluate.js";
 import type { Expr } from "../ir/expr.js";
 import { addVariable, paramsBehind, statement } from "../ir/program.js";
@@ -77,6 +78,8 @@ export class Context {
   };
   readonly timeUnit = unknownUnit();
   lengthUnit = unknownUnit();
+  /** On a curved grid, that of each coordinate. */
+  coordinateUnits: Unit[] = [];
   /** "broken" after an error in its declaration, which then silences the errors that follow from it. */
   grid?: Grid | "broken";
   here: Surroundings;
@@ -124,6 +127,15 @@ export class Context {
     return (
       this.grid ?? fail("this needs a grid", span, "declare one first, as in `grid { x: 0 .. 1, cells: 64 }`")
     );
+  }
+
+  get curved(): Curvature | undefined {
+    return typeof this.grid === "object" ? this.grid.curved : undefined;
+  }
+
+  refuseIfCurved(title: string, span: Span, hint: string): void {
+    if (this.curved)
+      fail(title, [{ span }, { span: this.needGrid(span).span, text: "this is curved" }], hint);
   }
 
   dimension(span: Span): number {

@@ -8,6 +8,7 @@ import type { Expression, ExpressionOf, Name, UnitSyntax } from "../syntax/tree.
 import { applyOperator, choose, commonUnit, constantOf, indexOf } from "./arithmetic.js";
 import { evaluateCall } from "./calls.js";
 import type { Context } from "./context.js";
+import { NOT_ON_CURVES } from "./particles.js";
 import { noteWritten } from "./display-unit.js";
 import { Scope } from "./scope.js";
 import { dimensionsOf, isPure, PURE, unknownUnit } from "./units.js";
@@ -122,7 +123,7 @@ function evaluate(context: Context, syntax: Expression): Value {
     case "call":
       return evaluateCall(context, syntax);
     case "member":
-      return member(inner(syntax.owner), syntax.name);
+      return member(context, inner(syntax.owner), syntax.name);
     case "index":
       return syntax.indices.reduce(
         (owner, each) => ({ ...owner, value: item(context, owner, each) }),
@@ -239,7 +240,7 @@ export function stack(context: Context, parts: Operand[], span: Span): Numeric {
   return tensor(parts.length, unit, (row, column) => values[row].items[column]);
 }
 
-function member(owner: Operand, { text, span }: Name): Value {
+function member(context: Context, owner: Operand, { text, span }: Name): Value {
   const { value } = owner;
   if (value.kind === "module") {
     const names = value.scope.ownNames().filter((name) => !name.startsWith("_"));
@@ -247,6 +248,10 @@ function member(owner: Operand, { text, span }: Name): Value {
     fail(`the module \`${value.name}\` has no \`${text}\``, span, suggest(text, names, "names in it"));
   }
   if (value.kind === "particles") {
+    if (NOT_ON_CURVES.includes(text)) {
+      const hint = "their coordinates go by name, as do the Cartesian `x`, `y` and `z`";
+      context.refuseIfCurved(`particles on a curved grid have no \`${text}\``, span, hint);
+    }
     return (
       value.members.get(text) ??
       fail(
@@ -271,6 +276,9 @@ function member(owner: Operand, { text, span }: Name): Value {
       "only vectors, tensors, records and modules have parts",
     );
   }
+  const named = context.curved?.patches ? undefined : context.curved?.names.indexOf(text);
+  if (value.rank === 1 && named !== undefined && value.items[named])
+    return scalar(value.items[named], value.unit);
   const axes = AXIS_NAMES.slice(0, value.rank === 1 ? value.size : 3);
   const names = value.rank === 1 ? axes : axes.flatMap((row) => axes.map((column) => row + column));
   const index = names.indexOf(text);

@@ -14,6 +14,7 @@ import { assign, pairWithStorage } from "./assignment.js";
 import type { Context } from "./context.js";
 import { initialise, storedCondition } from "./declarations.js";
 import { operand, unitFrom } from "./expressions.js";
+import { Families, joinFamily } from "./families.js";
 import { readSpace } from "./spaces.js";
 import { PURE, unknownUnit } from "./units.js";
 import {
@@ -63,7 +64,14 @@ export function declareField(context: Context, statement: StatementOf<"field">):
   if (declared && site)
     fail("this field has both a place and an element", statement.space!.span, "keep `at` or `in`");
 
+  if (declared) {
+    const hint = "for elements, bend a plain grid with `mapped`";
+    context.refuseIfCurved("a curved grid has no finite elements", statement.space!.span, hint);
+  }
+
+  const families = new Families();
   const value = mapLeaves(guide.value, (leaf, path) => {
+    const family: Buffer[] = [];
     const isCondition = type ? type === "boolean" : leaf.kind === "boolean";
     const model = leaf.kind === "boolean" ? scalar(leaf.expr) : numericOf({ ...guide, value: leaf });
     const shape = type ? declaredShape(type, dimension) : shapeOf(model);
@@ -100,6 +108,10 @@ export function declareField(context: Context, statement: StatementOf<"field">):
         }
         // A copy of one kind of node is still that, so that the copies of all kinds make a function again.
         if (like && guiding.op === "field") buffer.space ??= guiding.buffer.space;
+        if (context.curved?.patches && !points) {
+          if (shape.rank && shape.size === dimension) joinFamily(buffer, component, family);
+          else if (like && guiding.op === "field") families.addCopy(buffer, guiding.buffer);
+        }
         context.buffers.push(buffer);
         return fieldOf(buffer);
       };
@@ -125,6 +137,8 @@ export function declareField(context: Context, statement: StatementOf<"field">):
       written,
     };
   });
+
+  families.dropIncomplete();
 
   const target = { value, span: name.span };
   if (initial && written)

@@ -11,6 +11,7 @@ import type { Expression, StatementOf } from "../syntax/tree.js";
 import { commonUnit, requireUnit } from "./arithmetic.js";
 import { invoke } from "./calls.js";
 import type { Context } from "./context.js";
+import { curveAxes, readSystem } from "./coordinates.js";
 import { requireTopLevel, valueAtStart } from "./declarations.js";
 import { displayUnitOf } from "./display-unit.js";
 import { operand } from "./expressions.js";
@@ -28,26 +29,31 @@ export function declareGrid(context: Context, statement: StatementOf<"grid">): v
       [{ span }, { span: context.grid.span, text: "the first" }],
       "a model has one grid",
     );
-  const allowed = [...AXIS_NAMES, "cells", "mapped"];
-  const given = new Map<string, Operand & { periodic: boolean; stretch?: Expression }>();
+  const evaluated = (syntax: Expression): Operand =>
+    context.within({ pure: "a `grid`" }, () => operand(context, syntax));
+  const curving = entries.find(({ name }) => name.text === "curved");
+  const system = curving && readSystem(evaluated(curving.value));
+  const axisNames = system?.names ?? AXIS_NAMES;
+  const allowed = [...axisNames, "cells", "curved", ...(system ? [] : ["mapped"])];
+  const given = new Map<string, Operand & { periodic?: boolean; stretch?: Expression }>();
   for (const { name, value, periodic, stretch } of entries) {
-    if (!allowed.includes(name.text))
-      fail(`a grid has no \`${name.text}\``, name.span, suggest(name.text, allowed, "entries"));
+    if (!allowed.includes(name.text)) {
+      const hint = suggest(name.text, allowed, "entries");
+      fail(`${system ? "this" : "a"} grid has no \`${name.text}\``, name.span, hint);
+    }
     if (given.has(name.text)) fail(`\`${name.text}\` is given twice`, name.span, "remove one");
-    if (periodic && !AXIS_NAMES.includes(name.text))
+    if (system?.entry(name.text) && axisNames.includes(name.text))
+      fail(`these coordinates fix \`${name.text}\``, name.span, "remove it");
+    if (periodic && !axisNames.includes(name.text))
       fail("`periodic` belongs to an axis", name.span, "write `x: 0 .. 1 periodic`");
-    if (stretch && !AXIS_NAMES.includes(name.text))
+    if (stretch && !axisNames.includes(name.text))
       fail("`stretched` belongs to an axis", name.span, "write `x: 0 .. 1 stretched fn(s) = s^2`");
-    given.set(name.text, {
-      ...context.within({ pure: "a `grid`" }, () => operand(context, value)),
-      periodic,
-      stretch,
-    });
+    given.set(name.text, { ...evaluated(value), periodic, stretch });
   }
-  const names = AXIS_NAMES.slice(
-    0,
-    Math.max(1, given.size - Number(given.has("cells")) - Number(given.has("mapped"))),
-  );
+  for (const name of system?.names.filter(system.entry) ?? []) given.set(name, system!.entry(name)!);
+  const names =
+    system?.names ??
+    AXIS_NAMES.slice(0, Math.max(1, given.size - Number(given.has("cells")) - Number(given.has("mapped"))));
   const missing = [...names, "cells"].find((name) => !given.has(name));
   if (missing)
     fail(
@@ -65,30 +71,45 @@ export function declareGrid(context: Context, statement: StatementOf<"grid">): v
       "give one count for each axis, or one for all",
     );
   }
-  let first: Operand | undefined;
-  const axes = names.map((name, axis): Axis => {
+  const ends: Operand[] = [];
+  const straight = names.map((name, axis): Axis => {
     const extent = given.get(name)!;
     if (extent.value.kind !== "range") return mismatch(extent, "a range", `write \`${name}: 0 .. 1\``);
     const { from, to } = extent.value;
     const end = { value: to.bare ? from : to, span: extent.span };
-    context.lengthUnit = commonUnit(context, (first ??= end), end, "these axes");
+    ends.push(end);
+    if (system) context.coordinateUnits[axis] = commonUnit(context, { ...end, value: from }, end);
+    else context.lengthUnit = commonUnit(context, ends[0], end, "these axes");
     const count = counts.items[counts.rank ? axis : 0];
     for (const expr of [from.items[0], to.items[0], count])
       valueAtStart(context, expr, expr === count ? cells.span : extent.span);
     const stretch = extent.stretch && stretchOf(context, extent.stretch, axis, names.length);
-    return { min: from.items[0], max: to.items[0], cells: count, periodic: extent.periodic, stretch };
+    return {
+      min: from.items[0],
+      max: to.items[0],
+      cells: count,
+      periodic: Boolean(extent.periodic),
+      stretch,
+    };
   });
+  const { axes, curved } = system
+    ? curveAxes(context, system, straight, context.coordinateUnits)
+    : { axes: straight, curved: undefined };
   const last = entries.reduce<Span>(
     (latest, entry) => (entry.value.span.end > latest.end ? entry.value.span : latest),
     span,
   );
   const mapping = given.get("mapped");
+  const length = ends.find((_, axis) => !curved || curved.arcs[axis] === ONE);
   context.grid = {
     axes,
     map: mapping && readMap(context, mapping, axes.length),
+    curved,
     span: { ...span, end: last.end },
-    measure: context.measure(context.lengthUnit, displayUnitOf(numericOf(first!))),
+    measure: context.measure(context.lengthUnit, length && displayUnitOf(numericOf(length))),
   };
+  for (const [axis, name] of curved?.names.entries() ?? [])
+    context.builtins.provide(name, scalar(curved!.coordinates[axis], context.coordinateUnits[axis]));
   if (mapping) ensureUpright(context, axes.length, mapping.span);
 }
 

@@ -1,7 +1,8 @@
 // `save`, `report` and `assert`.
 import { fail, textOf, type Span } from "../diagnostic.js";
 import * as build from "../ir/build.js";
-import { FALSE, node, TRUE, ZERO, type Expr } from "../ir/expr.js";
+import type { Curvature } from "../ir/curved.js";
+import { FALSE, node, ONE, TRUE, ZERO, type Expr } from "../ir/expr.js";
 import { allNodes, AXIS_NAMES, CENTRES } from "../ir/grid.js";
 import { homeOf } from "../ir/home.js";
 import { contentsOf, contentsOfAll } from "../ir/nodal.js";
@@ -13,7 +14,18 @@ import { highestAtNodes } from "./cell-reductions.js";
 import type { Context } from "./context.js";
 import { operand, unitFrom } from "./expressions.js";
 import { componentOf, shapeOf, storedComponents } from "./fields.js";
-import { conditionOf, mapLeaves, mismatch, numericOf, scalar, type Numeric, type Operand } from "./values.js";
+import {
+  conditionOf,
+  entryOf,
+  mapItems,
+  mapLeaves,
+  mismatch,
+  numericOf,
+  scalar,
+  tensor,
+  upTo,
+} from "./values.js";
+import type { Numeric, Operand } from "./values.js";
 
 interface Shown {
   name: string;
@@ -82,16 +94,29 @@ export function expandSave(context: Context, statement: StatementOf<"save" | "re
   }
 }
 
+/** Files hold Cartesian components, as their readers expect. */
+function inCartesian({ directions }: Curvature, value: Numeric): Numeric {
+  const cosine = (axis: number, part: number): Expr =>
+    directions[axis]?.[part] ?? (axis === part ? ONE : ZERO);
+  const turned = (part: number, item: (axis: number) => Expr): Expr =>
+    build.sum(upTo(value.size).map((axis) => build.mul(cosine(axis, part), item(axis))));
+  if (value.rank === 0 || value.size < directions.length) return value;
+  if (value.rank === 1) return mapItems(value, (_, part) => turned(part, (axis) => value.items[axis]));
+  return tensor(value.size, value.unit, (row, column) =>
+    turned(row, (i) => turned(column, (j) => entryOf(value, i, j))),
+  );
+}
+
 function emitSave(context: Context, shown: Shown[], points: PointSet | undefined, site: Span): void {
   const dimension = context.dimension(site);
   const values: Expr[] = [];
   const fields = shown.map(({ name, value, measure, span }): SavedField => {
     if (value.size > 3) mismatch({ value, span }, "at most three components", "save them one by one");
-    const components = componentsOf(value, dimension);
+    const components = componentsOf(context.curved ? inCartesian(context.curved, value) : value, dimension);
     values.push(...components.map((component) => component.expr));
-    const onNodes = components.every(
-      ({ expr }) => (homeOf(expr).nodes & allNodes(dimension)) === allNodes(dimension),
-    );
+    const onNodes =
+      !context.curved &&
+      components.every(({ expr }) => (homeOf(expr).nodes & allNodes(dimension)) === allNodes(dimension));
     const kind = shapeOf(value).symmetric
       ? "symmetric"
       : (["scalar", "vector", "tensor"] as const)[value.rank];

@@ -9,6 +9,7 @@ import { addVariable, type Buffer, type DataSet, type PointSet } from "../ir/pro
 import type { StatementOf } from "../syntax/tree.js";
 import { pureScalar, requireUnit } from "./arithmetic.js";
 import type { Context } from "./context.js";
+import { cellsIn, crossPatches, isSeeded } from "./curved-points.js";
 import { dataIn } from "./data.js";
 import { requireTopLevel, valueAtStart } from "./declarations.js";
 import { operand } from "./expressions.js";
@@ -28,6 +29,8 @@ import {
 export type Particles = ValueOf<"particles">;
 
 export const PARTICLE_OPTIONS = ["per_cell", "jitter", "seed", "outflow"];
+/** On a curved grid a position is no vector, and particles have unequal shares of the volume. */
+export const NOT_ON_CURVES = ["position", "size", "volume"];
 /** A particle that rounding puts less than this part of a cell past a wall is put back on it. */
 const WALL_SLACK = 1e-3;
 
@@ -50,6 +53,8 @@ export function declareParticles(context: Context, statement: StatementOf<"parti
     );
   const given = readOptions(context, statement);
   const rows = statement.source && rowsIn(context, operand(context, statement.source), axes.length);
+  if (rows)
+    context.refuseIfCurved("a curved grid takes no particles from a file", span, "seed them with `where`");
   const perCell = countsPerCell(context, given.get("per_cell"), axes);
   const [jitter, seed] = ["jitter", "seed"].map((key) =>
     given.has(key) ? pureScalar(given.get(key)!, `\`${key}\``) : ZERO,
@@ -84,6 +89,7 @@ export function declareParticles(context: Context, statement: StatementOf<"parti
     volume: scalar(build.product(size), raised(context.lengthUnit, axes.length)),
     count: scalar(node({ op: "reduce", reduction: "sum", points }, [ONE, TRUE])),
   };
+  if (grid.curved) for (const name of NOT_ON_CURVES) delete members[name];
   const particles: Particles = {
     ...{ kind: "particles", points, members: new Map(Object.entries(members)), initialisers: [] },
     seeding: { candidates, firstFresh, options: [jitter, seed, ...perCell], rows },
@@ -183,7 +189,9 @@ function emitSeeding(
 ): void {
   const { candidates, firstFresh, options } = seeding;
   const choose = context.collect({}, () =>
-    context.emit({ kind: "accept", points, candidates }, span, [region]),
+    context.emit({ kind: "accept", points, candidates }, span, [
+      build.and(isSeeded(context.curved, points), region),
+    ]),
   );
   const required = first && region.op !== "truth";
   const rows = first ? seeding.rows : undefined;
@@ -233,12 +241,10 @@ export function moveParticles(
   const { points } = particles;
   const { axes } = context.needGrid(span);
   const { add, sub, mul, div, call, compare, constant, select } = build;
-  const moved = axes.map(({ periodic }, axis) => {
+  const strides = displacement.map((length, axis) => cellsIn(context.curved, length, axis));
+  const inBox = axes.map(({ periodic }, axis) => {
     const cells = build.gridMeasure("cells", axis);
-    const reach = add(
-      build.fieldOf(points.fraction[axis]),
-      div(displacement[axis], build.gridMeasure("width", axis)),
-    );
+    const reach = add(build.fieldOf(points.fraction[axis]), strides[axis]);
     const [cell, fraction] = [
       add(build.fieldOf(points.cell[axis]), call("floor", reach)),
       sub(reach, call("floor", reach)),
@@ -256,6 +262,8 @@ export function moveParticles(
       beyond: [build.neg(add(cell, fraction)), add(sub(cell, cells), fraction)],
     };
   });
+
+  const moved = crossPatches(context.curved, points, strides, inBox);
 
   let gone = build.truth(false);
   for (const [axis, { beyond }] of moved.entries()) {

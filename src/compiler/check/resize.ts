@@ -14,6 +14,7 @@ export function resizeGrid(context: Context, corners: Operand[], span: Span): vo
       [{ span }, { span: grid.span, text: "this is mapped" }],
       "remove `mapped`",
     );
+  context.refuseIfCurved("a curved grid cannot be resized", span, "its walls stay where they are declared");
   const dimension = grid.axes.length;
   const coordinatesOf = (corner: Operand): Expr[] => {
     const { rank, size, items, bare } = requireUnit(corner, context.lengthUnit, "a corner of the box");

@@ -2,7 +2,7 @@
 import { fail, type Span } from "../diagnostic.js";
 import * as build from "../ir/build.js";
 import { differentiator } from "../ir/differentiate.js";
-import { node, nodesOf, ONE, ZERO, type Expr } from "../ir/expr.js";
+import { findAll, node, nodesOf, ONE, ZERO, type Expr } from "../ir/expr.js";
 import { axesOf } from "../ir/grid.js";
 import { pointsAmong } from "../ir/points.js";
 import { UNREACHED } from "../ir/scatter.js";
@@ -10,6 +10,7 @@ import { alike, itemByItem } from "./arithmetic.js";
 import { basisAt, FORM, shapeOf, type BasisPoint } from "./basis.js";
 import { invoke } from "./calls.js";
 import type { Context } from "./context.js";
+import { inOtherPatch } from "./curved-points.js";
 import { componentAt, locate, placeIn } from "./fields.js";
 import { bareZero, mapItems, mapLeaves, mismatch, numericOf, scalar } from "./values.js";
 import type { Operand, Value } from "./values.js";
@@ -48,6 +49,8 @@ export function scatter(
         how === "sum" ? linearTerms(item, w, dimension, integrand, basis) : anyTerms(signed(item), w);
       const location = locate(place, componentAt(value, at), dimension, where?.span ?? span);
       const args = pointsAt(location).flatMap((point) => [...point.index, termAt(point)]);
+      if (findAll([item], "derivative").some((slope) => nodesOf([slope]).includes(w)))
+        context.refuseIfCurved("a curved grid has no `grad(w)`", integrand.span, "scatter a multiple of `w`");
       const points =
         pointsAmong(args) ??
         fail(
@@ -55,6 +58,20 @@ export function scatter(
           basis.span,
           "build its index from `particles.cell`",
         );
+      if (context.curved?.patches) {
+        if (value.rank) {
+          const hint = "scatter its Cartesian components, from `coordinates.to_cartesian`";
+          fail("only a scalar can be scattered onto overlapping patches", integrand.span, hint);
+        }
+        const other = inOtherPatch(context.curved, points, pointsAt(location));
+        const none = how === "sum" ? ZERO : build.constant(UNREACHED);
+        args.push(
+          ...other.basis.flatMap((point) => [
+            ...point.index,
+            build.select(other.reaches, termAt(point), none),
+          ]),
+        );
+      }
       return node({ op: "scatter", points, location, greatest: how !== "sum" }, args);
     });
   });

@@ -188,6 +188,9 @@ export function rebuild(expr: Expr, args: Expr[]): Expr {
       return mark(expr.op, a);
     case "derivative":
       return derivative(a, expr.axis);
+    case "midway":
+    case "metric":
+      return a.varying ? node(headOf(expr), args) : a;
     case "trace":
       return trace(a, expr.outer);
     case "substitute":

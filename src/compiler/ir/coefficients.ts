@@ -115,6 +115,7 @@ export class CoefficientSplitter {
         for (const part of expr.args) if (part.op === "field") this.noteConditions(part, setting);
         return expr;
       case "derivative":
+      case "midway":
         return around(this.placeOf(expr, location) ^ (1 << expr.axis));
       case "shift":
         return around(this.placeOf(expr, location) ^ ((expr.halfCells & 1) << expr.axis));
@@ -242,9 +243,11 @@ function findFactors(slope: Expr): Factors {
   }
   if (slope.op === "const")
     return Math.abs(Math.log2(Math.abs(slope.value))) <= 4 ? [ONE, slope] : [slope, ONE];
-  const leaves = nodesOf([slope]).filter((each) => !isPointwise(each));
+  const leaves = nodesOf([slope], (each) => each.op !== "metric").filter((each) => !isPointwise(each));
   const isWidth = (leaf: Expr): boolean =>
-    leaf.op === "spacing" || (leaf.op === "grid" && leaf.measure !== "min" && leaf.measure !== "max");
+    leaf.op === "spacing" ||
+    leaf.op === "metric" ||
+    (leaf.op === "grid" && leaf.measure !== "min" && leaf.measure !== "max");
   return leaves.some(isWidth) && leaves.every((leaf) => isWidth(leaf) || !leaf.continuous)
     ? [ONE, slope]
     : [slope, ONE];

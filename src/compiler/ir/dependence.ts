@@ -10,6 +10,7 @@ const PASSES_THROUGH = new Set([
   "neg",
   "wide",
   "derivative",
+  "midway",
   "shift",
   "term",
   "gather",
@@ -27,6 +28,7 @@ const PASSES_THROUGH = new Set([
 
 const REACHES_OUT = new Set([
   "derivative",
+  "midway",
   "shift",
   "reduce",
   "reduceLayers",

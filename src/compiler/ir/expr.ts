@@ -54,6 +54,10 @@ type Continuous =
   /** True on the outermost layer of points. */
   | { op: "side"; side: Side }
   | { op: "shift"; axis: number; halfCells: number }
+  /** The mean of the two values that a derivative along the axis would take. */
+  | { op: "midway"; axis: number }
+  /** A function of the coordinates that belongs to the grid, and so is never a coefficient to store. */
+  | { op: "metric" }
   /** A term of a `dot`: formed where it lives, then averaged. */
   | { op: "term" }
   /** A coefficient: past a side with no condition, it is mirrored. */
@@ -129,6 +133,8 @@ type Discrete =
       own?: (Buffer | undefined)[];
     }
   | { op: "testValue"; space: Space; orders: number[]; cell: number[] }
+  /** On overlapping patches: whether a point is its patch's own, and the part of its cell that it counts for. */
+  | { op: "owned" | "share"; location: Location }
   /** A value that the host passes to a kernel. */
   | { op: "uniform"; index: number };
 
@@ -147,15 +153,15 @@ export type Expr = Head & {
 export type ExprOf<Op extends Head["op"]> = Expr & { op: Op };
 
 const ops = (names: string): Set<string> => new Set(names.split(" "));
-const BOOLEAN = ops("truth lt le eq and or not side before");
+const BOOLEAN = ops("truth lt le eq and or not side before owned");
 const VARYING = ops(
   "field coordinate cell spacing identity normal side located equation reduceLayers shape gather scatter " +
     "element test position withinCell overCell assembled atPoint " +
-    "load index before atNode layerFold scattered sample cellSum cellPoint interpolated testValue",
+    "load index before atNode layerFold scattered sample cellSum cellPoint interpolated testValue owned share",
 );
 const CONTINUOUS = ops(
   "field coordinate cell spacing identity normal derivative side shift term mirrored located ddt equation substitute jacobian " +
-    "diagonal rowSum reduce reduceLayers shape gather scatter " +
+    "diagonal rowSum reduce reduceLayers shape gather scatter midway metric " +
     "element test position withinCell trace quadrature overCell assembled atPoint",
 );
 const UNIFORM = ops("reduce fold quadrature");

@@ -63,6 +63,7 @@ function count(expr: Expr): Votes {
     case "located":
       return voteFor({ fixed: EVERY_AXIS, nodes: expr.location }, STRONG);
     case "derivative":
+    case "midway":
     case "shift": {
       const { fixed, nodes } = homeOf(expr.args[0]);
       const flips = expr.op !== "shift" || expr.halfCells % 2 !== 0;

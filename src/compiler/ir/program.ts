@@ -4,6 +4,7 @@ import type { DataRequest } from "../../runtime/data/request.js";
 import type { DataDefinition, Dimensions, Measure, Message } from "../../runtime/definition.js";
 import type { Precision, SavedField } from "../../runtime/definition.js";
 import type { Span } from "../diagnostic.js";
+import type { Curvature } from "./curved.js";
 import { findAll, type Expr, type Lookup } from "./expr.js";
 import type { Box, Location, Side } from "./grid.js";
 import type { Kernel, KernelScatter } from "./kernel.js";
@@ -72,6 +73,13 @@ export interface Buffer {
   points?: PointSet;
   /** It varies along this axis alone, so a step along any other leads to the same value. */
   along?: number;
+  /** On overlapping patches, for a component of a vector or tensor: its indices, and the buffers of all components. */
+  part?: { indices: number[]; family: Buffer[] };
+  /** It holds sums on their way to its first point, so a patch's halo means nothing to it. */
+  ignoresPatches?: boolean;
+  /** A `solve` finds it, or it holds a coefficient that a scheme has split from its equations. */
+  isUnknown?: boolean;
+  isCoefficient?: boolean;
   /** It has storage on every level, and not only on the model's own grid. */
   levelled?: boolean;
   /** For a work field of the library: the user's field, whose name an error should give. */
@@ -120,6 +128,8 @@ export interface Axis {
   cells: Expr;
   periodic: boolean;
   stretch?: Stretch;
+  /** Set if it runs across overlapping patches. Its extent and `cells` are then those of one, which needs `fewest`. */
+  overlap?: { patches: number; halo: number; fewest: number };
 }
 
 export interface Stretch {
@@ -133,6 +143,7 @@ export interface Grid {
   axes: Axis[];
   /** Where each point of the box goes, as functions of its coordinates. */
   map?: Expr[];
+  curved?: Curvature;
   measure: Measure;
   span: Span;
 }
@@ -181,6 +192,8 @@ export type Action =
   | { kind: "every"; inSteps: boolean }
   /** Its block runs on a grid that is as many levels coarser as its value says. */
   | { kind: "level" }
+  /** Its block sees the halos of these buffers as they are at its start. */
+  | { kind: "hold"; buffers: Buffer[] }
   /** Values: the new `min` of each axis, then each `max`. */
   | { kind: "resize" }
   | { kind: "save"; fields: SavedField[]; points?: PointSet; lattice?: { order: number; mapped: boolean } }

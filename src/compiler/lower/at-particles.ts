@@ -46,6 +46,7 @@ export function formAtParticles(
     }
     case "shape":
     case "term":
+    case "metric":
     case "mirrored":
       return lower(expr.args[0]);
     case "derivative":

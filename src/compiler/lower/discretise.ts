@@ -21,6 +21,7 @@ export function discretise(program: Program, diagnostics: Diagnostic[]): Program
     program.grid?.axes ?? [],
     program.grid?.map,
     richest(spaces.filter((space) => space.continuous)),
+    program.grid?.curved,
   );
   const attempt = (site: Span, lower: () => Statement[]): Statement[] => {
     discretiser.site = site;

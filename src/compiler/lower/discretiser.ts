@@ -1,6 +1,7 @@
 // Turns continuous expressions into stencils on the staggered grid.
 import { errorAt, fail, type Diagnostic, type Span } from "../diagnostic.js";
 import * as build from "../ir/build.js";
+import type { Curvature } from "../ir/curved.js";
 import { findAll, isPointwise, nodesOf, ZERO, type Expr, type ExprOf } from "../ir/expr.js";
 import { AXIS_NAMES, CENTRES, N, onNodes, wholeBox, type Side } from "../ir/grid.js";
 import { homeOf, nearest } from "../ir/home.js";
@@ -52,9 +53,10 @@ export class Discretiser implements Reader {
     readonly axes: Axis[],
     readonly map?: Expr[],
     readonly shapeSpace?: Space,
+    readonly curved?: Curvature,
   ) {
     this.periodic = axes.map((axis) => axis.periodic);
-    this.leastCells = axes.map(() => 1);
+    this.leastCells = axes.map(({ overlap }) => overlap?.fewest ?? 1);
   }
 
   get geometry(): CellGeometry {
@@ -147,6 +149,7 @@ export class Discretiser implements Reader {
           "use it inside `integral(…)`, in a `solve` or in `assemble`",
         );
       case "position":
+      case "metric":
         return inner(place);
       case "atPoint":
         return lowerAtPoint(this, operand, expr.location, expr.point, place);
@@ -191,6 +194,11 @@ export class Discretiser implements Reader {
         return atHome(expr, (at) => {
           const [behind, ahead] = [-1, 1].map((half) => this.reach(at, expr.axis, half, inner));
           return build.div(build.sub(ahead, behind), this.widthAt(at, expr.axis));
+        });
+      case "midway":
+        return atHome(expr, (at) => {
+          const [behind, ahead] = [-1, 1].map((half) => this.reach(at, expr.axis, half, inner));
+          return build.mul(build.constant(0.5), build.add(behind, ahead));
         });
       case "shift":
         if (!expr.boolean) return atHome(expr, (at) => this.reach(at, expr.axis, expr.halfCells, inner));
@@ -249,7 +257,8 @@ export class Discretiser implements Reader {
 
   private pointwise(expr: Expr, place: Place): Expr {
     const [a, b, c] = expr.args;
-    const scales = (expr.op === "mul" && !a.varying) || (expr.op === "div" && !b.varying);
+    const isMetric = expr.op === "mul" && (a.op === "metric" || b.op === "metric");
+    const scales = isMetric || (expr.op === "mul" && !a.varying) || (expr.op === "div" && !b.varying);
     const at = { ...place, linear: place.linear && (scales || ["add", "sub", "neg"].includes(expr.op)) };
     if (expr.op === "select")
       return choose(
@@ -273,7 +282,8 @@ export class Discretiser implements Reader {
     if (!this.differenced.has(expr)) {
       this.differenced.set(
         expr,
-        expr.op === "derivative" || (expr.varying && expr.args.some((arg) => this.isDifferenced(arg))),
+        expr.op === "derivative" ||
+          (expr.varying && expr.op !== "metric" && expr.args.some((arg) => this.isDifferenced(arg))),
       );
     }
     return this.differenced.get(expr)!;
@@ -290,7 +300,7 @@ export class Discretiser implements Reader {
 
   private cellIndex(axis: number): Expr {
     const [index, cells] = [indexPlus(axis, 0), build.gridMeasure("cells", axis)];
-    if (!this.periodic[axis]) return index;
+    if (!this.periodic[axis] || this.axes[axis].overlap) return index;
     return build.select(
       before(axis, 0),
       build.add(index, cells),

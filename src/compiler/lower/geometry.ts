@@ -15,8 +15,9 @@ const evenAt = (axis: number, cellsAlong: number): Expr =>
   div(indexPlus(axis, cellsAlong), gridMeasure("cells", axis));
 
 export function coordinateAt(axes: Axis[], { location, ranges }: Place, axis: number): Expr {
-  const { stretch, periodic } = axes[axis];
+  const { stretch, periodic, overlap } = axes[axis];
   const [min, isNode] = [gridMeasure("min", axis), onNodes(location, axis)];
+  if (overlap) return add(min, mul(gridMeasure("width", axis), indexPlus(axis, isNode ? 0 : 0.5)));
   // Dividing last makes a round coordinate exact, so that `x >= 1` holds on a wall and `x < 0.5` is not a toss.
   if (!stretch)
     return add(min, div(mul(lengthOf(axis), indexPlus(axis, isNode ? 0 : 0.5)), gridMeasure("cells", axis)));
@@ -53,7 +54,11 @@ export function measureWidths(program: Program): Statement[] {
   });
   if (!stores.length) return [];
   const { site } = stores[0];
-  const sweep = statement({ kind: "sweep", stores, folds: [], wide: true }, site);
+  return onEveryLevel(program, statement({ kind: "sweep", stores, folds: [], wide: true }, site));
+}
+
+export function onEveryLevel(program: Program, sweep: Statement): Statement[] {
+  const { site } = sweep;
   if (!allStatements(program.body).some((each) => each.kind === "level")) return [sweep];
   const level = addVariable(program.variables, "level", "counter");
   const set = (value: Expr): Statement => statement({ kind: "set", variables: [level] }, site, [value]);

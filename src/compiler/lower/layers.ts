@@ -14,11 +14,12 @@ import {
   statement,
 } from "../ir/program.js";
 import type { Buffer, Program, Statement } from "../ir/program.js";
+import { UNREACHED } from "../ir/scatter.js";
 import type { Discretiser } from "./discretiser.js";
 import { indexPlus, placeOver, type Place } from "./place.js";
 import { needsWide } from "./precision.js";
 import { readStandIn } from "./read-field.js";
-import { volumeWeight } from "./reduction.js";
+import { cellCount, meanCellSize, ownedAt, volumeWeight } from "./reduction.js";
 
 /** The points that one sweep joins. */
 const RADIX = 4;
@@ -30,23 +31,32 @@ export function lowerLayers(discretiser: Discretiser, expr: ExprOf<"reduceLayers
   const whole = { ...placeOver(location, wholeBox(location, periodic)), solving: place.solving };
   const across = axesOf(periodic.length).filter((other) => other !== axis);
   const isWeighted = reduction === "mean" || reduction === "integral";
-  const term = build.mul(
-    volumeWeight(discretiser, whole, isWeighted ? across : []),
-    discretiser.lower(expr.args[0], whole),
-  );
+  const weight = isWeighted ? volumeWeight(discretiser, whole, across) : ONE;
   const fold = reduction === "max" ? "max" : "sum";
   const along = {
     ...place,
     location: place.location & (1 << axis),
     ranges: wholeBox(CENTRES, periodic).with(axis, place.ranges[axis]),
   };
-  const total = readStandIn(discretiser, `${reduction}(…, layers)`, location & (1 << axis), along, (offset) =>
-    node({ op: "layerFold", fold, location, axis, offset: offset[axis] }, [term]),
+  const neutral = fold === "max" ? build.constant(UNREACHED) : ZERO;
+  const totalOf = (term: Expr, offset: number[]): Expr =>
+    node({ op: "layerFold", fold, location, axis, offset: offset[axis] }, [
+      build.select(ownedAt(discretiser, whole), term, neutral),
+    ]);
+  const term = build.mul(weight, discretiser.lower(expr.args[0], whole));
+  const isCurvedMean = reduction === "mean" && discretiser.curved;
+  const total = readStandIn(
+    discretiser,
+    `${reduction}(…, layers)`,
+    location & (1 << axis),
+    along,
+    (offset) =>
+      isCurvedMean ? build.div(totalOf(term, offset), totalOf(weight, offset)) : totalOf(term, offset),
   );
-  const measure = (name: "width" | "cells"): Expr =>
-    build.product(across.map((other) => build.gridMeasure(name, other)));
-  if (!isWeighted) return total;
-  return reduction === "mean" ? build.div(total, measure("cells")) : build.mul(measure("width"), total);
+  if (!isWeighted || isCurvedMean) return total;
+  return reduction === "mean"
+    ? build.div(total, cellCount(across))
+    : build.mul(meanCellSize(discretiser, across), total);
 }
 
 export function hoistLayers(program: Program): Program {
@@ -65,6 +75,7 @@ export function hoistLayers(program: Program): Program {
           span: each.site,
           location,
           wide: needsWide([term]),
+          ignoresPatches: true,
         });
         buffers.set(key, buffer);
         before.push(fill(buffer, term, periodic, each.site));

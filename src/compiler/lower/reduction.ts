@@ -1,7 +1,8 @@
 // Reductions become folds over the points where their operands live.
 import * as build from "../ir/build.js";
+import { sizeFactor } from "../ir/curved.js";
 import { node, ONE, TRUE, ZERO, type Expr, type ExprOf } from "../ir/expr.js";
-import { allNodes, CENTRES, hull, N, onNodes, wholeBox, type Box, type Side } from "../ir/grid.js";
+import { allNodes, axesOf, CENTRES, hull, N, onNodes, wholeBox, type Box, type Side } from "../ir/grid.js";
 import { homeOf, nearest } from "../ir/home.js";
 import type { Discretiser } from "./discretiser.js";
 import { choose, isInside, narrowed, placeOver, withRange, type Place } from "./place.js";
@@ -28,34 +29,33 @@ export function lowerReduction(
   }
   if (reduction === "max") {
     const place = placeOf(value);
-    const condition = discretiser.lower(region, place);
+    const condition = build.and(ownedAt(discretiser, place), discretiser.lower(region, place));
     const term = discretiser.lower(value, { ...place, ranges: narrowed(place.ranges, condition, true) });
     return node({ op: "fold", fold: "max", box: place.ranges }, [term, condition]);
   }
 
   const across = periodic.map((_, axis) => axis).filter((axis) => axis !== side?.axis);
-  const weighted = reduction === "sum" ? [] : across;
   const parts = addendsOf(value);
-  const places = parts.map(placeOf);
-  const box = hull(places.map((place) => place.ranges));
-  const total = (values: Expr[]): Expr => {
+  const total = (values: Expr[], places = parts.map(placeOf)): Expr => {
+    const box = hull(places.map((place) => place.ranges));
     const terms = values.map((part, index) => {
       const place = places[index];
-      const inside = (at: Place): Expr =>
-        build.mul(volumeWeight(discretiser, place, weighted), discretiser.lower(part, at));
+      const weight = reduction === "sum" ? ONE : volumeWeight(discretiser, place, across);
+      const inside = (at: Place): Expr => build.mul(weight, discretiser.lower(part, at));
       return build.select(
-        isInside(box, place.ranges),
+        build.and(isInside(box, place.ranges), ownedAt(discretiser, place)),
         choose(place, discretiser.lower(region, place), inside, () => ZERO),
         ZERO,
       );
     });
     return node({ op: "fold", fold: "sum", box }, [build.sum(terms), TRUE]);
   };
-  const measure = (name: "width" | "cells"): Expr =>
-    build.product(across.map((axis) => build.gridMeasure(name, axis)));
   if (reduction === "sum") return total(parts);
-  if (reduction === "integral") return build.mul(measure("width"), total(parts));
-  if (region === TRUE) return build.div(total(parts), measure("cells"));
+  if (reduction === "integral") return build.mul(meanCellSize(discretiser, across), total(parts));
+  if (region === TRUE && !discretiser.curved) return build.div(total(parts), cellCount(across));
+  // The terms of an inner product share one volume, or it would not be symmetric.
+  if (region === TRUE)
+    return build.div(total(parts), total([ONE], [placeOf(parts.length > 1 ? ONE : parts[0])]));
   // Each addend has its own points, so its own share of the region.
   const only = (index: number, part: Expr): Expr[] =>
     parts.map((_, other) => (other === index ? part : ZERO));
@@ -104,6 +104,16 @@ function mergeByHome(parts: Expr[]): Expr[] {
   return [...merged.values()];
 }
 
+export const cellCount = (axes: number[]): Expr =>
+  build.product(axes.map((axis) => build.gridMeasure("cells", axis)));
+
+export const meanCellSize = ({ curved }: Discretiser, axes: number[]): Expr =>
+  build.mul(curved?.thickness ?? ONE, build.product(axes.map((axis) => build.gridMeasure("width", axis))));
+
+/** False in the halo of a patch. */
+export const ownedAt = ({ curved }: Discretiser, { location }: Place): Expr =>
+  curved?.patches ? node({ op: "owned", location }) : TRUE;
+
 /** What a point stands for along some axes, in cells of the mean width. A node on a wall has half a cell. */
 export function volumeWeight(discretiser: Discretiser, place: Place, axes: number[]): Expr {
   const { location, ranges } = place;
@@ -116,5 +126,9 @@ export function volumeWeight(discretiser: Discretiser, place: Place, axes: numbe
       : ONE;
     return build.mul(width, build.select(isWhole, ONE, build.constant(0.5)));
   };
-  return build.product(axes.map(along).filter((weight) => weight !== ONE));
+  const { curved, periodic } = discretiser;
+  const across = axesOf(periodic.length).find((axis) => !axes.includes(axis));
+  const bent = curved ? discretiser.lower(sizeFactor(curved, across), place) : ONE;
+  const share = curved?.patches ? node({ op: "share", location }) : ONE;
+  return build.product([...axes.map(along), bent, share].filter((weight) => weight !== ONE));
 }

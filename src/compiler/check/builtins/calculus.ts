@@ -3,14 +3,27 @@ import { fail, type Span } from "../../diagnostic.js";
 import * as build from "../../ir/build.js";
 import { findAll, node, nodesOf, ZERO, type Expr } from "../../ir/expr.js";
 import { axesOf } from "../../ir/grid.js";
+import { pointsAmong } from "../../ir/points.js";
 import { addVariable } from "../../ir/program.js";
 import { LIMITS } from "../../limits.js";
 import { constantOf, indexOf } from "../arithmetic.js";
 import type { Context } from "../context.js";
+import { Families } from "../families.js";
 import { componentAt, locate, placeIn } from "../fields.js";
 import { over } from "../units.js";
-import { boolean, entryOf, mapItems, mismatch, numericOf, scalar, tensor, vector } from "../values.js";
+import {
+  boolean,
+  entryOf,
+  expressionsIn,
+  mapItems,
+  mismatch,
+  numericOf,
+  scalar,
+  tensor,
+  vector,
+} from "../values.js";
 import type { Builtin, Numeric, Operand, Value } from "../values.js";
+import { CurvedCalculus } from "./curved-calculus.js";
 import { eachOf } from "./define.js";
 import { storageIn } from "./inquiry.js";
 
@@ -23,17 +36,29 @@ function spatialVector(context: Context, operand: Operand): Numeric {
     : mismatch(operand, `a vector of ${dimension}`, "give it one component for each axis");
 }
 
+function curvedCalculus(context: Context, { value, span }: Operand): CurvedCalculus | undefined {
+  if (pointsAmong(expressionsIn(value))) {
+    const hint = "take it on the grid, and then `gather` it";
+    context.refuseIfCurved("a curved grid has no derivatives at particles", span, hint);
+  }
+  return context.curved && new CurvedCalculus(context.curved);
+}
+
 function gradient(context: Context, operand: Operand): Numeric {
   const [value, dimension] = [numericOf(operand), context.dimension(operand.span)];
   const unit = over(value.unit, context.lengthUnit);
+  const curved = curvedCalculus(context, operand);
   if (value.rank === 0)
     return vector(
-      axesOf(dimension).map((axis) => derivative(value.items[0], axis)),
+      axesOf(dimension).map(
+        (axis) => curved?.slope(value.items[0], axis) ?? derivative(value.items[0], axis),
+      ),
       unit,
     );
   if (value.rank === 2)
     mismatch(operand, "a scalar or a vector", "take the gradient of each component, as in `grad(S.xx)`");
   const { items } = spatialVector(context, operand);
+  if (curved) return tensor(curved.size, unit, (row, column) => curved.gradient(items, row, column));
   return tensor(dimension, unit, (row, column) => derivative(items[row], column));
 }
 
@@ -42,9 +67,16 @@ function divergence(context: Context, operand: Operand): Numeric {
   const unit = over(value.unit, context.lengthUnit);
   if (value.rank === 0)
     mismatch(operand, "a vector or a tensor", "for a scalar, did you mean `grad(…)` or `div(grad(…))`?");
-  if (value.rank === 1) return scalar(sum(spatialVector(context, operand).items.map(derivative)), unit);
+  const curved = curvedCalculus(context, operand);
+  if (value.rank === 1) {
+    const { items } = spatialVector(context, operand);
+    return scalar(curved?.divergence(items) ?? sum(items.map(derivative)), unit);
+  }
+  const entry = (row: number, column: number): Expr => entryOf(value, row, column);
   return vector(
-    axes.map((row) => sum(axes.map((axis) => derivative(entryOf(value, row, axis), axis)))),
+    axes.map(
+      (row) => curved?.force(entry, row) ?? sum(axes.map((axis) => derivative(entry(row, axis), axis))),
+    ),
     unit,
   );
 }
@@ -53,10 +85,14 @@ function curl(context: Context, operand: Operand, span: Span): Numeric {
   const [value, dimension] = [numericOf(operand), context.dimension(span)];
   const unit = over(value.unit, context.lengthUnit);
   if (dimension === 1) fail("there is no `curl` in 1D", span, "add an axis to the grid");
-  if (dimension === 2 && value.rank === 0)
-    return vector([derivative(value.items[0], 1), build.neg(derivative(value.items[0], 0))], unit);
+  const curved = curvedCalculus(context, operand);
+  if (dimension === 2 && value.rank === 0) {
+    const [stream] = value.items;
+    return vector(curved?.swirl(stream) ?? [derivative(stream, 1), build.neg(derivative(stream, 0))], unit);
+  }
   const { items } = spatialVector(context, operand);
-  const part = (i: number, j: number): Expr => sub(derivative(items[j], i), derivative(items[i], j));
+  const part = (i: number, j: number): Expr =>
+    curved?.circulation(items, i, j) ?? sub(derivative(items[j], i), derivative(items[i], j));
   return dimension === 2 ? scalar(part(0, 1), unit) : vector([part(1, 2), part(2, 0), part(0, 1)], unit);
 }
 
@@ -81,14 +117,20 @@ export function atStartOfStep(context: Context, expr: Expr, except: Expr[]): Exp
   const targets = [
     ...new Set([...nodesOf([expr]).filter(changing), ...places.map(build.fieldOf), clock.t]),
   ].filter((each) => !except.includes(each));
-  for (const target of targets.filter((each) => !snapshots.has(each))) {
+  // Between patches, each component of a vector needs the others.
+  const withFamily = (each: Expr): Expr[] =>
+    each.op === "field" && each.buffer.part ? each.buffer.part.family.map(build.fieldOf) : [each];
+  const families = new Families();
+  for (const target of new Set(targets.filter((each) => !snapshots.has(each)).flatMap(withFamily))) {
     if (target.op === "var")
       snapshots.set(target, build.variableOf(addVariable(context.variables, `old_${target.variable.name}`)));
     if (target.op !== "field") continue;
     const { buffer } = target;
     const names = { name: `old(${buffer.name})`, fieldName: `old(${buffer.fieldName})` };
-    context.buffers.push({ ...buffer, ...names, id: context.buffers.length, conditions: [], exposed: false });
-    snapshots.set(target, build.fieldOf(context.buffers[context.buffers.length - 1]));
+    const copy = { ...buffer, ...names, id: context.buffers.length, conditions: [], exposed: false };
+    families.addCopy(copy, buffer);
+    context.buffers.push(copy);
+    snapshots.set(target, build.fieldOf(copy));
   }
   return build.substitute(
     expr,

@@ -1,11 +1,14 @@
 // The names that describe the grid: coordinates, sizes, sides, layers and colours.
 import { fail, type Span } from "../../diagnostic.js";
 import * as build from "../../ir/build.js";
+import { metric } from "../../ir/curved.js";
 import { FALSE, node, ONE, ZERO, type Expr } from "../../ir/expr.js";
 import { AXIS_NAMES, axesOf, sideName } from "../../ir/grid.js";
+import { firstCell, isInSecond, ownCells } from "../../ir/patches.js";
 import { fractionAnywhere } from "../../ir/stretch.js";
 import { constantOf, indexOf, pureScalar } from "../arithmetic.js";
 import { sidesNamed } from "../boundary.js";
+import { invoke } from "../calls.js";
 import type { Context } from "../context.js";
 import { resizeGrid } from "../resize.js";
 import { PURE, type Unit } from "../units.js";
@@ -21,6 +24,7 @@ import {
   type Value,
 } from "../values.js";
 import { builtin, procedure } from "./define.js";
+import { storageIn } from "./inquiry.js";
 
 export function levelOf(context: Context, given: Operand | undefined): number {
   const level = given ? constantOf(context, given, "this level") : 0;
@@ -33,14 +37,30 @@ export function levelOf(context: Context, given: Operand | undefined): number {
       );
 }
 
+const haloOf = ({ curved }: Context): number | undefined => curved?.patches?.halo;
+
 export const GEOMETRY: Builtin[] = [
   procedure("resize(min, max)", resizeGrid),
   builtin("cells_on(level)", (context, [given], span) => {
     const level = levelOf(context, given);
     return vector(
-      axesOf(context.dimension(span)).map((axis) => build.gridMeasure("cells", axis, level)),
+      axesOf(context.dimension(span)).map((axis) => ownCells(haloOf(context), axis, level)),
       PURE,
     );
+  }),
+  builtin("first_cell(level)", (context, [given], span) => {
+    const [level, halo] = [levelOf(context, given), haloOf(context)];
+    const isSecond = isInSecond(node({ op: "cell", axis: 0 }));
+    return vector(
+      axesOf(context.dimension(span)).map((axis) => (halo ? firstCell(halo, isSecond, axis, level) : ZERO)),
+      PURE,
+    );
+  }),
+  procedure("hold_halos(fields, action)", (context, [fields, action], span) => {
+    const buffers = storageIn(fields).flatMap((item) => (item.op === "field" ? [item.buffer] : []));
+    const act = (): void => void invoke(context, action, [], span);
+    if (haloOf(context)) context.emit({ kind: "hold", buffers }, span, [], [context.collect({}, act)]);
+    else act();
   }),
   builtin("node_at(axis, index)", (context, [direction, given], span) => {
     const axis = indexOf(context, direction, context.dimension(span), "an axis");
@@ -74,8 +94,10 @@ export function provideGeometry(context: Context): void {
     vector(axes(span).map(item), unit);
   const coordinate = (axis: number): Expr => {
     const map = typeof context.grid === "object" ? context.grid.map : undefined;
+    if (context.curved) return context.curved.position[axis];
     return map ? node({ op: "position", axis }, [map[axis]]) : node({ op: "coordinate", axis });
   };
+  const scaleOf = (axis: number): Expr => metric(context.curved?.scales[axis] ?? ONE);
   const isStretched = (span: Span, axis: number): boolean =>
     Boolean(context.needGrid(span).axes[axis].stretch);
 
@@ -93,8 +115,16 @@ export function provideGeometry(context: Context): void {
   }
   builtins.provide("dim", (span) => scalar(build.constant(context.dimension(span))));
   builtins.provide("axes", (span) => list(axes(span).map((axis) => scalar(build.constant(axis)))));
-  builtins.provide("position", (span) => perAxis(span, context.lengthUnit, coordinate));
-  builtins.provide("within_cell", (span) => perAxis(span, PURE, (axis) => node({ op: "withinCell", axis })));
+  builtins.provide("position", (span) => {
+    const hint =
+      "its vectors lie along its own axes; use the coordinates by name, or the Cartesian `x`, `y` and `z`";
+    context.refuseIfCurved("a curved grid has no `position`", span, hint);
+    return perAxis(span, context.lengthUnit, coordinate);
+  });
+  builtins.provide("within_cell", (span) => {
+    context.refuseIfCurved("a curved grid has no `within_cell`", span, "that is for finite elements");
+    return perAxis(span, PURE, (axis) => node({ op: "withinCell", axis }));
+  });
   builtins.provide("index", (span) => perAxis(span, PURE, (axis) => node({ op: "cell", axis })));
   builtins.provide("normal", (span) => perAxis(span, PURE, (axis) => node({ op: "normal", axis })));
   builtins.provide("up", (span) =>
@@ -104,17 +134,42 @@ export function provideGeometry(context: Context): void {
     scalar(
       axes(span)
         .map((axis) => build.gridMeasure(isStretched(span, axis) ? "leastWidth" : "width", axis))
+        .map((width, axis) => build.mul(width, context.curved?.leastScales[axis] ?? ONE))
         .reduce((a, b) => build.call("min", a, b)),
       context.lengthUnit,
     ),
   );
   builtins.provide("grid", (span) =>
     record({
-      cells: perAxis(span, PURE, (axis) => build.gridMeasure("cells", axis)),
+      cells: perAxis(span, PURE, (axis) => ownCells(haloOf(context), axis)),
       min: perAxis(span, context.lengthUnit, (axis) => build.gridMeasure("min", axis)),
       max: perAxis(span, context.lengthUnit, (axis) => build.gridMeasure("max", axis)),
       spacing: perAxis(span, context.lengthUnit, (axis) =>
-        isStretched(span, axis) ? node({ op: "spacing", axis }) : build.gridMeasure("width", axis),
+        build.mul(
+          scaleOf(axis),
+          isStretched(span, axis) ? node({ op: "spacing", axis }) : build.gridMeasure("width", axis),
+        ),
+      ),
+      curved: boolean(build.truth(Boolean(context.curved))),
+      patches: scalar(build.constant(haloOf(context) ? 2 : 1)),
+      coordinates: list(
+        axes(span).map((axis) =>
+          context.curved
+            ? scalar(context.curved.coordinates[axis], context.coordinateUnits[axis])
+            : scalar(coordinate(axis), context.lengthUnit),
+        ),
+      ),
+      scales: list(
+        axesOf(context.curved?.scales.length ?? axes(span).length).map((axis) => scalar(scaleOf(axis))),
+      ),
+      directions: list(
+        axes(span).map((axis) =>
+          perAxis(
+            span,
+            PURE,
+            (part) => context.curved?.directions[axis][part] ?? (part === axis ? ONE : ZERO),
+          ),
+        ),
       ),
       mapped: boolean(build.truth(Boolean(context.needGrid(span).map))),
       levels: scalar(node({ op: "levels" })),

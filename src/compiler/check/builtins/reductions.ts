@@ -58,6 +58,8 @@ function overGrid(
   if (region && isFaces(region)) return inCells({ over: "faces", condition: TRUE, rule });
   const named = region?.value.kind === "particles" ? region.value.points : undefined;
   const points = named ?? pointsAmong([...value.items, ...(region ? expressionsIn(region.value) : [])]);
+  if (points && name === "integral")
+    context.refuseIfCurved("particles on a curved grid have no volume", span, "use `sum` or `mean`");
   if (points)
     return overParticles(context, name, value, points, region && !named ? conditionOf(region) : TRUE);
   const sides = region?.value.kind === "boolean" ? region.value.sides : undefined;
@@ -86,10 +88,14 @@ function overGrid(
   };
   const unit =
     name === "integral"
-      ? times(value.unit, context.lengthUnit, dimension - Number(Boolean(sides)))
+      ? times(value.unit, context.lengthUnit, directions(context, span) - Number(Boolean(sides)))
       : value.unit;
   return mapItems(value, (item) => overSides(name, item), unit);
 }
+
+/** An integral also runs along the directions of a curved grid in which nothing varies. */
+const directions = (context: Context, span: Span): number =>
+  context.curved?.scales.length ?? context.dimension(span);
 
 const isEachCell = ({ value }: Operand): boolean =>
   value.kind === "cells" || (value.kind === "builtin" && value.name === "cells");
@@ -104,13 +110,19 @@ function axisOfLayers({ value }: Operand, dimension: number): number | undefined
 function overLayers(context: Context, name: Name, { value, span }: Operand<Numeric>, axis: number): Value {
   if (pointsAmong(value.items))
     fail("particles have no layers", span, "bring the value to the grid first, with `basis.average`");
+  if (context.needGrid(span).axes[axis].overlap)
+    fail(
+      "overlapping patches have no layers across this axis",
+      span,
+      "they have only those of plain `layers`",
+    );
   const reduce = (how: Name, item: Expr): Expr => {
     if (how === "min") return build.neg(reduce("max", build.neg(item)));
     if (item === ZERO || (!item.varying && (how === "max" || how === "mean"))) return item;
     return node({ op: "reduceLayers", reduction: how, axis }, [item]);
   };
   const unit =
-    name === "integral" ? times(value.unit, context.lengthUnit, context.dimension(span) - 1) : value.unit;
+    name === "integral" ? times(value.unit, context.lengthUnit, directions(context, span) - 1) : value.unit;
   return mapItems(value, (item) => reduce(name, item), unit);
 }
 

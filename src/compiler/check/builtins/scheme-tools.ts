@@ -105,6 +105,7 @@ function splitCoefficients(context: Context, residuals: Operand, unknowns: Opera
         ...{ id: context.buffers.length, name, fieldName: name, span: context.site(span), location },
         ...{ mean: "arithmetic", wide: context.precision === "f64", conditions: [], exposed: false },
         measure: context.measure(unknownUnit()),
+        isCoefficient: true,
       };
       context.buffers.push(buffer);
       fields.set(placed, build.fieldOf(buffer));

@@ -10,6 +10,7 @@ import { requireUnit } from "../arithmetic.js";
 import { basisAt, shapeOf } from "../basis.js";
 import { invoke } from "../calls.js";
 import type { Context } from "../context.js";
+import { pointInBox } from "../curved-points.js";
 import { expandLibrary } from "../declarations.js";
 import { sampleInCell } from "../element-samples.js";
 import {
@@ -23,6 +24,7 @@ import { scatter } from "../scatter.js";
 import {
   conditionOf,
   expressionsIn,
+  leavesOf,
   mapItems,
   mapLeaves,
   mismatch,
@@ -90,7 +92,20 @@ export const TRANSFERS: Builtin[] = [
     const dimension = context.dimension(span);
     if (place.rank === 2 || place.size !== dimension)
       mismatch(point, `a vector of ${dimension}`, "give it one coordinate for each axis");
-    const here = { value: vector(place.items, place.unit), span };
+    const { curved } = context;
+    if (
+      curved?.patches &&
+      (level || leavesOf(value.value).some((leaf) => leaf.kind === "numeric" && leaf.rank))
+    )
+      fail(
+        `overlapping patches cannot be sampled ${level ? "across levels" : "for a vector or a tensor"}`,
+        span,
+        level ? "use the transfers of `multigrid`" : "sample scalars, such as `coordinates.to_cartesian(V)`",
+      );
+    const here = {
+      value: vector(curved ? pointInBox(context, place.items, span) : place.items, place.unit),
+      span,
+    };
     const library = (name: string, ...given: Operand[]): Operand => ({
       value: invoke(context, { value: expandLibrary(context, "basis").own(name, span)!, span }, given, span),
       span,

@@ -36,6 +36,10 @@ export function printDefinition(
     ];
     return `{ name: ${quote(param.name)}, ${entries.join(", ")}, initial: ${initial} }`;
   });
+  const overlapOf = (axis: number): string => {
+    const { overlap } = grid!.axes[axis];
+    return overlap ? `, overlap: { patches: ${overlap.patches}, halo: ${overlap.halo} }` : "";
+  };
   const axes = inSI(
     ["params"],
     grid?.axes.flatMap(({ min, max, cells }) => [min, max, cells]) ?? [],
@@ -43,7 +47,7 @@ export function printDefinition(
       array(
         leastCells.map(
           (least, axis) =>
-            `{ min: ${values[3 * axis]}, max: ${values[3 * axis + 1]}, cells: ${values[3 * axis + 2]}, leastCells: ${least} }`,
+            `{ min: ${values[3 * axis]}, max: ${values[3 * axis + 1]}, cells: ${values[3 * axis + 2]}, leastCells: ${least}${overlapOf(axis)} }`,
         ),
       ),
   );
@@ -51,6 +55,9 @@ export function printDefinition(
     stretch ? inSI(["params", "s"], [stretch.fraction], (values) => values[0]) : "undefined",
   );
   const stretching = grid?.axes.some((axis) => axis.stretch) ? `, stretches: ${array(stretches)}` : "";
+  const curving = grid?.curved
+    ? `, curved: { names: ${quote(grid.curved.names)}, position: ${inSI(["params", "grid", "point"], grid.curved.position, array)} }`
+    : "";
   const sizes = inSI(
     ["params", "grid", "sizeOf"],
     magnitudes.map((each) => each.value),
@@ -98,7 +105,7 @@ export function printDefinition(
   return `{
     format: ${FORMAT},
     precision: "${program.precision}",
-    params: ${array(params)},${grid ? `\ngrid: { measure: ${tables.measure(grid.measure)}, site: ${tables.site(grid.span)}, axes: ${axes}${stretching} },` : ""}
+    params: ${array(params)},${grid ? `\ngrid: { measure: ${tables.measure(grid.measure)}, site: ${tables.site(grid.span)}, axes: ${axes}${stretching}${curving} },` : ""}
     time: ${tables.measure(program.time)},
     magnitudes: ${sizes},
     fields: ${array(fields)},
@@ -118,7 +125,7 @@ const array = (items: string[]): string => `[${items.join(", ")}]`;
 /** An arrow function that takes as many of the parameters as it uses. */
 function inSI(parameters: string[], roots: Expr[], arrange: (values: string[]) => string): string {
   const { lines, values } = new ExpressionPrinter().print(roots);
-  const used = [["param"], ["grid", "evenFraction"], ["dataSize"]].map((ops) =>
+  const used = [["param"], ["grid", "evenFraction"], ["dataSize", "coordinate"]].map((ops) =>
     nodesOf(roots).some(({ op }) => ops.includes(op)),
   );
   const head = parameters

@@ -82,6 +82,8 @@ export class ExpressionPrinter {
         return ["levels.count", ATOM];
       case "evenFraction":
         return ["s", ATOM];
+      case "coordinate":
+        return [`point[${expr.axis}]`, ATOM];
       case "neg":
       case "not":
         return [(expr.op === "neg" ? "-" : "!") + operand(0, ATOM), PREFIX];
