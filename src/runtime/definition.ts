@@ -45,12 +45,25 @@ export interface AxisDefinition {
   overlap?: { patches: number; halo: number };
 }
 
+/** How the box of a curved grid lies in space, in SI. */
+export interface Bending {
+  /** Of the coordinates. */
+  names: string[];
+  areLengths: boolean[];
+  /** The length in the box of a unit of each. */
+  arcs: number[];
+  /** The Cartesian point for one of the box. */
+  position(point: number[]): number[];
+}
+
 export interface Axis extends AxisDefinition {
   /** The mean width of a cell, and the least. */
   width: number;
   leastWidth: number;
   /** On a stretched axis: how far along it a node lies, from 0 to 1, given how far it would on an even one. */
   stretch?: (even: number) => number;
+  /** On a curved grid. All axes share it. */
+  bending?: Bending;
 }
 
 export interface Magnitude {
@@ -141,8 +154,10 @@ export interface Definition<Params> {
     measure: Measure;
     site: Site;
     axes(params: Params): AxisDefinition[];
-    /** `position` gives the Cartesian point for one of the box, in SI. */
-    curved?: { names: string[]; position(params: Params, grid: Axis[], point: number[]): number[] };
+    curved?: Pick<Bending, "names" | "areLengths"> & {
+      arcs(params: Params): number[];
+      position(params: Params, grid: Axis[], point: number[]): number[];
+    };
     stretches?: (((params: Params, even: number) => number) | undefined)[];
   };
   time: Measure;

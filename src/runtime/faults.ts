@@ -1,6 +1,6 @@
 // Says in words where a kernel went wrong, and why it may have.
 import type { Axis, Measure, Output } from "./definition.js";
-import { AXIS_NAMES, positionAt, withUnit } from "./grid.js";
+import { AXIS_NAMES, inSpace, positionAt, withUnit } from "./grid.js";
 import type { ParticleStore } from "./particles/store.js";
 
 const describePosition = (position: number[], { unit }: Measure): string =>
@@ -12,7 +12,7 @@ export function describePoint(
   axes: Axis[],
   length: Measure,
 ): string {
-  return `at ${describePosition(positionAt(location, axes, point), length)} (point ${point.join(", ")})`;
+  return `at ${describePosition(inSpace(axes, positionAt(location, axes, point)), length)} (point ${point.join(", ")})`;
 }
 
 export async function describeParticle(

@@ -88,17 +88,22 @@ export class FieldAccess {
   private onGrid(field: FieldDefinition): Access {
     const { buffer, location } = field;
     const shape = shapeAt(location, this.axes, this.definition.kernels.plan.periodic);
+    const coordinatesAt = (point: number[]): number[] =>
+      positionAt(location, this.axes, point).map((at, axis) => {
+        const { overlap, width, bending } = this.axes[axis];
+        return (at - (overlap?.halo ?? 0) * width) / (bending?.arcs[axis] ?? 1);
+      });
     return {
       read: async () => ({
         values: this.inSI(field, await this.device.read(buffer, shape)),
         shape,
-        origin: positionAt(location, this.axes, [0, 0, 0]),
-        spacing: this.axes.map((axis) => axis.width),
+        origin: coordinatesAt([0, 0, 0]),
+        spacing: this.axes.map(({ width, bending }, axis) => width / (bending?.arcs[axis] ?? 1)),
         ...(this.axes.some((axis) => axis.stretch) && {
           positions: shape.map((length, axis) =>
             Array.from(
               { length },
-              (_, index) => positionAt(location, this.axes, [0, 0, 0].with(axis, index))[axis],
+              (_, index) => coordinatesAt([0, 0, 0].with(axis, index))[axis],
             ),
           ),
         }),

@@ -1,5 +1,5 @@
 // The grid's size, checked before anything is allocated.
-import type { Axis, AxisDefinition, Definition, Site } from "./definition.js";
+import type { Axis, AxisDefinition, Bending, Definition, Site } from "./definition.js";
 import { GeocError } from "./error.js";
 import { formatNumber } from "./output/format.js";
 
@@ -14,9 +14,14 @@ export function measureAxes<Params>(grid: NonNullable<Definition<Params>["grid"]
     stretches,
     measure: { unit },
   } = grid;
-  const axes = grid.axes(params).map((axis, index) => {
+  const { curved } = grid;
+  const bending: Bending | undefined = curved && {
+    ...{ names: curved.names, areLengths: curved.areLengths, arcs: curved.arcs(params) },
+    position: (point) => curved.position(params, axes, point),
+  };
+  const axes: Axis[] = grid.axes(params).map((axis, index) => {
     const { min, max, leastCells } = axis;
-    const name = (grid.curved?.names ?? AXIS_NAMES)[index];
+    const name = (curved?.names ?? AXIS_NAMES)[index];
     // A count such as `width / spacing` may miss a whole number by rounding.
     const cells = Math.round(axis.cells);
     if (!(Math.abs(axis.cells - cells) <= 1e-9 * cells && cells >= 1)) {
@@ -50,11 +55,11 @@ export function measureAxes<Params>(grid: NonNullable<Definition<Params>["grid"]
       const hint = "its function must be finite, and rise or fall all the way from 0 to 1";
       throw new GeocError("model", `the stretched ${name} axis has cells with no width`, site, hint);
     }
-    return measured;
+    return bending ? { ...measured, bending } : measured;
   });
   // The values for the ends of a patch pass through one row of the box.
   if (axes[0].overlap && ownCells(axes[0]) < 2 * ownCells(axes[1])) {
-    const [long, short] = grid.curved!.names;
+    const [long, short] = curved!.names;
     const hint = `a patch needs at least twice as many along ${long} as along ${short}`;
     throw new GeocError(
       "model",
@@ -86,7 +91,7 @@ export function withCells(axis: Omit<Axis, "width" | "leastWidth">, cells: numbe
   return made;
 }
 
-const nodeAt = ({ min, max, cells, stretch }: Axis, index: number): number =>
+export const nodeAt = ({ min, max, cells, stretch }: Axis, index: number): number =>
   min + (max - min) * stretch!(index / cells);
 
 /** Undefined for an even axis. */
@@ -98,6 +103,11 @@ export function refuseLongAxes(axes: Axis[], site: Site): void {
   if (index < 0) return;
   const title = `the grid has ${describeCells([axes[index].cells])} along ${AXIS_NAMES[index]}`;
   throw new GeocError("model", title, site, `the limit is ${MOST_CELLS_ALONG_AN_AXIS} along each axis`);
+}
+
+export function describeGrid(axes: AxisDefinition[]): string {
+  const patches = axes[0].overlap?.patches;
+  return (patches ? `${patches} patches of ` : "") + describeCells(axes.map(ownCells));
 }
 
 export function describeCells(cells: number[]): string {
@@ -119,5 +129,8 @@ export function positionAt(location: number, axes: Axis[], point: number[]): num
       : along.min + (along.width * (first + last)) / 2;
   });
 }
+
+/** A point of the box as it lies in space. */
+export const inSpace = ([{ bending }]: Axis[], point: number[]): number[] => bending?.position(point) ?? point;
 
 export const withUnit = (value: number, unit: string): string => `${formatNumber(value)} ${unit}`.trimEnd();

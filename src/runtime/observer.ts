@@ -39,9 +39,21 @@ export interface Moment {
   timeUnit: DisplayUnit;
 }
 
+/** Where the cells of a curved grid lie. */
+export interface Curving {
+  /** They lie side by side along the first axis, whose `cells` count those of all. */
+  patches: number;
+  /** Of lengths. */
+  unit: DisplayUnit;
+  /** The Cartesian point, in SI, that lies so many cells along each axis of a patch. */
+  positionAt(patch: number, passed: number[]): number[];
+}
+
 export interface Frame extends Moment {
   /** One to three axes. */
   axes: FrameAxis[];
+  /** On a curved grid, whose axes are its own coordinates. Vectors and tensors have Cartesian components. */
+  curved?: Curving;
   fields: FrameField[];
 }
 

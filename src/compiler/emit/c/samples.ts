@@ -48,6 +48,18 @@ OUTLINED ${vec} from_anywhere${bits}_${stored}(${source}, const Grid *grid, ${ma
   ${vec} found;
   for (int lane = 0; lane < ${lanes}; lane++) found[lane] = source[x[lane] + y[lane] * grid->sy + z[lane] * grid->sz];
   return found;
+}
+OUTLINED ${vec} from_layer${bits}_${stored}(${source}, const Grid *grid, ${mask} x, ${mask} y) {
+  if (grid->sz > INT32_MAX) return from_anywhere${bits}_${stored}(source, grid, x, y, TRUTH${bits}(0));
+  const ${mask} at = x + y * (int${bits}_t)grid->sy;
+  ${vec} found = {0};
+#if BYTES == 64 && ${Number(bits === stored)}
+  uint16_t lanes = 0xffff;
+  __asm__("vgather${bits === 32 ? "dps" : "qpd"} (%2,%3,${bits / 8}), %0%{%1%}" : "+&v"(found), "+Yk"(lanes) : "r"(source), "v"(at) : "memory");
+#else
+  for (int lane = 0; lane < ${lanes}; lane++) found[lane] = source[at[lane]];
+#endif
+  return found;
 }`;
 }
 
@@ -90,6 +102,8 @@ export class SamplePrinter {
     const [source, grid] = [this.buffers[buffer.id] + levelSuffix(level), `grid_${levelSuffix(level)}`];
     const [x, ...across] = this.indicesOf(sample);
     const types = `${this.bits}_${buffer.wide ? 64 : 32}`;
+    if (args[2] && levelOf(args[1]) === "point" && levelOf(args[2]) !== "point")
+      return `from_layer${types}(${source} + ${across[1]}[0] * ${grid}->sz, ${grid}, ${x}, ${across[0]})`;
     if (args.slice(1).some((anchor) => levelOf(anchor) === "point"))
       return `from_anywhere${types}(${source}, ${grid}, ${x}, ${across[0]}, ${across[1] ?? `TRUTH${this.bits}(0)`})`;
     const row = across.map((index, axis) => ` + ${index}[0] * ${grid}->s${AXIS_NAMES[axis + 1]}`);

@@ -1,6 +1,6 @@
 // The part of the host program that describes the model: params, grid, fields and kernels.
 import { FORMAT, type ParamDefinition } from "../../../runtime/definition.js";
-import { findAll, nodesOf, type Expr } from "../../ir/expr.js";
+import { findAll, nodesOf, ONE, type Expr } from "../../ir/expr.js";
 import {
   allStatements,
   paramsBehind,
@@ -56,7 +56,7 @@ export function printDefinition(
   );
   const stretching = grid?.axes.some((axis) => axis.stretch) ? `, stretches: ${array(stretches)}` : "";
   const curving = grid?.curved
-    ? `, curved: { names: ${quote(grid.curved.names)}, position: ${inSI(["params", "grid", "point"], grid.curved.position, array)} }`
+    ? `, curved: { names: ${quote(grid.curved.names)}, areLengths: ${quote(grid.curved.arcs.map((arc) => arc === ONE))}, arcs: ${inSI(["params"], grid.curved.arcs, array)}, position: ${inSI(["params", "grid", "point"], grid.curved.position, array)} }`
     : "";
   const sizes = inSI(
     ["params", "grid", "sizeOf"],
