@@ -150,7 +150,7 @@ proc refine(system, setup, linear, tol, max_iterations, null_space = [], widen =
     free.remove_sources(residual)
     state.height = peak([scaled(residual[k] * sqrt(weight[k])) for k in indices(u)])
     let verdict = measure()
-    free.note_sources(verdict.unbalanced)
+    free.note_sources(verdict)
     if state.passes == 1 { usual_change = state.change }
     if verdict.converged { break }
     expect_progress(verdict)
@@ -350,7 +350,7 @@ proc _error_gauge(unknowns, correction, residual, setup, state, straight, tol) {
     }
     var balanced = not any([is_unbalanced(k) for k in indices(unknowns)])
     let converged = is_exact or (state.solved and balanced and error <= tol)
-    return { converged: converged, error: error, unbalanced: sizes.unbalanced }
+    return { converged: converged, error: error, unbalanced: sizes.unbalanced, noise: sizes.noise }
   }
   return measure
 }
@@ -457,10 +457,12 @@ proc _null_spaces(operator, unknowns, modes) {
     turning.remove(residual)
     remove_given(residual)
   }
-  proc note_sources(sizes) { sources = [max(sources[k], scaled(sizes[k])) for k in indices(unknowns)] }
+  # Between patches, fluxes balance only to the error of the grid, whatever the sources.
+  let slack, leak = if grid.patches > 1 then [0.5 / grid.cells[1], 0.5 / grid.cells[1]^2] else [1e-3, 0]
+  proc note_sources(sizes) {
+    sources = [max(sources[k], scaled(sizes.unbalanced[k] + leak * sizes.noise[k])) for k in indices(unknowns)]
+  }
   proc confirm() {
-    # Between patches, fluxes balance only to the error of the grid.
-    let slack = if grid.patches > 1 then 0.5 / grid.cells[1] else 1e-3
     assert turning.removed <= slack * sources[0], "these equations have no solution: their torques do not balance",
       "nothing holds the whole from turning; fix the velocity on a wall, or take the net torque out of the force"
     for k in indices(unknowns) {
@@ -488,7 +490,9 @@ proc _rigid_rotations(operator, u) {
   let is_shell = grid.patches > 1
   fn turn(k) = if is_shell then components(coordinates.rotation(along(k)) / grid.max[dim - 1])
     else [trials[k][a] for a in axes]
-  kept field modes like [scaled(V) for k in axes] = [scaled(turn(k)) for k in axes]
+  # A motion that is exactly free must be known to every digit, or some of its source would be left.
+  kept wide field precise like V
+  kept field modes like [scaled(if is_shell then V else precise) for k in axes] = [scaled(turn(k)) for k in axes]
   kept var sizes = [inner(mode, mode) for mode in modes]
   var is_free = [0 for a in axes]
   var shares = [0 for a in axes]

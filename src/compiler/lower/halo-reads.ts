@@ -30,8 +30,9 @@ export function haloReadsOf(each: Statement, halo: number): HaloRead[] {
     const key = `${expr.id},${location}`;
     if (!expr.varying || seen.has(key)) return;
     seen.add(key);
+    // Outer rings repeat the last that is filled, which will do for a transfer between levels.
     if (expr.op === "sample" && hasHalo(expr.buffer))
-      reads.push({ buffer: expr.buffer, rings: halo, isOnOtherLevel: expr.level !== 0 });
+      reads.push({ buffer: expr.buffer, rings: expr.level ? 1 : halo, isOnOtherLevel: expr.level !== 0 });
     if (expr.op === "load" && hasHalo(expr.buffer)) {
       const { buffer, offset } = expr;
       const rings = Math.max(

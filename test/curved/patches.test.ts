@@ -1,0 +1,129 @@
+import { expect, test } from "vitest";
+import { BACKENDS, compileText, runModel, startModel } from "../support/model.js";
+
+const SHELL = `use coordinates, basis, fv, markers, multigrid, solver, time
+  param n = 8
+  grid { r: 1 .. 2, cells: (3 * n, n, 2), curved: coordinates.yin_yang }`;
+
+const orderOf = (coarse, fine, name) => Math.log2(coarse.reports[name] / fine.reports[name]);
+
+test("the overlap counts once, in volumes, sides, regions and layers", async () => {
+  const { reports } = await runModel(
+    `${SHELL}
+    let polar = sin(lat)^2
+    report area = integral(1, top), moment = mean(polar), faces = mean(located(polar * (1, 1, 1), faces))
+    report layer = max(abs(mean(r * polar, layers) - r / 3))
+    report highest = max(max(z / r, layers)), half = mean(z / r, z > 0)`,
+    { set: { n: 32 } },
+  );
+  expect(reports.area / (16 * Math.PI)).toBeCloseTo(1, 3);
+  for (const name of ["moment", "faces.x", "faces.y"]) expect(reports[name], name).toBeCloseTo(1 / 3, 3);
+  expect(reports.layer).toBeLessThan(1e-3);
+  expect([reports.highest, reports.half]).toEqual([1, 0.5].map((x) => expect.closeTo(x, 2)));
+});
+
+test.each(BACKENDS)("scalars, vectors and tensors cross the seam, on %s", async (backend) => {
+  const model = `${SHELL}
+    let flow = coordinates.from_cartesian((sin(y), z^2, x * y))
+    field T = x * y + z^3
+    field V: vector at faces = flow
+    field S: symmetric at edges = outer(flow, flow)
+    fn gap(stored, exact) = max(norm(mirrored(stored - exact)))
+    report T_gap = gap(grad(T), grad(x * y + z^3).x * along(0) + grad(x * y + z^3).y * along(1) + grad(T).z * up)
+    report V_gap = gap(grad(V).xy + grad(V).yx, grad(flow).xy + grad(flow).yx)
+    report S_gap = gap(grad(S.xy).x + grad(S.xx).y, grad(outer(flow, flow).xy).x + grad(outer(flow, flow).xx).y)
+    report pole = sample(T, (0, 0, 1.25)), wind = sample(coordinates.to_cartesian(V), (-0.75, 1, 0))[0]`;
+  const [coarse, fine] = [
+    await runModel(model, { backend, set: { n: 16 } }),
+    await runModel(model, { backend, set: { n: 32 } }),
+  ];
+  for (const name of ["T_gap", "V_gap", "S_gap"]) expect(orderOf(coarse, fine, name), name).toBeGreaterThan(1.7);
+  expect(fine.reports.pole).toBeCloseTo(1.25 ** 3, 1.5);
+  expect(fine.reports.wind).toBeCloseTo(Math.sin(1), 1);
+});
+
+test("multigrid keeps its pace across the seam, and the error falls at second order", async () => {
+  const model = `${SHELL.replace("n, 2)", "n, n)")}
+    let exact = exp(x / 2) * sin(y) * cos(z)
+    field T
+    boundary T { all: T = exact }
+    solve T with multigrid.cycles { div(grad(T)) = -1.75 * exact }
+    report error = max(abs(T - exact)), cycles = solver.iterations`;
+  const [coarse, fine] = [await runModel(model, { set: { n: 7 } }), await runModel(model, { set: { n: 14 } })];
+  expect(orderOf(coarse, fine, "error")).toBeGreaterThan(1.85);
+  expect(fine.reports.cycles).toBeLessThanOrEqual(coarse.reports.cycles + 2);
+});
+
+test("a hill is carried over a pole and back", async () => {
+  const model = `${SHELL}
+    field V: vector at faces = coordinates.rotation((0, 1, 0))
+    let hill = exp(3 * (x / r - 1))
+    field T = hill
+    boundary T { all: dot(grad(T), normal) = 0 }
+    evolve to 2 * pi by fv.courant(V, 0.5) { solve T with time.rk2 { ddt(T) + div(fv.van_leer(V, T)) = 0 } }
+    report error = sqrt(mean((T - hill)^2)), kept = integral(T) / integral(hill)`;
+  const [coarse, fine] = [await runModel(model, { set: { n: 7 } }), await runModel(model, { set: { n: 14 } })];
+  // The limiter flattens the peak, which costs some of the second order.
+  expect(orderOf(coarse, fine, "error")).toBeGreaterThan(1.5);
+  expect(fine.reports.kept).toBeCloseTo(1, 2);
+});
+
+test("net rotation is found and removed", async () => {
+  const { reports } = await runModel(`${SHELL}
+    let straining = coordinates.from_cartesian((x, -y, 0))
+    field V: vector at faces = straining + coordinates.rotation((1, -2, 3))
+    report omega = coordinates.net_rotation(V)
+    coordinates.remove_rotation(V, r > 1.5)
+    report left = max(norm(V - straining))`);
+  expect(["x", "y", "z"].map((axis) => reports[`omega.${axis}`])).toEqual([1, -2, 3].map((x) => expect.closeTo(x, 4)));
+  expect(reports.left).toBeLessThan(0.05);
+});
+
+test.each(BACKENDS)("tracers cross the seam, and both patches see them, on %s", async (backend) => {
+  const { reports } = await runModel(
+    `${SHELL}
+    field V: vector at faces = coordinates.rotation((0, 1, 0))
+    particles dust { per_cell: (2, 2, 1) }
+    field start at dust = [x, y, z]
+    var count = dust.count
+    evolve to pi / 2 by pi / 40 { markers.advect(V, dust, markers.rk2) }
+    field height = basis.average(start[0] / r, basis.linear(dust), otherwise: 9)
+    report strayed = max(norm((x - start[2], y - start[1], z + start[0]))), lost = count - dust.count
+    report seeded = count, smeared = max(abs(height + z / r))`,
+    { backend },
+  );
+  expect(reports.strayed).toBeLessThan(0.03);
+  expect(reports.lost).toBe(0);
+  // All of one patch, and most of the other.
+  expect(reports.seeded / (24 * 8 * 2 * 4)).toBeCloseTo(1.86, 1);
+  expect(reports.smeared).toBeLessThan(0.06);
+});
+
+test("a field that the host writes between steps reaches the other patch", async () => {
+  const model = await startModel(`${SHELL}
+    field T
+    evolve to 3 by 1 { report steepest = max(abs(grad(T).x)) }`);
+  await model.step();
+  const { values, shape } = await model.read("T");
+  expect(shape).toEqual([2 * (24 + 4), 8 + 4, 2]);
+  const isOwn = (at) => [(at % 28) - 2, (Math.floor(at / 56) % 12) - 2].every((k, a) => k >= 0 && k < [24, 8][a]);
+  await model.write("T", values.map((_, at) => (isOwn(at) ? 5 : 0)));
+  await model.step();
+  expect(model.reports.steepest).toBe(0);
+  model.dispose();
+});
+
+test("a halo is refilled only when it is stale, and a coefficient's ahead of the loop", () => {
+  const { program } = compileText(
+    `${SHELL}
+    field k = exp(x)
+    field T = y
+    boundary T { all: T = 0 }
+    for pass in 1 .. 5 { T += 1e-3 * div(k * grad(T)); report flux = max(norm(k * grad(T))) }`,
+    { stopAfter: "halos" },
+  );
+  const refilled = (block) =>
+    block.flatMap(({ stores = [] }) => stores.flatMap(({ buffer, label }) => (buffer.pooled ? [label] : [])));
+  expect(refilled(program.body).sort()).toEqual(["T", "k"]);
+  expect(refilled(program.body.findLast(({ kind }) => kind === "loop").blocks[0])).toEqual(["T"]);
+});

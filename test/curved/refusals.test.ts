@@ -1,0 +1,45 @@
+import { expect, test } from "vitest";
+import { snapshotMistakes } from "../errors/snapshot.js";
+import { runModel } from "../support/model.js";
+
+const curved = (axes, system, rest = "") =>
+  `use coordinates, basis, fe, fv, levelset, vof\ngrid { ${axes}, curved: coordinates.${system} }\n${rest}\n`;
+const ring = (rest) => curved("phi: 0 .. 1, r: 1 .. 2, cells: 8", "polar", rest);
+const shell = (rest) => curved("r: 1 .. 2, cells: (24, 8, 4)", "yin_yang", rest);
+
+snapshotMistakes("curved", {
+  "a pole": curved("lon: 0 .. 1, lat: 0 .. 90 [deg], r: 1 .. 2, cells: 8", "spherical"),
+  "past a pole": curved("lat: -100 [deg] .. 0, r: 1 .. 2, cells: 8", "spherical_axisymmetric"),
+  "the centre": curved("r: 0 .. 6371 [km], cells: (24, 8, 8)", "yin_yang"),
+  "the axis": curved("r: -1 .. 1, z: 0 .. 1, cells: 8", "axisymmetric"),
+  "a singular system of one's own": `let bent = { scales: fn(a, b) = [b, 1], position: fn(a, b) = b * (cos(a), sin(a)) }
+grid { a: 0 .. 1, b: -1 .. 1, cells: 8, curved: bent }`,
+  "no system": "grid { x: 0 .. 1, cells: 8, curved: 3 }",
+  "a system with no position": "grid { a: 0 .. 1, cells: 8, curved: { scales: fn(a) = [1] } }",
+  "Cartesian axes": curved("x: 0 .. 1, y: 1 .. 2, cells: 8", "polar"),
+  "a missing axis": curved("lon: 0 .. 1, r: 1 .. 2, cells: 8", "spherical"),
+  "an axis that the system fixes": curved("lon: 0 .. 1, r: 1 .. 2, cells: 8", "yin_yang"),
+  "an angle in kilometres": curved("phi: 0 .. 1 [km], r: 1 [km] .. 2 [km], cells: 8", "polar"),
+  "a reversed axis": curved("phi: 0 .. 1, r: 2 .. 1, cells: 8", "polar"),
+  "a periodic radius": curved("phi: 0 .. 1, r: 1 .. 2 periodic, cells: 8", "polar"),
+  position: ring("field T = norm(position)"),
+  elements: ring("field T: scalar in fe.Q1"),
+  resizing: ring("resize(grid.min, 2 * grid.max)"),
+  "the volume of particles": ring("particles dust\nreport total = dust.volume"),
+  "a derivative at particles": ring("particles dust\nfield T\nreport most = max(grad(gather(T, basis.linear(dust))).x)"),
+  "a basis at a point": ring("field T\nreport probe = gather(T, basis.linear(basis.at((1, 1))))"),
+  "a level set": ring("field phi2 = r - 1.5\nreport most = max(levelset.curvature(phi2))"),
+  "a side between patches": shell("field T\nboundary T { left: T = 0 }"),
+  "a stencil wider than the halo": shell("field T = x\nfield far = shift(T, 0, 3)"),
+  "one component between patches": shell("field V: vector at faces\nfield u = V.x\nreport most = max(grad(u).y)"),
+  "a sampled vector": shell("field V: vector at faces\nreport probe = sample(V, (1.5, 0, 0))"),
+  "layers across patches": shell("field T = mean(x, layers(1))"),
+});
+
+test.each([
+  ["(8, 8, 8)", /too few cells along lon: 8/],
+  ["(24, 16, 8)", /twice as many along lon as along lat/],
+  ["(12, 3, 8)", /too few cells along lat: 3/],
+])("a shell of %s cells is refused", async (cells, message) => {
+  await expect(runModel(curved(`r: 1 .. 2, cells: ${cells}`, "yin_yang"))).rejects.toThrow(message);
+});

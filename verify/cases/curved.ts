@@ -1,0 +1,70 @@
+// Curved grids: their geometry, the order of their operators, and convection in a shell.
+import { absolute, atLeast, relative, type Case, type Row } from "../case.js";
+import { geoc } from "../geoc.js";
+
+const SYSTEMS = {
+  cylindrical: 16,
+  axisymmetric: 32,
+  polar: 32,
+  spherical: 16,
+  spherical_annulus: 32,
+  spherical_axisymmetric: 32,
+  yin_yang: 16,
+};
+/** Where two walls meet, the pressure of a staggered grid loses some of its order, in a box too. */
+const WITHOUT_CORNERS = ["polar", "spherical_annulus", "yin_yang"];
+
+async function orders(): Promise<Row[]> {
+  const rows: Row[] = [];
+  for (const [system, n] of Object.entries(SYSTEMS)) {
+    const run = (cells: number) => geoc("verify/models/curved_flow.geo", { set: { system, n: cells } });
+    const [coarse, fine] = [await run(n), await run(2 * n)];
+    for (const field of WITHOUT_CORNERS.includes(system) ? ["V", "P", "T"] : ["V", "T"]) {
+      rows.push({
+        quantity: `\`${system}\`: order of ${field}`,
+        reference: 1.9,
+        source: "A manufactured solution",
+        result: Number(Math.log2(coarse.reports[`${field}_error`] / fine.reports[`${field}_error`]).toFixed(2)),
+        tolerance: atLeast,
+        command: fine.command,
+      });
+    }
+  }
+  return rows;
+}
+
+async function geometry(): Promise<Row[]> {
+  const { reports, command } = await geoc("verify/models/shell_geometry.geo", { precision: "f64" });
+  const source = "Geometry";
+  return [
+    { quantity: "Strain rate of a rigid rotation", reference: 0, result: reports.strain, tolerance: absolute(1e-12) },
+    { quantity: "Area, in spheres", reference: 1, result: reports.area, tolerance: relative(1e-3) },
+    { quantity: "Nu of conduction, top", reference: 1, result: reports.above, tolerance: relative(1e-3) },
+    { quantity: "Nu of conduction, bottom", reference: 1, result: reports.below, tolerance: relative(1e-3) },
+  ].map((row) => ({ ...row, source, command }));
+}
+
+async function tetrahedral(): Promise<Row[]> {
+  const rows: Row[] = [];
+  const references = [
+    { contrast: 1, nusselt: 3.4949, v_rms: 32.6234 },
+    { contrast: 20, nusselt: 3.1526, v_rms: 25.76 },
+  ];
+  for (const { contrast, ...values } of references) {
+    const { reports, command } = await geoc("examples/shell_convection.geo", { set: { contrast } });
+    for (const [name, reference] of Object.entries(values)) {
+      rows.push({
+        quantity: `Contrast ${contrast}: \`${name}\``,
+        source: "Stemmer et al. (2006), as Tackley (2008) quotes it",
+        ...{ reference, result: reports[name], tolerance: relative(0.02), command },
+      });
+    }
+  }
+  return rows;
+}
+
+export default [
+  { name: "curved-orders", run: orders },
+  { name: "shell-geometry", run: geometry },
+  { name: "shell-convection", run: tetrahedral },
+] satisfies Case[];
