@@ -457,10 +457,11 @@ proc _null_spaces(operator, unknowns, modes) {
     turning.remove(residual)
     remove_given(residual)
   }
-  # Between patches, fluxes balance only to the error of the grid, whatever the sources.
-  let slack, leak = if grid.patches > 1 then [0.5 / grid.cells[1], 0.5 / grid.cells[1]^2] else [1e-3, 0]
+  # Between patches, fluxes balance only to the error of the grid. For a balance of mass, the flow itself sets the scale.
+  let slack = if grid.patches > 1 then 0.5 / grid.cells[1] else 1e-3
+  fn leak(k) = if grid.patches > 1 and k > 0 and rank(unknowns[0]) == 1 then slack else 0
   proc note_sources(sizes) {
-    sources = [max(sources[k], scaled(sizes.unbalanced[k] + leak * sizes.noise[k])) for k in indices(unknowns)]
+    sources = [max(sources[k], scaled(sizes.unbalanced[k] + leak(k) * sizes.noise[k])) for k in indices(unknowns)]
   }
   proc confirm() {
     assert turning.removed <= slack * sources[0], "these equations have no solution: their torques do not balance",

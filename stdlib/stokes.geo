@@ -252,14 +252,16 @@ proc _coupled_cycle(problem, cycle, sweeps) {
   }
 
   proc smooth() {
-    for axis in axes {
-      for k in 0 .. 1 { e[axis] += scaled(0.7 * weight[axis] * residual[axis]) where colour(2) == k }
+    for sweep in 1 .. sweeps {
+      for axis in axes {
+        for k in 0 .. 1 { e[axis] += scaled(0.7 * weight[axis] * residual[axis]) where colour(2) == k }
+      }
+      dp = scaled(stiffness * residual[dim])
+      e += components([yielding(linear.operator), dp])
     }
-    dp = scaled(stiffness * residual[dim])
-    e += components([yielding(linear.operator), dp])
   }
   proc relax(level, is_rising) {
-    for sweep in 1 .. sweeps * (if grid.levels == 1 then 2 else 1) * (if level == 0 then 1 else coarse_sweeps) {
+    for round in 1 .. (if grid.levels == 1 then 2 else 1) * (if level == 0 then 1 else coarse_sweeps) {
       hold_halos(e, smooth)
     }
   }
