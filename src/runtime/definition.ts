@@ -41,6 +41,19 @@ export interface AxisDefinition {
   cells: number;
   /** The fewest cells for which the stencils at the sides hold. */
   leastCells: number;
+  /** Set if it runs across overlapping patches. The rest is then of one patch, but an `Axis` counts the `cells` of all, with their halos. */
+  overlap?: { patches: number; halo: number };
+}
+
+/** How the box of a curved grid lies in space, in SI. */
+export interface Bending {
+  /** Of the coordinates. */
+  names: string[];
+  areLengths: boolean[];
+  /** The length in the box of a unit of each. */
+  arcs: number[];
+  /** The Cartesian point for one of the box. */
+  position(point: number[]): number[];
 }
 
 export interface Axis extends AxisDefinition {
@@ -49,6 +62,8 @@ export interface Axis extends AxisDefinition {
   leastWidth: number;
   /** On a stretched axis: how far along it a node lies, from 0 to 1, given how far it would on an even one. */
   stretch?: (even: number) => number;
+  /** On a curved grid. All axes share it. */
+  bending?: Bending;
 }
 
 export interface Magnitude {
@@ -139,6 +154,10 @@ export interface Definition<Params> {
     measure: Measure;
     site: Site;
     axes(params: Params): AxisDefinition[];
+    curved?: Pick<Bending, "names" | "areLengths"> & {
+      arcs(params: Params): number[];
+      position(params: Params, grid: Axis[], point: number[]): number[];
+    };
     stretches?: (((params: Params, even: number) => number) | undefined)[];
   };
   time: Measure;
