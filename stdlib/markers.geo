@@ -4,7 +4,7 @@
 #   markers.to_grid(eta, viscosity, rock, mean: "harmonic", support: "local")
 #   markers.advect(V, rock)
 #   markers.refill(rock)
-use basis, time
+use basis, solver
 
 # Assigns to grid fields, wherever each component lives, the `mean` of a value of the markers: "arithmetic",
 # "geometric" or "harmonic". With the `support` "linear", markers within a cell count by their nearness. With "local",
@@ -57,7 +57,7 @@ fn _spread(sums, weight) {
 # If `bounded`, a scalar gives that up where keeping it would make a new extreme, as it does beside a sharp jump.
 proc add_change(value, grid_field, before, particles, decay = 0, support = "linear", bounded = false) {
   let shape = _basis(particles, support)
-  let subgrid = time.decayed(decay) * (gather(substitute(grid_field, grid_field, before), shape) - value)
+  let subgrid = solver.decayed(decay) * (gather(substitute(grid_field, grid_field, before), shape) - value)
   field change like grid_field
   to_grid(change, subgrid, particles, support: support, within: false)
   change = grid_field - before - change

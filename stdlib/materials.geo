@@ -5,7 +5,7 @@
 #
 #   let salt = { density: 2200 [kg/m^3], viscosity: 1e18 [Pa s] }
 #   let fault = { ...rocks.upper_crust, friction: 10 [deg] }
-use time
+use solver
 
 let _R = 8.314462618 [J/mol K]
 # Creep is worked out in the logarithms of stress and strain rate, in these units, so that nothing can overflow.
@@ -112,7 +112,7 @@ fn melt_fraction(rock, T) = _melt(rock, T, 1)
 fn _melt(rock, T, k) {
   let range = max(rock.liquidus[k] - rock.solidus[k], 1 [K])
   let part, bend = [clamp((T - rock.solidus[k]) / range, 0, 1), clamp(-rock.melt_curve * range, -50, 50)]
-  if not rock.melts then 0 else if abs(bend) < 1e-6 then part else time.decayed(bend * part) / time.decayed(bend)
+  if not rock.melts then 0 else if abs(bend) < 1e-6 then part else solver.decayed(bend * part) / solver.decayed(bend)
 }
 
 # The density at P and T, from that at 0 °C and 0.1 MPa. Within the melting range it is a mixture of the solid at the

@@ -20,6 +20,9 @@ fn peak(value) = max(max(abs(part)) for part in components(value))
 # a / b, or zero where b is.
 fn ratio(a, b) = if b == 0 then 0 else a / b
 
+# 1 - exp(-x): the part that decays away in x times the time of decay. It keeps its digits where x is small.
+fn decayed(x) = if abs(x) < 0.02 then x * (1 - x / 2 * (1 - x / 3 * (1 - x / 4))) else 1 - exp(-min(x, 50))
+
 # The matrix of a correction problem, times a list of components.
 fn apply(problem, direction) = scaled(jacobian(problem.operator, problem.variables, scaled(direction)))
 

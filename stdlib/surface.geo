@@ -8,7 +8,7 @@
 #   }
 #   surface.advect(V, land)
 #   surface.diffuse(land, 10 [m^2/yr])
-use basis, markers, stokes, time
+use basis, markers, solver, stokes
 
 # A surface that starts at `height`, which may vary along the level axes. It gives a record, at centres, of:
 #
@@ -152,7 +152,7 @@ proc diffuse(land, diffusivity) {
 # scaled to supply just what is deposited.
 proc flatten(land, rate, level = 0, balanced = false) {
   assert rate >= 0, "the rate cannot be negative"
-  let change = (level - land.height) * time.decayed(rate * dt)
+  let change = (level - land.height) * solver.decayed(rate * dt)
   var gain = mean(max(change, 0))
   var loss = mean(max(-change, 0))
   var spare = mean(max(land.height - level, 0))

@@ -128,9 +128,6 @@ proc bdf2(system, solver = steady.auto) {
   last = dt
 }
 
-# 1 - exp(-x): the part that decays away in x times the time of decay. It keeps its digits where x is small.
-fn decayed(x) = if abs(x) < 0.02 then x * (1 - x / 2 * (1 - x / 3 * (1 - x / 4))) else 1 - exp(-min(x, 50))
-
 fn _at(q, u, state, time) = substitute(q, [u, t], [state, time])
 
 # The part of ddt(q) that comes from what earlier statements of this step did to other fields.

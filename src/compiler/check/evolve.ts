@@ -55,7 +55,8 @@ export function expandEvolve(context: Context, syntax: StatementOf<"evolve">): v
   const setsStep = allStatements([...context.body, ...context.here.block, ...opening, ...body]).some(
     setsTimeStep,
   );
-  if (!setsStep && (goal || step.timeStepped) && !context.failed) {
+  // A sketch has passed over the schemes, and one of those may set it.
+  if (!setsStep && (goal || step.timeStepped) && !context.failed && !context.sketch) {
     fail("nothing sets the time step", span, "add `by STEP`, or assign `dt = …` in the loop");
   }
 
