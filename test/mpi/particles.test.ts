@@ -106,3 +106,19 @@ test.each([
     expect(misfit(places, expected.places), `on ${ranks}`).toBeLessThan(1e-6);
   }
 });
+
+test("fields and particles cross between the patches of a sphere", async () => {
+  const model = `use coordinates, markers
+    grid { r: 1 .. 2, cells: (24, 8, 3), curved: coordinates.yin_yang }
+    field V: vector at faces = coordinates.rotation((0, 1, 0))
+    field T = x + y * z
+    boundary T { bottom, top: T = 0 }
+    particles dust where abs(lon) < 0.2 and abs(lat) < 0.2
+    evolve to pi / 2 by 0.1 {
+      markers.advect(V, dust, markers.rk2)
+      T += 0.001 * div(grad(T))
+    }
+    report south = mean(z / r, dust), heat = integral(T^2)`;
+  const [{ reports }] = await expectSameBits(space({ "model.geo": model }), ["2x2x1"], "--backend", "js");
+  expect(reports.south).toBeCloseTo(-1, 1);
+});

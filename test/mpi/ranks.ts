@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { expect } from "vitest";
 import type { CheckpointHead } from "../../src/cli/run/checkpoints.js";
 import { openCheckpoint } from "../../src/runtime/checkpoint/file.js";
+import { isLasting } from "../../src/runtime/checkpoint/state.js";
 import { sumsOf } from "../../src/runtime/gpu/packing.js";
 import { boxFrom } from "../../src/runtime/split/boxes.js";
 import { ON_THIS_MACHINE } from "../../bench/mpirun.js";
@@ -98,7 +99,9 @@ export async function expectSameBits(space: Workspace, splits: Ranks[], ...words
     const run = await runOn(space, ranks, "model.geo", ...words);
     const actual = stateIn(space.path(`on-${ranks}/model.checkpoint`));
     expect(Object.keys(actual)).toEqual(Object.keys(expected));
-    for (const name in expected) expect(misfit(actual[name], expected[name]), `${name} on ${ranks}`).toBe(0);
+    // The compiler's own work fields hold anything where they are not used.
+    for (const name of Object.keys(expected).filter(isLasting))
+      expect(misfit(actual[name], expected[name]), `${name} on ${ranks}`).toBe(0);
     expect(run.steps).toBe(one.steps);
     // A sum is taken in double precision, but in another order.
     for (const name in one.reports)
