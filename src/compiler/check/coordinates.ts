@@ -47,7 +47,7 @@ export function curveAxes(
   given: Axis[],
   units: Unit[],
 ): { axes: Axis[]; curved: Curvature } {
-  const { names, span } = system;
+  const { names } = system;
   const formal = names.map((_, axis) => boxCoordinate(axis));
   const at = (values: Expr[]): Value[] => values.map((value, axis) => scalar(value, units[axis]));
   const [min, max] = [given.map((axis) => axis.min), given.map((axis) => axis.max)];
