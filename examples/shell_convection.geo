@@ -5,7 +5,7 @@ use stokes, time, fv, coordinates
 param n = 16
 param Ra = 7000
 param contrast = 1
-param t_end = 1
+param t_end = 0.5
 
 let r_b, r_t = [1.22, 2.22]
 grid { r: r_b .. r_t, cells: (3 * n, n, n), curved: coordinates.yin_yang }
@@ -22,7 +22,7 @@ boundary T {
 
 let tau = 2 * contrast^(0.5 - T) * sym(grad(V))
 evolve to t_end {
-  solve V, P with stokes.multigrid {
+  solve V, P with stokes.multigrid(tol: 1e-3) {
     div(tau) - grad(P) + Ra * T * up = 0
     div(V) = 0
   }

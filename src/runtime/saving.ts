@@ -1,6 +1,7 @@
 // Gathers what a `save` names from the device, and hands it on as a frame.
 import { pointsIn, type Device, type Kernels, type Values } from "./backend.js";
 import { cellContent } from "./cell-frames.js";
+import { CurvedFrames } from "./curved-frames.js";
 import type { Axis, Measure, SavedField } from "./definition.js";
 import { closeParts, closePeriodic, frameField, type Component, type Spool, type Spooled } from "./frames.js";
 import { AXIS_NAMES, isOnNodes, nodesOf, shapeAt } from "./grid.js";
@@ -38,6 +39,7 @@ export class Saving {
   private readonly fetched: Component[] = [];
   /** Of the particles that are being saved. */
   private order: Uint32Array | undefined;
+  private readonly curved: CurvedFrames | undefined;
 
   /** `axes` are in SI. */
   constructor(
@@ -46,7 +48,10 @@ export class Saving {
     private readonly scales: Scales,
     private readonly device: Device,
     private readonly run: Surroundings,
-  ) {}
+  ) {
+    const bending = axes[0]?.bending;
+    this.curved = bending && new CurvedFrames(bending, axes, definition.grid!.measure.unit);
+  }
 
   private get sink(): FrameSink {
     return this.run.observer as FrameSink;
@@ -65,21 +70,25 @@ export class Saving {
       const isLarge = values.length * (this.fetched.length + 1) > MOST_IN_MEMORY;
       this.fetched.push(sink.spool && isLarge ? await sink.spool.keep([values]) : values);
     } else if (device.split) {
-      this.fetched.push(await this.readPiece(device.split, buffer, location));
+      this.curved?.refuseCuts(device.split.partition.lattice);
+      this.fetched.push(this.trimmed(await this.readPiece(device.split, buffer, location)));
     } else if (sink.save || sink.saveCells) {
       const [shape, closed] = [periodic, []].map((wraps) => shapeAt(location, this.axes, wraps));
       const spool = this.gridSpool;
       this.fetched.push(
         spool
-          ? await spool.keep(closeParts(device.stream(buffer, shape), shape, closed))
-          : closePeriodic(await device.read(buffer, shape), shape, closed),
+          ? await spool.keep(this.allTrimmed(closeParts(device.stream(buffer, shape), shape, closed)))
+          : this.trimmed(closePeriodic(await device.read(buffer, shape), shape, closed)),
       );
     }
   }
 
   async grid(fields: SavedField[]): Promise<void> {
     await this.sink.save?.(
-      { ...this.run.moment, axes: this.frameAxes, fields: this.filled(fields) },
+      {
+        ...{ ...this.run.moment, axes: this.frameAxes, fields: this.filled(fields) },
+        ...(this.curved && { axes: this.curved.frameAxes, curved: this.curved.curving }),
+      },
       this.partition,
     );
     this.finish();
@@ -114,7 +123,7 @@ export class Saving {
     await this.sink.saveParticles(
       {
         ...this.run.moment,
-        ...{ name: store.definition.name, axes: this.frameAxes, spacing: store.spacing },
+        ...{ name: store.definition.name, axes: this.curved?.bounds ?? this.frameAxes, spacing: store.spacing },
         positions: await store.positions(order),
         labels: pick(await store.read(store.definition.label), order) as Float64Array,
         fields: this.filled(fields),
@@ -137,6 +146,14 @@ export class Saving {
     );
     if (location) await split.reachNextNodes(buffer);
     return closePeriodic(await this.device.read(buffer, shape), shape, closed);
+  }
+
+  private trimmed(values: Values): Values {
+    return this.curved?.withoutHalos(values) ?? values;
+  }
+
+  private async *allTrimmed(parts: AsyncIterable<Values>): AsyncIterable<Values> {
+    for await (const part of parts) yield this.trimmed(part);
   }
 
   private filled(fields: SavedField[]): Spooled<Frame>["fields"] {

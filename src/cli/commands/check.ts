@@ -27,17 +27,20 @@ export function axesOf({ grid, leastCells }: Program): Axis[] {
   if (!grid) return [];
   const valueOf = (expr: Expr, even?: number): number =>
     Number(evaluate(expr, (leaf) => (leaf.op === "param" ? (leaf.param.value as number) : even)));
-  const axes = grid.axes.map(({ min, max, cells }, axis) => ({
+  const axes = grid.axes.map(({ min, max, cells, overlap }, axis) => ({
     min: valueOf(min),
     max: valueOf(max),
     cells: valueOf(cells),
     leastCells: leastCells[axis],
+    overlap,
   }));
   const site = renderLabels([{ span: grid.span }]);
   const stretches = grid.axes.map(
     ({ stretch }) => stretch && ((_: unknown, even: number) => valueOf(stretch.fraction, even)),
   );
-  const measured = measureAxes({ axes: () => axes, measure: grid.measure, site, stretches }, undefined);
+  // Only the names count here.
+  const curved = grid.curved && { names: grid.curved.names, areLengths: [], arcs: () => [], position: () => [] };
+  const measured = measureAxes({ axes: () => axes, measure: grid.measure, site, stretches, curved }, undefined);
   refuseLongAxes(measured, site);
   return measured;
 }

@@ -1,7 +1,7 @@
 // One run of a model into one folder.
 import { isDeepStrictEqual } from "node:util";
 import type { ParamValue } from "../../runtime/definition.js";
-import { describeCells, withUnit } from "../../runtime/grid.js";
+import { describeGrid, withUnit } from "../../runtime/grid.js";
 import type { LoadedModel } from "../../runtime/model.js";
 import { OutputError, type OutputFolder } from "../../runtime/output/folder.js";
 import { plural } from "../../runtime/output/format.js";
@@ -93,7 +93,7 @@ export class SingleRun {
     const model = await loadModel(start, this.flags, this.watcher.observer).finally(() =>
       clearTimeout(notice),
     );
-    const size = model.axes.length ? `${describeCells(model.axes.map((axis) => axis.cells))}, ` : "";
+    const size = model.axes.length ? `${describeGrid(model.axes)}, ` : "";
     console.error(`${name}: ${size}${identity.precision}, on ${model.backend} (${model.opened.description})`);
     return model;
   }

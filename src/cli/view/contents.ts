@@ -12,14 +12,16 @@ import { storedEntries } from "./stored-entries.js";
 
 export function listContents(program: Program): Contents {
   const statements = allStatements(program.body);
-  const stored = storedEntries(program);
+  // Only a `save` turns what is stored on a curved grid into its true shape.
+  const isCurved = Boolean(program.grid?.curved);
+  const stored = isCurved ? [] : storedEntries(program);
   const savedBy = (block: Statement[]): Entry[] =>
     allStatements(block).flatMap((each) => entriesSavedBy(each, stored));
   const saved = savedBy(program.body);
   const loops = statements.filter(({ kind }) => kind === "evolve");
   // What is saved only at the end would leave the page empty until then.
   const early = [...savedBy(loops), ...saved.filter(({ source }) => source === "field")];
-  const entries = [...early, ...stored, ...setsOf(statements), ...saved];
+  const entries = [...early, ...stored, ...(isCurved ? [] : setsOf(statements)), ...saved];
 
   const blocks = statements
     .filter(({ kind }) => kind === "every")

@@ -1,5 +1,6 @@
 // Runs a model as the page's controls say, and sends back what there is to see.
 import type { Observer, Progress, Report } from "../../runtime/observer.js";
+import { flattened } from "../../runtime/output/picture/flatten.js";
 import { ParamTable } from "../../runtime/params.js";
 import { describeFailure } from "../failure.js";
 import type { Controls, FromRunner, Layer, Layers, Phase, Setup } from "../messages.js";
@@ -136,7 +137,7 @@ export class Player {
       }
     };
     return {
-      save: keep,
+      save: (frame) => keep(frame.curved ? flattened(frame) : frame),
       saveCells: keep,
       saveParticles: (frame) => keep(frame, frame.name),
       report: (report) => {

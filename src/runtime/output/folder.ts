@@ -113,16 +113,18 @@ export class OutputFolder {
 
   /** In these three, the frame's arrays must stay as they are until the promise settles. */
   async save(frame: Spooled<Frame>, pieces?: InPieces): Promise<void> {
-    const format = pieces?.format ?? { extension: gridExtension(frame.axes), write: writeGrid };
+    const format = pieces?.format ?? { extension: gridExtension(frame), write: writeGrid };
     const fields = this.addFrame<Spooled<Frame>>({ kind: "grid" }, format, frame);
     if (pieces?.isWhole === false) return;
     // Loaded late, so that a run that saves nothing does not pay for it.
     const { drawPicture } = await import("./picture/picture.js");
     const { largePlanes } = await import("./large-planes.js");
+    const drawCurved = frame.curved && (await import("./picture/curved.js")).drawCurved;
     const outline = { ...frame, fields: [] };
     await this.addPictures(fields, (field) => [
       [field.name],
       (scales) => {
+        if (drawCurved) return drawCurved(outline, loadField(field), scales);
         if (isLoaded(field)) return drawPicture(outline, loadField(field), scales);
         const shown = largePlanes(frame.axes, field);
         return drawPicture(outline, shown.field, scales, shown.planes);

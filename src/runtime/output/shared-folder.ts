@@ -59,9 +59,9 @@ class SharedFolder {
           return this.gather(values, partition, closed(allCells(axes)), (rank) => closed(cellsOf(rank)));
         });
     const pieces = this.inPieces(partition, isWhole, {
-      extension: gridExtension(axes),
+      extension: gridExtension(frame),
       write: (path) => writeGrid(path, frame, cellsOf(this.team.rank)),
-      describe: (rank) => ` Extent="${extentOf(cellsOf(rank))}"`,
+      describe: (rank) => (frame.curved ? "" : ` Extent="${extentOf(cellsOf(rank))}"`),
     });
     if (pieces) await this.folder.save({ ...frame, fields }, pieces);
   }

@@ -1,4 +1,4 @@
-// One frame as a VTK XML file: an image if all its axes are even, and a rectilinear grid if not.
+// One frame as a VTK XML file: an image if all its axes are even, a rectilinear grid if not, and cells if it is curved.
 
 import { pointsIn } from "../backend.js";
 import type { Spooled } from "../frames.js";
@@ -6,8 +6,10 @@ import type { Frame, FrameAxis, FrameField } from "../observer.js";
 import { boxFrom, shapeOf, type Box } from "../split/boxes.js";
 import { axesWithin } from "./grid.js";
 import { element, fieldData, scalar, VtkFile, type Outline } from "./vtk-file.js";
+import { writeCurvedGrid } from "./vtu-curved.js";
 
-export const gridExtension = (axes: FrameAxis[]): string => (axes.some(({ nodes }) => nodes) ? "vtr" : "vti");
+export const gridExtension = ({ axes, curved }: Pick<Frame, "axes" | "curved">): string =>
+  curved ? "vtu" : axes.some(({ nodes }) => nodes) ? "vtr" : "vti";
 
 export const allCells = (axes: FrameAxis[]): Box => boxFrom(axes.map(({ cells }) => cells));
 
@@ -19,11 +21,9 @@ export const extentOf = (cells: Box): string =>
   ).join(" ");
 
 /** The values are those of `cells`. The outline is that of the whole grid. */
-export function writeGrid(
-  path: string,
-  { axes, fields, time }: Spooled<Frame>,
-  cells = allCells(axes),
-): Outline {
+export function writeGrid(path: string, frame: Spooled<Frame>, cells = allCells(frame.axes)): Outline {
+  if (frame.curved) return writeCurvedGrid(path, frame, cells);
+  const { axes, fields, time } = frame;
   const file = new VtkFile();
   const valuesAt = (place: FrameField["place"], tag: "PointData" | "CellData"): string[] => {
     const tuples = pointsIn(shapeOf(cells).map((count) => count + Number(place === "nodes")));
@@ -34,7 +34,7 @@ export function writeGrid(
     );
   };
   const piece = [...valuesAt("nodes", "PointData"), ...valuesAt("centres", "CellData")];
-  const isEven = gridExtension(axes) === "vti";
+  const isEven = gridExtension(frame) === "vti";
   if (!isEven) {
     const coordinates = inThreeDimensions(
       axesWithin(axes, cells).map(({ nodes }) => nodes!),

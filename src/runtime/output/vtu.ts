@@ -6,7 +6,7 @@ import { cellCount, latticeSize } from "./lattice.js";
 import { element, fieldData, points, scalar, VtkFile, type Outline } from "./vtk-file.js";
 
 /** VTK's numbers for a line, a quadrilateral and a hexahedron. */
-const LINEAR_TYPES = [3, 9, 12];
+export const LINEAR_TYPES = [3, 9, 12];
 const LAGRANGE_TYPES = [68, 70, 72];
 
 /**
@@ -54,7 +54,7 @@ function connectivity(frame: Spooled<CellFrame>): Int32Array {
   return list;
 }
 
-function vtkOrder(dimension: number, order: number): number[] {
+export function vtkOrder(dimension: number, order: number): number[] {
   const between = Array.from({ length: order - 1 }, (_, index) => index + 1);
   const indicesAt = (place: string): number[] => (place === "-" ? between : [Number(place) * order]);
   return PARTS[dimension - 1]

@@ -81,6 +81,10 @@ export class ParticleStore {
         new Float64Array(order.length).map((_, k) => min + width * (cell[order[k]] + fraction[order[k]])),
       );
     }
+    for (let k = 0; this.axes[0].bending && k < order.length; k++) {
+      const point = this.axes[0].bending.position(positions.map((along) => along[k]));
+      positions.forEach((along, axis) => (along[k] = point[axis]));
+    }
     return positions;
   }
 

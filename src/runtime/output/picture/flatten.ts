@@ -1,0 +1,25 @@
+// A frame of a curved grid as one that the pictures of straight and mapped grids can show.
+import type { CellFrame, Frame } from "../../observer.js";
+import { meshOf } from "../curved-mesh.js";
+import { isGlobe, mapOf } from "./globe.js";
+
+export const flattened = (frame: Frame): Frame | CellFrame => (isGlobe(frame) ? mapOf(frame).map : asCells(frame));
+
+/** Each cell has its own corners, and one value at them all. */
+export function asCells({ axes, curved, fields, ...moment }: Frame): CellFrame {
+  const { positions, corners } = meshOf(axes, curved!);
+  const size = 2 ** axes.length;
+  return {
+    ...moment,
+    axes: axes.map(({ cells }, axis) => ({ name: "xyz"[axis], min: 0, max: 1, cells, unit: curved!.unit })),
+    order: 1,
+    positions: positions.map((along) => Float64Array.from(corners, (node) => along[node])),
+    fields: fields.map((field) => ({
+      ...field,
+      components: field.components.map(({ name, values }) => ({
+        name,
+        values: Float64Array.from(corners, (_, at) => values[Math.floor(at / size)]),
+      })),
+    })),
+  };
+}
