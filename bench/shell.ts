@@ -16,14 +16,23 @@ export const shellAgainstBox =
     for (let round = 0; round < Math.min(rounds, 2); round++) {
       for (const shape of ["shell", "box"]) {
         const settings = Object.entries({ shape, n, steps }).map(([name, value]) => `--set=${name}=${value}`);
-        const run = geoc("run", "bench/models/shell.geo", "--backend=native", "--json", `--out=${out}`, ...settings);
+        const run = geoc(
+          "run",
+          "bench/models/shell.geo",
+          "--backend=native",
+          "--json",
+          `--out=${out}`,
+          ...settings,
+        );
         const { seconds, reports } = JSON.parse((await execute(run, cache)).stdout);
         const nanoseconds = (1e9 * seconds.evolve) / steps / (6 * n ** 3);
-        if (!(best[shape]?.nanoseconds < nanoseconds)) best[shape] = { nanoseconds, iterations: reports.iterations };
+        if (!(best[shape]?.nanoseconds < nanoseconds))
+          best[shape] = { nanoseconds, iterations: reports.iterations };
       }
     }
     const [shell, box] = [best.shell, best.box].map(
-      ({ nanoseconds, iterations }) => `${nanoseconds.toFixed(0)} ns, ${(iterations / steps).toFixed(1)} iterations`,
+      ({ nanoseconds, iterations }) =>
+        `${nanoseconds.toFixed(0)} ns, ${(iterations / steps).toFixed(1)} iterations`,
     );
     const ratio = best.shell.nanoseconds / best.box.nanoseconds;
     const row: Row = {

@@ -467,8 +467,7 @@ proc _null_spaces(operator, unknowns, modes) {
     sources = [max(sources[k], scaled(sizes.unbalanced[k] + leak(k) * sizes.noise[k])) for k in indices(unknowns)]
   }
   proc confirm() {
-    assert turning.removed <= slack * sources[0], "these equations have no solution: their torques do not balance",
-      "nothing holds the whole from turning; fix the velocity on a wall, or take the net torque out of the force"
+    turning.confirm(slack * sources[0])
     for k in indices(unknowns) {
       assert max(_share(unknowns, abs(excess), k)) <= slack * sources[k],
         "these equations have no solution: their sources and boundary fluxes do not balance",
@@ -483,8 +482,8 @@ proc _null_spaces(operator, unknowns, modes) {
 
 proc _no_rotations(operator, u) {
   proc detect() {}
-  proc remove(parts) {}
-  return { detect: detect, remove: remove, removed: 0 }
+  proc ignore(given) {}
+  return { detect: detect, remove: ignore, confirm: ignore }
 }
 
 # A curved grid may turn freely along a periodic axis, which is found by trial. A whole shell then turns every way.
@@ -515,5 +514,9 @@ proc _rigid_rotations(operator, u) {
     shares = [if is_shell or can_turn(k) then share(k) else 0 for k in axes]
     own -= scaled(sum(if is_shell or can_turn(k) then shares[k] * modes[k] else 0 * modes[k] for k in axes))
   }
-  return { detect: detect, remove: remove, removed: scaled(max(abs(shares))) }
+  proc confirm(allowed) {
+    assert max(abs(shares)) <= scaled(allowed), "these equations have no solution: their torques do not balance",
+      "nothing holds the whole from turning; fix the velocity on a wall, or take the net torque out of the force"
+  }
+  return { detect: detect, remove: remove, confirm: confirm }
 }

@@ -51,7 +51,9 @@ export class CurvedFrames {
         ),
       [[]],
     );
-    const points = Array.from({ length: patches }, (_, patch) => places.map((at) => positionAt(patch, at))).flat();
+    const points = Array.from({ length: patches }, (_, patch) =>
+      places.map((at) => positionAt(patch, at)),
+    ).flat();
     return this.axes.map((_, axis) => ({
       ...{ name: "xyz"[axis], cells: 1, unit: this.unit },
       min: points.reduce((least, point) => Math.min(least, point[axis]), Infinity),
@@ -62,8 +64,13 @@ export class CurvedFrames {
   /** `lattice` counts the ranks along each axis. */
   refuseCuts(lattice: number[]): void {
     if (!this.axes.some(({ overlap }, axis) => overlap && lattice[axis] > 1)) return;
-    const hint = `take at most ${this.axes.at(-1)!.cells} ranks, one for each layer of cells`;
-    throw new GeocError("usage", "overlapping patches cannot be saved from this many ranks", undefined, hint);
+    const hint = `split only the last axis, among at most ${this.axes.at(-1)!.cells} ranks`;
+    throw new GeocError(
+      "usage",
+      "overlapping patches cannot be saved when they are split sideways",
+      undefined,
+      hint,
+    );
   }
 
   /** Takes whole layers of values at centres. */

@@ -101,10 +101,7 @@ export class FieldAccess {
         spacing: this.axes.map(({ width, bending }, axis) => width / (bending?.arcs[axis] ?? 1)),
         ...(this.axes.some((axis) => axis.stretch) && {
           positions: shape.map((length, axis) =>
-            Array.from(
-              { length },
-              (_, index) => coordinatesAt([0, 0, 0].with(axis, index))[axis],
-            ),
+            Array.from({ length }, (_, index) => coordinatesAt([0, 0, 0].with(axis, index))[axis]),
           ),
         }),
       }),

@@ -131,6 +131,7 @@ export function positionAt(location: number, axes: Axis[], point: number[]): num
 }
 
 /** A point of the box as it lies in space. */
-export const inSpace = ([{ bending }]: Axis[], point: number[]): number[] => bending?.position(point) ?? point;
+export const inSpace = ([{ bending }]: Axis[], point: number[]): number[] =>
+  bending?.position(point) ?? point;
 
 export const withUnit = (value: number, unit: string): string => `${formatNumber(value)} ${unit}`.trimEnd();

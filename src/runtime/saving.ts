@@ -123,7 +123,11 @@ export class Saving {
     await this.sink.saveParticles(
       {
         ...this.run.moment,
-        ...{ name: store.definition.name, axes: this.curved?.bounds ?? this.frameAxes, spacing: store.spacing },
+        ...{
+          name: store.definition.name,
+          axes: this.curved?.bounds ?? this.frameAxes,
+          spacing: store.spacing,
+        },
         positions: await store.positions(order),
         labels: pick(await store.read(store.definition.label), order) as Float64Array,
         fields: this.filled(fields),

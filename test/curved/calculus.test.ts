@@ -14,22 +14,25 @@ const GRIDS = {
 };
 const gridOf = (name) => `use coordinates\ngrid { ${GRIDS[name][0]}, curved: coordinates.${name} }`;
 
-test.each(Object.keys(GRIDS))("%s: volumes, rigid rotation, a uniform pressure and the radius", async (name) => {
-  const [, volume, omega] = GRIDS[name];
-  const { reports } = await runModel(
-    `${gridOf(name)}
+test.each(Object.keys(GRIDS))(
+  "%s: volumes, rigid rotation, a uniform pressure and the radius",
+  async (name) => {
+    const [, volume, omega] = GRIDS[name];
+    const { reports } = await runModel(
+      `${gridOf(name)}
     field pressure = 3
     boundary pressure { all: pressure = 3 }
     let outward = coordinates.radius()
     report volume = integral(1), force = max(norm(div(pressure * I)))
     report strain = ${omega ? `max(norm(sym(grad(coordinates.rotation(${omega})))))` : 0}
     report trace = max(abs(tr(grad(x * outward)) - div(x * outward))), swelling = mean(div(outward))`,
-    { precision: "f64" },
-  );
-  expect(reports.volume / volume).toBeCloseTo(1, 2.5);
-  for (const name of ["force", "strain", "trace"]) expect(reports[name], name).toBeLessThan(1e-12);
-  expect(reports.swelling).toBeCloseTo(name === "polar" ? 2 : 3, 2);
-});
+      { precision: "f64" },
+    );
+    expect(reports.volume / volume).toBeCloseTo(1, 2.5);
+    for (const name of ["force", "strain", "trace"]) expect(reports[name], name).toBeLessThan(1e-12);
+    expect(reports.swelling).toBeCloseTo(name === "polar" ? 2 : 3, 2);
+  },
+);
 
 test("`div` is minus the adjoint of `grad`, for scalars and for tensors", async () => {
   const { reports } = await runModel(
@@ -64,12 +67,15 @@ test("`curl` of a rotation is twice its axis, and of a stream function has no di
   expect(ring.reports.off).toBeLessThan(0.03);
 });
 
-test.each(["spherical_annulus", "spherical_axisymmetric"])("%s: a flow converges at second order", async (system) => {
-  const run = (n) => runFile("verify/models/curved_flow.geo", { set: { system, n } });
-  const [coarse, fine] = [await run(8), await run(16)];
-  for (const name of ["V_error", "P_error", "T_error"])
-    expect(Math.log2(coarse.reports[name] / fine.reports[name]), name).toBeGreaterThan(1.85);
-});
+test.each(["spherical_annulus", "spherical_axisymmetric"])(
+  "%s: a flow converges at second order",
+  async (system) => {
+    const run = (n) => runFile("verify/models/curved_flow.geo", { set: { system, n } });
+    const [coarse, fine] = [await run(8), await run(16)];
+    for (const name of ["V_error", "P_error", "T_error"])
+      expect(Math.log2(coarse.reports[name] / fine.reports[name]), name).toBeGreaterThan(1.85);
+  },
+);
 
 test("conduction through the mantle, in physical units", async () => {
   const { reports } = await runModel(`use coordinates, convection, multigrid
@@ -116,13 +122,16 @@ test("a ring that one wall turns keeps its rotation", async () => {
 });
 
 test("a model may bring coordinates of its own", async () => {
-  const { reports } = await runModel(`
+  const { reports } = await runModel(
+    `
     let parabolic = {
       scales: fn(s, u) = [sqrt(s^2 + u^2), sqrt(s^2 + u^2)],
       position: fn(s, u) = (s * u, (u^2 - s^2) / 2),
     }
     grid { s: 1 .. 2, u: 1 .. 2, cells: 32, curved: parabolic }
-    report area = integral(1), laplacian = max(abs(div(grad(x^2 + 3 * y^2)) - 8))`, { precision: "f64" });
+    report area = integral(1), laplacian = max(abs(div(grad(x^2 + 3 * y^2)) - 8))`,
+    { precision: "f64" },
+  );
   expect(reports.area).toBeCloseTo(14 / 3, 3);
   expect(reports.laplacian).toBeLessThan(2e-3);
 });

@@ -37,7 +37,8 @@ test.each(BACKENDS)("scalars, vectors and tensors cross the seam, on %s", async 
     await runModel(model, { backend, set: { n: 16 } }),
     await runModel(model, { backend, set: { n: 32 } }),
   ];
-  for (const name of ["T_gap", "V_gap", "S_gap"]) expect(orderOf(coarse, fine, name), name).toBeGreaterThan(1.7);
+  for (const name of ["T_gap", "V_gap", "S_gap"])
+    expect(orderOf(coarse, fine, name), name).toBeGreaterThan(1.7);
   expect(fine.reports.pole).toBeCloseTo(1.25 ** 3, 1.5);
   expect(fine.reports.wind).toBeCloseTo(Math.sin(1), 1);
 });
@@ -49,7 +50,10 @@ test("multigrid keeps its pace across the seam, and the error falls at second or
     boundary T { all: T = exact }
     solve T with multigrid.cycles { div(grad(T)) = -1.75 * exact }
     report error = max(abs(T - exact)), cycles = solver.iterations`;
-  const [coarse, fine] = [await runModel(model, { set: { n: 7 } }), await runModel(model, { set: { n: 14 } })];
+  const [coarse, fine] = [
+    await runModel(model, { set: { n: 7 } }),
+    await runModel(model, { set: { n: 14 } }),
+  ];
   expect(orderOf(coarse, fine, "error")).toBeGreaterThan(1.85);
   expect(fine.reports.cycles).toBeLessThanOrEqual(coarse.reports.cycles + 2);
 });
@@ -62,7 +66,10 @@ test("a hill is carried over a pole and back", async () => {
     boundary T { all: dot(grad(T), normal) = 0 }
     evolve to 2 * pi by fv.courant(V, 0.5) { solve T with time.rk2 { ddt(T) + div(fv.van_leer(V, T)) = 0 } }
     report error = sqrt(mean((T - hill)^2)), kept = integral(T) / integral(hill)`;
-  const [coarse, fine] = [await runModel(model, { set: { n: 7 } }), await runModel(model, { set: { n: 14 } })];
+  const [coarse, fine] = [
+    await runModel(model, { set: { n: 7 } }),
+    await runModel(model, { set: { n: 14 } }),
+  ];
   // The limiter flattens the peak, which costs some of the second order.
   expect(orderOf(coarse, fine, "error")).toBeGreaterThan(1.5);
   expect(fine.reports.kept).toBeCloseTo(1, 2);
@@ -75,7 +82,9 @@ test("net rotation is found and removed", async () => {
     report omega = coordinates.net_rotation(V)
     coordinates.remove_rotation(V, r > 1.5)
     report left = max(norm(V - straining))`);
-  expect(["x", "y", "z"].map((axis) => reports[`omega.${axis}`])).toEqual([1, -2, 3].map((x) => expect.closeTo(x, 4)));
+  expect(["x", "y", "z"].map((axis) => reports[`omega.${axis}`])).toEqual(
+    [1, -2, 3].map((x) => expect.closeTo(x, 4)),
+  );
   expect(reports.left).toBeLessThan(0.05);
 });
 
@@ -106,8 +115,12 @@ test("a field that the host writes between steps reaches the other patch", async
   await model.step();
   const { values, shape } = await model.read("T");
   expect(shape).toEqual([2 * (24 + 4), 8 + 4, 2]);
-  const isOwn = (at) => [(at % 28) - 2, (Math.floor(at / 56) % 12) - 2].every((k, a) => k >= 0 && k < [24, 8][a]);
-  await model.write("T", values.map((_, at) => (isOwn(at) ? 5 : 0)));
+  const isOwn = (at) =>
+    [(at % 28) - 2, (Math.floor(at / 56) % 12) - 2].every((k, a) => k >= 0 && k < [24, 8][a]);
+  await model.write(
+    "T",
+    values.map((_, at) => (isOwn(at) ? 5 : 0)),
+  );
   await model.step();
   expect(model.reports.steepest).toBe(0);
   model.dispose();
@@ -126,4 +139,26 @@ test("a halo is refilled only when it is stale, and a coefficient's ahead of the
     block.flatMap(({ stores = [] }) => stores.flatMap(({ buffer, label }) => (buffer.pooled ? [label] : [])));
   expect(refilled(program.body).sort()).toEqual(["T", "k"]);
   expect(refilled(program.body.findLast(({ kind }) => kind === "loop").blocks[0])).toEqual(["T"]);
+});
+
+test("a free shell flows as the analytic solution does, with no net rotation", async () => {
+  // For this flow of degree 1, W(r) gives the radial velocity W x / r. W and W'' vanish on both walls, as free slip needs.
+  const { reports } = await runModel(`use coordinates, solver, stokes
+    grid { r: 1 .. 2, cells: (18, 6, 8), curved: coordinates.yin_yang }
+    let s, c, across = [sin(pi * (r - 1)), cos(pi * (r - 1)), coordinates.from_cartesian((1, 0, 0)) - x / r * up]
+    let exact = s * x / r * up + (s + pi * r * c / 2) * across
+    # r² W'''' + 8 r W''' + 8 W'' - 8 W' / r, over 2
+    let buoyancy = (pi^4 * r^2 * s - 8 * pi^3 * r * c - 8 * pi^2 * s - 8 * pi * c / r) / 2 * x / r
+    field V: vector at faces
+    field P
+    boundary V { all: stokes.free_slip(V) }
+    solve V, P with stokes.multigrid(tol: 1e-4) {
+      div(2 * sym(grad(V))) - grad(P) + buoyancy * up = 0
+      div(V) = 0
+    }
+    report error = sqrt(mean(dot(V - exact, V - exact)) / mean(dot(V, V))), cycles = solver.iterations
+    report spin = norm(coordinates.net_rotation(V))`);
+  expect(reports.error).toBeLessThan(0.05);
+  expect(reports.cycles).toBeLessThanOrEqual(12);
+  expect(reports.spin).toBeLessThan(1e-5);
 });

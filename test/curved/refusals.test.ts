@@ -26,12 +26,16 @@ grid { a: 0 .. 1, b: -1 .. 1, cells: 8, curved: bent }`,
   elements: ring("field T: scalar in fe.Q1"),
   resizing: ring("resize(grid.min, 2 * grid.max)"),
   "the volume of particles": ring("particles dust\nreport total = dust.volume"),
-  "a derivative at particles": ring("particles dust\nfield T\nreport most = max(grad(gather(T, basis.linear(dust))).x)"),
+  "a derivative at particles": ring(
+    "particles dust\nfield T\nreport most = max(grad(gather(T, basis.linear(dust))).x)",
+  ),
   "a basis at a point": ring("field T\nreport probe = gather(T, basis.linear(basis.at((1, 1))))"),
   "a level set": ring("field phi2 = r - 1.5\nreport most = max(levelset.curvature(phi2))"),
   "a side between patches": shell("field T\nboundary T { left: T = 0 }"),
   "a stencil wider than the halo": shell("field T = x\nfield far = shift(T, 0, 3)"),
-  "one component between patches": shell("field V: vector at faces\nfield u = V.x\nreport most = max(grad(u).y)"),
+  "one component between patches": shell(
+    "field V: vector at faces\nfield u = V.x\nreport most = max(grad(u).y)",
+  ),
   "a sampled vector": shell("field V: vector at faces\nreport probe = sample(V, (1.5, 0, 0))"),
   "layers across patches": shell("field T = mean(x, layers(1))"),
 });

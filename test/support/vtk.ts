@@ -173,6 +173,7 @@ function unstructuredReader(): Reader {
     );
     const image = vtkImageData.newInstance();
     vtkXMLReader.processFieldData(pointCount, find("PointData"), image.getPointData() as never, ...encoding);
+    vtkXMLReader.processFieldData(cellCount, find("CellData"), image.getCellData() as never, ...encoding);
     const { connectivity, offsets, types } = decode("Cells");
     const cells = Array.from({ length: cellCount }, (_, cell) => ({
       type: types[cell],

@@ -24,7 +24,9 @@ async function orders(): Promise<Row[]> {
         quantity: `\`${system}\`: order of ${field}`,
         reference: 1.9,
         source: "A manufactured solution",
-        result: Number(Math.log2(coarse.reports[`${field}_error`] / fine.reports[`${field}_error`]).toFixed(2)),
+        result: Number(
+          Math.log2(coarse.reports[`${field}_error`] / fine.reports[`${field}_error`]).toFixed(2),
+        ),
         tolerance: atLeast,
         command: fine.command,
       });
@@ -37,7 +39,12 @@ async function geometry(): Promise<Row[]> {
   const { reports, command } = await geoc("verify/models/shell_geometry.geo", { precision: "f64" });
   const source = "Geometry";
   return [
-    { quantity: "Strain rate of a rigid rotation", reference: 0, result: reports.strain, tolerance: absolute(1e-12) },
+    {
+      quantity: "Strain rate of a rigid rotation",
+      reference: 0,
+      result: reports.strain,
+      tolerance: absolute(1e-12),
+    },
     { quantity: "Area, in spheres", reference: 1, result: reports.area, tolerance: relative(1e-3) },
     { quantity: "Nu of conduction, top", reference: 1, result: reports.above, tolerance: relative(1e-3) },
     { quantity: "Nu of conduction, bottom", reference: 1, result: reports.below, tolerance: relative(1e-3) },

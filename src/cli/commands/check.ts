@@ -39,8 +39,16 @@ export function axesOf({ grid, leastCells }: Program): Axis[] {
     ({ stretch }) => stretch && ((_: unknown, even: number) => valueOf(stretch.fraction, even)),
   );
   // Only the names count here.
-  const curved = grid.curved && { names: grid.curved.names, areLengths: [], arcs: () => [], position: () => [] };
-  const measured = measureAxes({ axes: () => axes, measure: grid.measure, site, stretches, curved }, undefined);
+  const curved = grid.curved && {
+    names: grid.curved.names,
+    areLengths: [],
+    arcs: () => [],
+    position: () => [],
+  };
+  const measured = measureAxes(
+    { axes: () => axes, measure: grid.measure, site, stretches, curved },
+    undefined,
+  );
   refuseLongAxes(measured, site);
   return measured;
 }

@@ -3,6 +3,7 @@ import type { Span } from "../diagnostic.js";
 import { and, rewriter, select, type Rewriter } from "../ir/build.js";
 import type { Curvature } from "../ir/curved.js";
 import { node } from "../ir/expr.js";
+import { N, type Box } from "../ir/grid.js";
 import { insideBox } from "../ir/kernel.js";
 import { LATERAL } from "../ir/patches.js";
 import { allStatements, mapExpressions } from "../ir/program.js";
@@ -214,15 +215,19 @@ class HaloKeeper {
 
   /** What is stored in a halo does not count, and may be anything, unless the halo is held. */
   private guarded(sweep: StatementOf<"sweep">, held: Buffer[]): Statement {
+    const { halo } = this.curved.patches!;
+    const ownRows = (box: Box): Box => (box[1]?.[1] === N - 1 ? box.with(1, [halo, N - halo]) : box);
+    const folds = sweep.folds.map((fold) => ({ ...fold, box: ownRows(fold.box) }));
     const stores = sweep.stores.map((store) => {
-      const { buffer, value, box, location } = store;
+      const { buffer, value, location } = store;
       if (!hasHalo(buffer)) return store;
+      const box = ownRows(store.box);
       const isOwned = this.refiller.isOwned(location);
       return held.includes(buffer)
         ? { ...store, value: select(isOwned, value, node({ op: "load", buffer, offset: [0, 0, 0] })) }
-        : { ...store, guard: and(insideBox(box), isOwned) };
+        : { ...store, box, guard: and(insideBox(box), isOwned) };
     });
-    return mapExpressions({ ...sweep, stores }, this.expand);
+    return mapExpressions({ ...sweep, stores, folds }, this.expand);
   }
 }
 

@@ -40,5 +40,10 @@ function isLeftHanded({ positions, corners }: CurvedMesh): boolean {
         : Number(axis === part),
     ),
   );
-  return a.reduce((sum, part, k) => sum + part * (b[(k + 1) % 3] * c[(k + 2) % 3] - b[(k + 2) % 3] * c[(k + 1) % 3]), 0) < 0;
+  return (
+    a.reduce(
+      (sum, part, k) => sum + part * (b[(k + 1) % 3] * c[(k + 2) % 3] - b[(k + 2) % 3] * c[(k + 1) % 3]),
+      0,
+    ) < 0
+  );
 }

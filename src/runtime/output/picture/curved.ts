@@ -16,4 +16,3 @@ export function drawCurved(frame: Frame, field: FrameField, scales?: ScaleChoose
   const [shown] = map.fields;
   return drawPicture(map, shown, scales, [{ ...planesOf(map.axes, shown)[0], cut }]);
 }
-

@@ -3,7 +3,8 @@ import type { CellFrame, Frame } from "../../observer.js";
 import { meshOf } from "../curved-mesh.js";
 import { isGlobe, mapOf } from "./globe.js";
 
-export const flattened = (frame: Frame): Frame | CellFrame => (isGlobe(frame) ? mapOf(frame).map : asCells(frame));
+export const flattened = (frame: Frame): Frame | CellFrame =>
+  isGlobe(frame) ? mapOf(frame).map : asCells(frame);
 
 /** Each cell has its own corners, and one value at them all. */
 export function asCells({ axes, curved, fields, ...moment }: Frame): CellFrame {

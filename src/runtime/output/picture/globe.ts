@@ -26,7 +26,10 @@ export function mapOf(frame: Frame): { map: Frame; cut: Plane["cut"] } {
       values: Float64Array.from(cells, (cell) => values[layer * inLayer + cell]),
     }));
     if (field.kind === "vector" && components.length === 3)
-      turnToCompass(mapAxes, components.map(({ values }) => values));
+      turnToCompass(
+        mapAxes,
+        components.map(({ values }) => values),
+      );
     return { ...field, components };
   };
   return {
@@ -40,7 +43,9 @@ const centreOf = (axis: FrameAxis, cell: number): number =>
 
 /** The cosine and the sine at each centre. */
 const bearingsOf = (axis: FrameAxis): number[][] =>
-  Array.from({ length: axis.cells }, (_, cell) => [Math.cos, Math.sin].map((part) => part(centreOf(axis, cell))));
+  Array.from({ length: axis.cells }, (_, cell) =>
+    [Math.cos, Math.sin].map((part) => part(centreOf(axis, cell))),
+  );
 
 function turnToCompass(axes: FrameAxis[], [x, y, z]: Float64Array[]): void {
   const [columns, rows] = axes.map(bearingsOf);
@@ -61,7 +66,8 @@ function nearestCells({ axes: [along, across], curved }: Frame): Int32Array {
   const own = along.cells / patches;
   const [columns, rows] = WORLD.map(bearingsOf);
   const step = Math.PI / rows.length;
-  const reach = Math.hypot((along.max - along.min) / own, (across.max - across.min) / across.cells) / 2 + step;
+  const reach =
+    Math.hypot((along.max - along.min) / own, (across.max - across.min) / across.cells) / 2 + step;
   const cells = new Int32Array(columns.length * rows.length);
   const nearness = new Float64Array(cells.length).fill(-Infinity);
   for (let cell = 0; cell < along.cells * across.cells; cell++) {
