@@ -112,6 +112,7 @@ proc _move_with_box(V, particles, path) {
 
 # Turns a symmetric tensor of the markers, such as a stress, with the flow for `dt`.
 proc rotate(tensor, V, particles) {
+  assert not grid.curved, "markers cannot carry a tensor on a curved grid", "its axes would have to turn with them"
   field spin = dt * skew(grad(mirrored(V)))
   let W = gather(spin, basis.linear(particles))
   let half = sqrt(dot(W, W) / 8)
@@ -124,6 +125,11 @@ proc rotate(tensor, V, particles) {
 # The number of markers in each cell.
 fn count(particles) = scatter(fn(w) = w, basis.nearest(particles), centres)
 
+proc _need_one_patch() {
+  assert grid.patches == 1, "markers cannot be refilled or merged on overlapping patches",
+    "seed more `per_cell` instead"
+}
+
 fn _seeded(particles) = product(components(particles.per_cell))
 
 fn _in_cell(value, particles) = gather(value, basis.nearest(particles))
@@ -132,6 +138,7 @@ fn _in_cell(value, particles) = gather(value, basis.nearest(particles))
 # fields, of the marker nearest to its place. A gap is filled from its rim inwards, until no cell is empty.
 proc refill(particles, least = ceil(_seeded(particles) / 3), within = true) {
   assert least >= 1, "`least` must be at least 1"
+  _need_one_patch()
   kept var turn = 0
   field held = count(particles)
   field is_sparse = held < least and within
@@ -198,6 +205,7 @@ fn _short_of_walls(offset, particles) {
 # position and the means of `fields`, and keeps its other fields.
 proc merge(particles, phase = 0, fields = [], most = 2 * _seeded(particles)) {
   assert most >= 1, "`most` must be at least 1"
+  _need_one_patch()
   let cell = basis.nearest(particles)
   kept var turn = 0
   field is_crowded = count(particles) > most

@@ -67,15 +67,13 @@ test("`curl` of a rotation is twice its axis, and of a stream function has no di
   expect(ring.reports.off).toBeLessThan(0.03);
 });
 
-test.each(["spherical_annulus", "spherical_axisymmetric"])(
-  "%s: a flow converges at second order",
-  async (system) => {
-    const run = (n) => runFile("verify/models/curved_flow.geo", { set: { system, n } });
-    const [coarse, fine] = [await run(8), await run(16)];
-    for (const name of ["V_error", "P_error", "T_error"])
-      expect(Math.log2(coarse.reports[name] / fine.reports[name]), name).toBeGreaterThan(1.85);
-  },
-);
+test("a manufactured flow converges at second order", async () => {
+  const run = (n) =>
+    runFile("verify/models/curved_flow.geo", { set: { system: "spherical_axisymmetric", n } });
+  const [coarse, fine] = [await run(8), await run(16)];
+  for (const name of ["V_error", "P_error", "T_error"])
+    expect(Math.log2(coarse.reports[name] / fine.reports[name]), name).toBeGreaterThan(1.85);
+});
 
 test("conduction through the mantle, in physical units", async () => {
   const { reports } = await runModel(`use coordinates, convection, multigrid

@@ -142,13 +142,13 @@ test("a halo is refilled only when it is stale, and a coefficient's ahead of the
 });
 
 test("a free shell flows as the analytic solution does, with no net rotation", async () => {
-  // For this flow of degree 1, W(r) gives the radial velocity W x / r. W and W'' vanish on both walls, as free slip needs.
+  // A flow of degree 1, with r V_r = f(r) x / r. f and f'' vanish on both walls, as free slip needs.
   const { reports } = await runModel(`use coordinates, solver, stokes
     grid { r: 1 .. 2, cells: (18, 6, 8), curved: coordinates.yin_yang }
     let s, c, across = [sin(pi * (r - 1)), cos(pi * (r - 1)), coordinates.from_cartesian((1, 0, 0)) - x / r * up]
-    let exact = s * x / r * up + (s + pi * r * c / 2) * across
-    # r² W'''' + 8 r W''' + 8 W'' - 8 W' / r, over 2
-    let buoyancy = (pi^4 * r^2 * s - 8 * pi^3 * r * c - 8 * pi^2 * s - 8 * pi * c / r) / 2 * x / r
+    let exact = s * x / r^2 * up + (s + pi * r * c) / (2 * r) * across
+    # r f'''' + 4 f''' - 4 f'' / r, over 2
+    let buoyancy = (pi^4 * r * s - 4 * pi^3 * c + 4 * pi^2 * s / r) / 2 * x / r
     field V: vector at faces
     field P
     boundary V { all: stokes.free_slip(V) }

@@ -47,7 +47,9 @@ export function curveAxes(
   given: Axis[],
   units: Unit[],
 ): { axes: Axis[]; curved: Curvature } {
-  const { names } = system;
+  const { names, span } = system;
+  const taken = names.find((name) => name !== "z" && context.builtins.holder(name));
+  if (taken) fail(`a coordinate cannot be called \`${taken}\``, span, "that name is built in; rename it");
   const formal = names.map((_, axis) => boxCoordinate(axis));
   const at = (values: Expr[]): Value[] => values.map((value, axis) => scalar(value, units[axis]));
   const [min, max] = [given.map((axis) => axis.min), given.map((axis) => axis.max)];

@@ -56,7 +56,7 @@ export function haloReadsOf(each: Statement, halo: number): HaloRead[] {
     for (const root of [term, condition]) visit(root, within(condition, CENTRES));
   for (const root of each.scatters?.flatMap(expressionsOfScatter) ?? []) visit(root, CENTRES);
 
-  const stranded = reads.find(({ buffer }) => buffer.exposed && isOnOneKindOfFace(buffer))?.buffer;
+  const stranded = reads.find(({ buffer }) => buffer.origin === "" && isOnOneKindOfFace(buffer))?.buffer;
   if (stranded) {
     const title = `\`${stranded.name}\` lives on one kind of face, so it cannot pass between patches`;
     fail(

@@ -4,9 +4,9 @@ import { and, rewriter, select, type Rewriter } from "../ir/build.js";
 import type { Curvature } from "../ir/curved.js";
 import { node } from "../ir/expr.js";
 import { N, type Box } from "../ir/grid.js";
-import { insideBox } from "../ir/kernel.js";
+import { insideBox, readFromElsewhere } from "../ir/kernel.js";
 import { LATERAL } from "../ir/patches.js";
-import { allStatements, mapExpressions } from "../ir/program.js";
+import { allStatements, expressionsOf, mapExpressions } from "../ir/program.js";
 import type { Buffer, Program, Statement, StatementOf } from "../ir/program.js";
 import { onEveryLevel } from "./geometry.js";
 import { haloReadsOf, hasHalo, isOnOneKindOfFace, type HaloRead } from "./halo-reads.js";
@@ -200,9 +200,10 @@ class HaloKeeper {
 
   private freshen(wanted: Rings, state: Freshness, setting: Setting, site: Span): Statement[] {
     const { isOnLevel, held, isTrial } = setting;
-    const stale = [...wanted].filter(
-      ([group, rings]) => !held.includes(group) && state.of(group)[Number(!isOnLevel)] < rings,
-    );
+    // No refill is shallower than the levels need, so none undoes another.
+    const stale = [...wanted]
+      .filter(([group, rings]) => !held.includes(group) && state.of(group)[Number(!isOnLevel)] < rings)
+      .map(([group, rings]): [Buffer, number] => [group, Math.max(rings, this.levelled.get(group) ?? 0)]);
     for (const [group, rings] of stale) state.groups.set(group, [rings, isOnLevel ? 0 : rings]);
     if (isTrial) return [];
     const kindOf = ([group, rings]: [Buffer, number]): string => `${group.wide},${rings}`;
@@ -217,11 +218,13 @@ class HaloKeeper {
   private guarded(sweep: StatementOf<"sweep">, held: Buffer[]): Statement {
     const { halo } = this.curved.patches!;
     const ownRows = (box: Box): Box => (box[1]?.[1] === N - 1 ? box.with(1, [halo, N - halo]) : box);
+    const swapped = readFromElsewhere(expressionsOf(sweep));
     const folds = sweep.folds.map((fold) => ({ ...fold, box: ownRows(fold.box) }));
     const stores = sweep.stores.map((store) => {
       const { buffer, value, location } = store;
       if (!hasHalo(buffer)) return store;
-      const box = ownRows(store.box);
+      // A buffer that trades places with a spare must be copied whole in a step that a batch skips.
+      const box = swapped.has(buffer) ? store.box : ownRows(store.box);
       const isOwned = this.refiller.isOwned(location);
       return held.includes(buffer)
         ? { ...store, value: select(isOwned, value, node({ op: "load", buffer, offset: [0, 0, 0] })) }
