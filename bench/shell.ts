@@ -2,42 +2,45 @@
 import type { Case, Row } from "./measure.js";
 import { execute, geoc, newFolder } from "./processes.js";
 
-interface Cost {
-  nanoseconds: number;
-  iterations: number;
-}
+/** A larger grid takes long, and is steady enough to need one round. */
+const MOST_LAYERS_TO_REPEAT = 16;
 
-/** `most` is the greatest ratio that is allowed. */
+/** `stepsAt` gives the steps to take for each number of layers. `most` is the greatest ratio that is allowed. */
 export const shellAgainstBox =
-  (n: number, steps: number, most: number): Case =>
+  (stepsAt: Record<number, number>, most: number): Case =>
   async (rounds) => {
     const [cache, out] = [newFolder(), newFolder()];
-    const best: Record<string, Cost> = {};
-    for (let round = 0; round < Math.min(rounds, 2); round++) {
-      for (const shape of ["shell", "box"]) {
-        const settings = Object.entries({ shape, n, steps }).map(([name, value]) => `--set=${name}=${value}`);
-        const run = geoc(
-          "run",
-          "bench/models/shell.geo",
-          "--backend=native",
-          "--json",
-          `--out=${out}`,
-          ...settings,
-        );
-        const { seconds, reports } = JSON.parse((await execute(run, cache)).stdout);
-        const nanoseconds = (1e9 * seconds.evolve) / steps / (6 * n ** 3);
-        if (!(best[shape]?.nanoseconds < nanoseconds))
-          best[shape] = { nanoseconds, iterations: reports.iterations };
-      }
-    }
-    const [shell, box] = [best.shell, best.box].map(
-      ({ nanoseconds, iterations }) =>
-        `${nanoseconds.toFixed(0)} ns, ${(iterations / steps).toFixed(1)} iterations`,
-    );
-    const ratio = best.shell.nanoseconds / best.box.nanoseconds;
-    const row: Row = {
-      measure: `time per cell and step, ${n} layers`,
-      ...{ geoc: shell, baseline: `${box} in a box`, ratio, target: `≤ ${most}×`, met: ratio <= most },
+    const costOf = async (shape: string, n: number): Promise<{ nanoseconds: number; text: string }> => {
+      const steps = stepsAt[n];
+      const settings = Object.entries({ shape, n, steps }).map(([name, value]) => `--set=${name}=${value}`);
+      const run = geoc(
+        "run",
+        "bench/models/shell.geo",
+        "--backend=native",
+        "--json",
+        `--out=${out}`,
+        ...settings,
+      );
+      const { seconds, reports } = JSON.parse((await execute(run, cache)).stdout);
+      const nanoseconds = (1e9 * seconds.evolve) / steps / (6 * n ** 3);
+      return {
+        nanoseconds,
+        text: `${nanoseconds.toFixed(0)} ns, ${(reports.iterations / steps).toFixed(0)} iterations`,
+      };
     };
-    return [row];
+    const rows: Row[] = [];
+    for (const n of Object.keys(stepsAt).map(Number)) {
+      const pairs: Awaited<ReturnType<typeof costOf>>[][] = [];
+      for (let round = 0; round < (n > MOST_LAYERS_TO_REPEAT ? 1 : Math.min(rounds, 2)); round++)
+        pairs.push([await costOf("shell", n), await costOf("box", n)]);
+      const [shell, box] = [0, 1].map(
+        (side) => pairs.map((pair) => pair[side]).sort((a, b) => a.nanoseconds - b.nanoseconds)[0],
+      );
+      const ratio = shell.nanoseconds / box.nanoseconds;
+      rows.push({
+        measure: `time per cell and step, ${n} layers`,
+        ...{ geoc: shell.text, baseline: box.text, ratio, target: `≤ ${most}×`, met: ratio <= most },
+      });
+    }
+    return rows;
   };

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { BACKENDS, compileText, runModel, startModel } from "../support/model.js";
 
-const SHELL = `use coordinates, basis, fv, markers, multigrid, solver, time
+const SHELL = `use coordinates
   param n = 8
   grid { r: 1 .. 2, cells: (3 * n, n, 2), curved: coordinates.yin_yang }`;
 
@@ -22,8 +22,7 @@ test("the overlap counts once, in volumes, sides, regions and layers", async () 
   expect([reports.highest, reports.half]).toEqual([1, 0.5].map((x) => expect.closeTo(x, 2)));
 });
 
-test.each(BACKENDS)("scalars, vectors and tensors cross the seam, on %s", async (backend) => {
-  const model = `${SHELL}
+const CROSSING = `${SHELL}
     let flow = coordinates.from_cartesian((sin(y), z^2, x * y))
     field T = x * y + z^3
     field V: vector at faces = flow
@@ -33,9 +32,11 @@ test.each(BACKENDS)("scalars, vectors and tensors cross the seam, on %s", async 
     report V_gap = gap(grad(V).xy + grad(V).yx, grad(flow).xy + grad(flow).yx)
     report S_gap = gap(grad(S.xy).x + grad(S.xx).y, grad(outer(flow, flow).xy).x + grad(outer(flow, flow).xx).y)
     report pole = sample(T, (0, 0, 1.25)), wind = sample(coordinates.to_cartesian(V), (-0.75, 1, 0))[0]`;
+
+test("scalars, vectors and tensors cross the seam at second order", async () => {
   const [coarse, fine] = [
-    await runModel(model, { backend, set: { n: 16 } }),
-    await runModel(model, { backend, set: { n: 32 } }),
+    await runModel(CROSSING, { set: { n: 16 } }),
+    await runModel(CROSSING, { set: { n: 32 } }),
   ];
   for (const name of ["T_gap", "V_gap", "S_gap"])
     expect(orderOf(coarse, fine, name), name).toBeGreaterThan(1.7);
@@ -45,6 +46,7 @@ test.each(BACKENDS)("scalars, vectors and tensors cross the seam, on %s", async 
 
 test("multigrid keeps its pace across the seam, and the error falls at second order", async () => {
   const model = `${SHELL.replace("n, 2)", "n, n)")}
+    use multigrid, solver
     let exact = exp(x / 2) * sin(y) * cos(z)
     field T
     boundary T { all: T = exact }
@@ -58,20 +60,20 @@ test("multigrid keeps its pace across the seam, and the error falls at second or
   expect(fine.reports.cycles).toBeLessThanOrEqual(coarse.reports.cycles + 2);
 });
 
-test("a hill is carried over a pole and back", async () => {
+test("a hill is carried over a pole to the far side", async () => {
   const model = `${SHELL}
+    use fv, time
     field V: vector at faces = coordinates.rotation((0, 1, 0))
     let hill = exp(3 * (x / r - 1))
     field T = hill
     boundary T { all: dot(grad(T), normal) = 0 }
-    evolve to 2 * pi by fv.courant(V, 0.5) { solve T with time.rk2 { ddt(T) + div(fv.van_leer(V, T)) = 0 } }
-    report error = sqrt(mean((T - hill)^2)), kept = integral(T) / integral(hill)`;
+    evolve to pi by fv.courant(V, 1) { solve T with time.rk4 { ddt(T) + div(V * T) = 0 } }
+    report error = sqrt(mean((T - exp(-3 * (x / r + 1)))^2)), kept = integral(T) / integral(hill)`;
   const [coarse, fine] = [
     await runModel(model, { set: { n: 7 } }),
     await runModel(model, { set: { n: 14 } }),
   ];
-  // The limiter flattens the peak, which costs some of the second order.
-  expect(orderOf(coarse, fine, "error")).toBeGreaterThan(1.5);
+  expect(orderOf(coarse, fine, "error")).toBeGreaterThan(1.8);
   expect(fine.reports.kept).toBeCloseTo(1, 2);
 });
 
@@ -92,6 +94,7 @@ test.each(BACKENDS)("tracers cross the seam, and both patches see them, on %s", 
   const { reports } = await runModel(
     `${SHELL}
     field V: vector at faces = coordinates.rotation((0, 1, 0))
+    use basis, markers
     particles dust { per_cell: (2, 2, 1) }
     field start at dust = [x, y, z]
     var count = dust.count

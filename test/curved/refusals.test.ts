@@ -3,7 +3,7 @@ import { snapshotMistakes } from "../errors/snapshot.js";
 import { runModel } from "../support/model.js";
 
 const curved = (axes, system, rest = "") =>
-  `use coordinates, basis, fe, fv, levelset, vof\ngrid { ${axes}, curved: coordinates.${system} }\n${rest}\n`;
+  `use coordinates\ngrid { ${axes}, curved: coordinates.${system} }\n${rest}\n`;
 const ring = (rest) => curved("phi: 0 .. 1, r: 1 .. 2, cells: 8", "polar", rest);
 const shell = (rest) => curved("r: 1 .. 2, cells: (24, 8, 4)", "yin_yang", rest);
 
@@ -23,14 +23,14 @@ grid { a: 0 .. 1, b: -1 .. 1, cells: 8, curved: bent }`,
   "a reversed axis": curved("phi: 0 .. 1, r: 2 .. 1, cells: 8", "polar"),
   "a periodic radius": curved("phi: 0 .. 1, r: 1 .. 2 periodic, cells: 8", "polar"),
   position: ring("field T = norm(position)"),
-  elements: ring("field T: scalar in fe.Q1"),
+  elements: ring("use elements\nfield T: scalar in elements.Q1"),
   resizing: ring("resize(grid.min, 2 * grid.max)"),
   "the volume of particles": ring("particles dust\nreport total = dust.volume"),
   "a derivative at particles": ring(
-    "particles dust\nfield T\nreport most = max(grad(gather(T, basis.linear(dust))).x)",
+    "use basis\nparticles dust\nfield T\nreport most = max(grad(gather(T, basis.linear(dust))).x)",
   ),
-  "a basis at a point": ring("field T\nreport probe = gather(T, basis.linear(basis.at((1, 1))))"),
-  "a level set": ring("field phi2 = r - 1.5\nreport most = max(levelset.curvature(phi2))"),
+  "a basis at a point": ring("use basis\nfield T\nreport probe = gather(T, basis.linear(basis.at((1, 1))))"),
+  "a level set": ring("use levelset\nreport most = max(levelset.curvature(r - 1.5))"),
   "a side between patches": shell("field T\nboundary T { left: T = 0 }"),
   "a stencil wider than the halo": shell("field T = x\nfield far = shift(T, 0, 3)"),
   "one component between patches": shell(

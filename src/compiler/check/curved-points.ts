@@ -1,7 +1,7 @@
 // Points on a curved grid: where a Cartesian one lies in the box, and how particles pass between overlapping patches.
 import { fail, type Span } from "../diagnostic.js";
 import * as build from "../ir/build.js";
-import type { Curvature } from "../ir/curved.js";
+import { metric, type Curvature } from "../ir/curved.js";
 import { ONE, TRUE, ZERO, type Expr } from "../ir/expr.js";
 import { cellsTo, clamp, firstCell, isInSecond, isWithin, LATERAL } from "../ir/patches.js";
 import { ownCells, passedInOther } from "../ir/patches.js";
@@ -116,4 +116,4 @@ export function inOtherPatch(
 
 /** The cells that a true length along an axis spans. */
 export const cellsIn = (curved: Curvature | undefined, length: Expr, axis: number): Expr =>
-  div(length, mul(curved?.scales[axis] ?? ONE, gridMeasure("width", axis)));
+  div(length, mul(metric(curved?.scales[axis] ?? ONE), gridMeasure("width", axis)));

@@ -53,6 +53,8 @@ export interface KernelStore {
   value: Expr;
   /** Where the value counts. Elsewhere it may be anything, even NaN, and may be stored or not. */
   guard: Expr;
+  /** The guard leaves out only the halos of patches. */
+  isWhole?: boolean;
   site: Span;
 }
 

@@ -156,8 +156,10 @@ export interface Store {
   /** How to name it if it goes wrong. */
   label: string;
   location: Location;
-  /** The particles that count. */
+  /** The particles that count, or the points that a patch owns. */
   guard?: Expr;
+  /** Its guard leaves out only halos, so no earlier value of the buffer is needed. */
+  isWhole?: boolean;
 }
 
 export type Scatter = KernelScatter;

@@ -46,9 +46,13 @@ export function formAtParticles(
     }
     case "shape":
     case "term":
-    case "metric":
     case "mirrored":
       return lower(expr.args[0]);
+    // A scale factor changes too slowly to need the digits of a wide position.
+    case "metric":
+      return build.rewriter((each, again) => (each.op === "wide" ? again(each.args[0]) : undefined))(
+        lower(expr.args[0]),
+      );
     case "derivative":
       return lower(slopeOf(discretiser, expr.args[0], expr.axis));
     case "gather":

@@ -3,10 +3,10 @@ import type { Span } from "../diagnostic.js";
 import { and, rewriter, select, type Rewriter } from "../ir/build.js";
 import type { Curvature } from "../ir/curved.js";
 import { node } from "../ir/expr.js";
-import { N, type Box } from "../ir/grid.js";
+import { N, wholeBox, type Box } from "../ir/grid.js";
 import { insideBox, readFromElsewhere } from "../ir/kernel.js";
 import { LATERAL } from "../ir/patches.js";
-import { allStatements, expressionsOf, mapExpressions } from "../ir/program.js";
+import { allStatements, expressionsOf, mapExpressions, periodicAxes } from "../ir/program.js";
 import type { Buffer, Program, Statement, StatementOf } from "../ir/program.js";
 import { onEveryLevel } from "./geometry.js";
 import { haloReadsOf, hasHalo, isOnOneKindOfFace, type HaloRead } from "./halo-reads.js";
@@ -225,10 +225,11 @@ class HaloKeeper {
       if (!hasHalo(buffer)) return store;
       // A buffer that trades places with a spare must be copied whole in a step that a batch skips.
       const box = swapped.has(buffer) ? store.box : ownRows(store.box);
+      const isWhole = String(store.box) === String(wholeBox(buffer.location, periodicAxes(this.program)));
       const isOwned = this.refiller.isOwned(location);
       return held.includes(buffer)
         ? { ...store, value: select(isOwned, value, node({ op: "load", buffer, offset: [0, 0, 0] })) }
-        : { ...store, box, guard: and(insideBox(box), isOwned) };
+        : { ...store, box, isWhole, guard: and(insideBox(box), isOwned) };
     });
     return mapExpressions({ ...sweep, stores, folds }, this.expand);
   }

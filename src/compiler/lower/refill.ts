@@ -49,7 +49,7 @@ export class Refiller {
     const stores = [...this.tables.values()];
     return [...new Set(stores.map(({ location }) => location))].map((location) => {
       const alike = stores.filter((store) => store.location === location);
-      return statement({ kind: "sweep", stores: alike, folds: [], wide: true }, alike[0].site);
+      return statement({ kind: "sweep", stores: alike, folds: [], wide: false }, alike[0].site);
     });
   }
 

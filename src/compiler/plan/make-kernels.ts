@@ -85,14 +85,14 @@ function fromSweep(program: Program, sweep: StatementOf<"sweep">): { kernel: Ker
   // A field that is read from its neighbours is written to a spare buffer, which then takes its place.
   const stencilled = readFromElsewhere(expressionsOf(sweep));
   const swaps: Kernel["swaps"] = [];
-  const stores = sweep.stores.map(({ buffer, value, box, site, guard = insideBox(box) }) => {
+  const stores = sweep.stores.map(({ buffer, value, box, site, guard = insideBox(box), isWhole }) => {
     // A save may be using the first spare.
     const taken =
       swaps.filter(([other]) => other.wide === buffer.wide).length +
       Number(sweep.stores.some((store) => store.buffer.spare));
     const target = stencilled.has(buffer) ? spareBuffer(program, buffer.wide, taken, site) : buffer;
     if (target !== buffer) swaps.push([buffer, target]);
-    return { buffer: target, value, guard, site };
+    return { buffer: target, value, guard, site, isWhole };
   });
   const folds = sweep.folds.map(({ variable, fold, term, condition, box, site }) => ({
     ...{ slot: variable.slot!, fold, term, site },

@@ -77,9 +77,9 @@ export function usesOf(kernel: Kernel, periodic: boolean[]): Map<Buffer, boolean
     ...scatters.map(({ buffer }) => buffer),
   ];
   return new Map([
-    ...stores.map(({ buffer, guard }): [Buffer, boolean] => [
+    ...stores.map(({ buffer, guard, isWhole }): [Buffer, boolean] => [
       buffer,
-      gate === undefined && guard === insideBox(wholeBox(buffer.location, periodic)),
+      gate === undefined && (isWhole ?? guard === insideBox(wholeBox(buffer.location, periodic))),
     ]),
     ...needed.map((buffer): [Buffer, boolean] => [buffer, false]),
   ]);
