@@ -5,7 +5,7 @@ use stokes, time, fv, coordinates
 param n = 16
 param Ra = 7000
 param contrast = 1
-param t_end = 0.5
+param t_end = 0.4
 
 let r_b, r_t = [1.22, 2.22]
 grid { r: r_b .. r_t, cells: (3 * n, n, n), curved: coordinates.yin_yang }
