@@ -3,10 +3,10 @@ import { absolute, atLeast, relative, type Case, type Row } from "../case.js";
 import { geoc } from "../geoc.js";
 
 const SYSTEMS = {
-  cylindrical: 16,
+  cylindrical: 32,
   axisymmetric: 32,
   polar: 32,
-  spherical: 16,
+  spherical: 32,
   spherical_annulus: 32,
   spherical_axisymmetric: 32,
   yin_yang: 16,
