@@ -151,7 +151,7 @@ export const CASES: Record<string, Case> = {
     speed: 0.95,
   }),
   "mpm3d-growth": asItGrows({ ...MPM_3D, precision: "f32", n: 32, largerN: 72, drift: 1.5, bytesEach: 300 }),
-  shell: shellAgainstBox({ 16: 20, 48: 4 }, 2),
+  shell: shellAgainstBox({ 16: 15, 48: 3 }, 2),
   markers: costPerMarker([80, 256, 792], 1.5, 150),
   "multigrid-cycles2d": cycleCounts(2, [64, 256, 1024], 6),
   "multigrid-cycles3d": cycleCounts(3, [32, 64, 128], 6),
