@@ -2,7 +2,8 @@
 #
 # A basis is a function of `stagger`, which says where the grid's points lie within a cell along each axis:
 # 0 for nodes and 0.5 for centres. It gives a list of a particle's points: each has an `index`, a `weight`, and
-# the weight's `gradient`.
+# the weight's `gradient`. On a quadtree it has a number, `point`, in place of the `index`.
+use quadtree
 
 # Stands in for particles at any point, so that the grid can gather from itself: `linear(at(position - dt * V))`.
 # It gives the point's `cell`, and the `fraction` of the way across it.
@@ -65,7 +66,10 @@ fn _around(point, level = 0) {
 }
 
 # The nearest point takes all. With centres, that is the particle's cell.
-fn nearest(particles) = fn(stagger) {
+fn nearest(particles) = if grid.adaptive then quadtree.nearest(quadtree.leaf_at(particles.cell, particles.fraction))
+  else _nearest(particles)
+
+fn _nearest(particles) = fn(stagger) {
   let ahead = stack([if stagger[a] == 0 then floor(particles.fraction[a] + 0.5) else 0 for a in axes])
   [{ index: particles.cell + ahead, weight: 1 }]
 }
@@ -74,7 +78,15 @@ fn nearest(particles) = fn(stagger) {
 fn linear(particles) = linear_at(particles, 0 * grid.spacing)
 
 # The linear basis at a point that lies `offset` from the particle.
-fn linear_at(particles, offset) = fn(stagger) = product_of([
+fn linear_at(particles, offset) = if grid.adaptive
+  then quadtree.linear(quadtree.leaf_at(particles.cell, [_in_declared_cells(particles, offset, a) for a in axes]))
+  else _linear_at(particles, offset)
+
+fn _in_declared_cells(particles, offset, a) {
+  particles.fraction[a] + offset[a] * grid.cells[a] / (grid.max[a] - grid.min[a])
+}
+
+fn _linear_at(particles, offset) = fn(stagger) = product_of([
   linear_along(particles.cell[a], particles.fraction[a] + offset[a] / grid.spacing[a] - stagger[a]) for a in axes
 ])
 

@@ -77,4 +77,5 @@ let limit = transport.limit
 let move_tracers = transport.move_tracers
 let tracer_ratio = transport.tracer_ratio
 let tracer_absolute = transport.tracer_absolute
+let control_tracers = transport.control_tracers
 let face_velocity = transport.face_velocity

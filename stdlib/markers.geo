@@ -4,7 +4,7 @@
 #   markers.to_grid(eta, viscosity, rock, mean: "harmonic", support: "local")
 #   markers.advect(V, rock)
 #   markers.refill(rock)
-use basis, solver
+use basis, quadtree, solver
 
 # Assigns to grid fields, wherever each component lives, the `mean` of a value of the markers: "arithmetic",
 # "geometric" or "harmonic". With the `support` "linear", markers within a cell count by their nearness. With "local",
@@ -48,7 +48,8 @@ fn _sum_at(part, value, shape) {
 
 # Carries a sum one cell further into a gap.
 fn _spread(sums, weight) {
-  fn around(value) = sum(shift(mirrored(value), a, -1) + shift(mirrored(value), a, 1) for a in axes)
+  fn next(value, a, way) = if grid.adaptive then quadtree.across(value, a, way) else shift(mirrored(value), a, way)
+  fn around(value) = sum(next(value, a, -1) + next(value, a, 1) for a in axes)
   if weight > 0 then sums else if around(weight) > 0 then around(sums) / around(weight) else 0
 }
 

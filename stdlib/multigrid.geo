@@ -5,7 +5,7 @@
 #   solve T with krylov.cg(preconditioner: multigrid.preconditioner(cycle: "W")) { … }
 #
 # The equations and their boundary conditions are rediscretised on each level, with averaged coefficients.
-use basis, elements, krylov, solver
+use basis, elements, krylov, quadtree, solver
 
 # V-cycles, accelerated by a Krylov method. The other options are those of `krylov`.
 proc auto(
@@ -23,7 +23,8 @@ proc cycles(
 
 # One cycle, with sweeps before and after each coarse correction. "V" and "W" are symmetric, as CG needs.
 proc preconditioner(problem, cycle = "V", sweeps = 2) {
-  let build = if in_elements(problem.fields) then _by_degree else _by_levels(smoother: _red_black)
+  let build = if in_elements(problem.fields) then _by_degree
+    else _by_levels(smoother: if grid.adaptive then _chebyshev else _red_black)
   return build(problem, cycle, sweeps)
 }
 
@@ -203,12 +204,24 @@ proc walk(cycle, relax, find_defect, descend, ascend) {
 }
 
 # Linear interpolation of a correction to `unknown`, from the next coarser level.
-fn prolonged(correction, unknown) = _near_walls(unknown) * gather(correction, _from_coarser(_linear), level: 1)
+fn prolonged(correction, unknown) {
+  let whole = if _hangs(unknown) then quadtree.filled(correction) else correction
+  _near_walls(unknown) * gather(whole, _from_coarser(_linear), level: 1)
+}
+
+fn _hangs(unknown) = grid.adaptive and stagger(unknown) == (0, 0)
 
 # Restriction is the transpose of that, in two halves: the first on the finer level, and the second on the coarser.
-fn _to_restrict(residual, unknown) = scaled(_near_walls(unknown) * volume() * residual)
+fn _to_restrict(residual, unknown) = scaled(_near_walls(unknown) * _volume_of(unknown) * residual)
 
-fn _restricted(defect) = scaled(gather(defect, _from_finer(_linear), level: -1) / volume())
+fn _restricted(defect) {
+  let sums = gather(defect, _from_finer(_linear), level: -1)
+  if not grid.adaptive then scaled(sums / volume())
+    else scaled(solver.ratio(if _hangs(defect) then quadtree.returned(sums) else sums, _volume_of(defect)))
+}
+
+fn _volume_of(value) = if not grid.adaptive then volume()
+  else quadtree.area(stagger(value)) / product(components(grid.max - grid.min))
 
 # The mean of the finer level's values, over the cells that they overlap.
 fn averaged(value) = _mean_of_finer(value, _overlap)
@@ -246,7 +259,7 @@ fn _near_walls(unknown) {
     fn reflection(way) = jacobian(scaled(mirrored(shift(unknown, a, way))), unknown, scaled(1))
     if grid.periodic[a] or stagger(unknown)[a] == 0 then 1 else 1 + outside * (reflection(-1) + reflection(1) - 2)
   }
-  product(along(a) for a in axes)
+  if grid.adaptive then 1 else product(along(a) for a in axes)
 }
 
 # A shape gives the weight of a coarse point at a fine one, from their distance and the fine width in coarse cells.
@@ -266,7 +279,8 @@ fn _among_coarse(fine, stagger, width, coarse_cells, axis) {
   if grid.periodic[axis] or stagger == 0 then place else clamp(place, 0, coarse_cells - 1)
 }
 
-fn _from_coarser(shape) = fn(stagger) = basis.product_of([_coarse_points(shape, a, stagger[a]) for a in axes])
+fn _from_coarser(shape) = if grid.adaptive then quadtree.from_coarser
+  else fn(stagger) = basis.product_of([_coarse_points(shape, a, stagger[a]) for a in axes])
 
 fn _coarse_points(shape, a, stagger) {
   let cells = cells_on(1)[a]
@@ -277,7 +291,8 @@ fn _coarse_points(shape, a, stagger) {
   [{ index: below, weight: near }, { index: below + 1, weight: 1 - near }]
 }
 
-fn _from_finer(shape) = fn(stagger) = basis.product_of([_fine_points(shape, a, stagger[a]) for a in axes])
+fn _from_finer(shape) = if grid.adaptive then quadtree.from_finer
+  else fn(stagger) = basis.product_of([_fine_points(shape, a, stagger[a]) for a in axes])
 
 fn _fine_points(shape, a, stagger) {
   let cells = cells_on(-1)[a]

@@ -8,7 +8,7 @@
 #
 # The viscosity is read from the equations, and may depend on V and P: it is then found by Picard's method.
 # In a closed box the pressure keeps the mean that it started with. The options are those of `krylov`.
-use krylov, multigrid as levels, pt as transient, solver
+use krylov, multigrid as levels, pt as transient, quadtree, solver
 
 # No shear stress, and no flow through the wall but the normal part of `velocity`.
 fn free_slip(V, velocity = 0 * V) {
@@ -61,10 +61,22 @@ proc auto(
   solver.refine(system, setup(system), linear, tol, max_iterations, null_space, widen, growth: 2)
 }
 
-# Overlapping patches spoil the symmetry.
+# Overlapping patches spoil the symmetry, and so do the split faces of a quadtree.
 proc _by_blocks(problem) {
-  let method = if grid.patches > 1 then krylov.bicgstab else krylov.minres
-  method(problem, _block_cycle)
+  let is_split = grid.adaptive and not in_elements(from_nodes(problem.fields, problem.fields))
+  let method = if grid.patches > 1 or is_split then krylov.bicgstab else krylov.minres
+  method(problem, if is_split then _block_triangle else _block_cycle)
+}
+
+# With no symmetry to keep, the velocity can answer to the new pressure too.
+proc _block_triangle(problem) {
+  let blocks = _blocks(problem)
+  let velocity = levels.preconditioner(blocks.velocity)
+  proc guess(r) {
+    let pressure = scaled(-blocks.viscosity * blocks.of_pressure(r))
+    return components([velocity(scaled(blocks.of_velocity(r)) - blocks.gradient(pressure)), pressure])
+  }
+  return guess
 }
 
 # A V-cycle for the velocity, and the viscosity for the pressure.
@@ -183,12 +195,12 @@ proc _velocity_solver(blocks, operator, y, load, reduction) {
 
 # Tackley's multigrid (2008, Phys. Earth Planet. Inter. 171, 7), accelerated by the Krylov method `linear`.
 # Its coarse grids cannot follow a sharp jump in viscosity. If it falters, the method of `auto` takes over,
-# as it does for finite elements.
+# as it does for finite elements and on a quadtree.
 proc multigrid(
   system, cycle = "F", sweeps = 2, tol = 1e-6, max_iterations = solver.default_cap(), null_space = [], widen = true,
   linear = krylov.gcr,
 ) {
-  if in_elements(system.unknowns) {
+  if in_elements(system.unknowns) or grid.adaptive {
     auto(system, tol, max_iterations, null_space, widen)
   } else {
     _coupled(system, cycle, sweeps, tol, max_iterations, null_space, widen, linear)
@@ -424,5 +436,7 @@ proc _weak_saddle_point(system) {
 fn _per_volume(sums) {
   fn is_on_wall(part, a) = stagger(part)[a] == 0 and not grid.periodic[a] and (side(a, false) or side(a, true))
   fn share(part, a) = if is_on_wall(part, a) then 0.5 else 1
-  [scaled(part / product(share(part, a) * grid.spacing[a] for a in axes)) for part in components(sums)]
+  fn over_volume(part) = if grid.adaptive then solver.ratio(part, quadtree.area(stagger(part)))
+    else part / product(share(part, a) * grid.spacing[a] for a in axes)
+  [scaled(over_volume(part)) for part in components(sums)]
 }

@@ -139,7 +139,29 @@ fn tracer_ratio(tracers, value, otherwise = basis.average(value, basis.linear(tr
 
 # The absolute method: the volume that the tracers in a cell stand for, over the cell's own.
 fn tracer_absolute(tracers, value = 1) {
-  scatter(fn(w) = w * value, basis.nearest(tracers), centres) / product(components(tracers.per_cell))
+  scatter(fn(w) = w * value, basis.nearest(tracers), centres) * 4^grid.depth / product(components(tracers.per_cell))
+}
+
+# Population control for the ratio method, after Leng and Zhong (2011), Geochem. Geophys. Geosyst. 12, Q04006. `ratio` is
+# the field of cells that the tracers' `kind` gave. Where there are over `most`, each is removed with a chance of a
+# half. A cell of one kind with fewer than `least` gains more of it at random places, as copies of tracers nearby.
+proc control_tracers(tracers, kind, ratio, least = 4, most = 30) {
+  assert 0 <= 2 * least <= most, "`most` must be at least twice `least`"
+  let cell = basis.nearest(tracers)
+  field count = scatter(fn(w) = w, cell, centres)
+  remove(tracers, gather(count, cell) > most and random(step, 1) < 0.5)
+  let is_pure = abs(ratio - round(ratio)) < 1e-4
+  for pass in 1 .. 8 {
+    count = scatter(fn(w) = w, cell, centres)
+    field lack = if is_pure and count < least then 1 else 0
+    if not any(lack > 0) { break }
+    let is_near = gather(located(lack, nodes), basis.linear(tracers)) > 0
+    duplicate(tracers, is_near and random(step, pass, 2) * gather(count, cell) < least)
+    fn leap(a) = (3 * random(step, pass, 3 + a) - 1.5) * gather(located(grid.spacing[a], centres), cell)
+    fn stays_inside(a) = grid.periodic[a] or grid.min[a] < tracers.position[a] + 1.001 * leap(a) < grid.max[a]
+    move(tracers, stack([if tracers.fresh and stays_inside(a) then leap(a) else 0 * leap(a) for a in axes]))
+    remove(tracers, tracers.fresh and (gather(lack, cell) == 0 or abs(gather(ratio, cell) - kind) > 0.5))
+  }
 }
 
 # The mean of the velocity across each face. The flow out of a cell is then just that of V itself.

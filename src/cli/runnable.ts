@@ -6,7 +6,7 @@ import type { BackendName } from "../runtime/backend.js";
 import { openBackend } from "../runtime/backends.js";
 import { digest, findCached, keepCached, type Runnable } from "./cache.js";
 import { BUILD, ROOT } from "./installation.js";
-import { compileModel, openModel, summariseParams, type ModelFlags } from "./load.js";
+import { compileModel, openModel, refuseTree, summariseParams, type ModelFlags } from "./load.js";
 import { DiskSources } from "./sources.js";
 
 /** With less C than this, building early does not repay opening the back end twice. */
@@ -23,6 +23,8 @@ export async function prepareModel(
   if (cached) return cached;
 
   const { program, warnings } = compileModel(main, sources, flags);
+  if (flags.team)
+    refuseTree(program, "a quadtree cannot run under MPI", "run it in one process, or remove `refinements`");
   const set = kernelSetOf(program, { split: Boolean(flags.team) });
   const c = printC(set);
   if (c.length > LONG_SOURCE && (backend === "native" || backend === "auto")) {

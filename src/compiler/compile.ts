@@ -16,6 +16,7 @@ import { dropMarks } from "./lower/precision.js";
 import { expandCellSums } from "./lower/quadrature.js";
 import { takeSnapshots } from "./lower/snapshots.js";
 import { expandGathers, hoistScatters } from "./lower/transfers.js";
+import { stageStencils } from "./lower/tree/stages.js";
 import { batchSteps } from "./plan/batch-steps.js";
 import { collectTerms } from "./plan/collect-terms.js";
 import { dropUnusedBuffers } from "./plan/drop-buffers.js";
@@ -36,6 +37,7 @@ const PASSES = {
   layers: hoistLayers,
   folds: hoistFolds,
   scatters: hoistScatters,
+  stages: stageStencils,
   gathers: expandGathers,
   halos: refillHalos,
   precision: dropMarks,

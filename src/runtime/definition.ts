@@ -3,6 +3,7 @@ import type { Kernels } from "./backend.js";
 import type { DataRequest } from "./data/request.js";
 import type { DisplayUnit, FrameField } from "./observer.js";
 import type { Run } from "./run.js";
+import type { TableColumn } from "./tree/table-names.js";
 
 /** Raised whenever generated code and the runtime stop understanding each other. */
 export const FORMAT = 1;
@@ -64,6 +65,12 @@ export interface Axis extends AxisDefinition {
   stretch?: (even: number) => number;
   /** On a curved grid. All axes share it. */
   bending?: Bending;
+}
+
+/** The buffers that the host fills with the tables of a quadtree. */
+export interface TreeDefinition {
+  refinements: number;
+  tables: (TableColumn & { buffer: number })[];
 }
 
 export interface Magnitude {
@@ -158,6 +165,7 @@ export interface Definition<Params> {
       arcs(params: Params): number[];
       position(params: Params, grid: Axis[], point: number[]): number[];
     };
+    tree?: TreeDefinition;
     stretches?: (((params: Params, even: number) => number) | undefined)[];
   };
   time: Measure;

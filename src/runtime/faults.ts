@@ -2,6 +2,7 @@
 import type { Axis, Measure, Output } from "./definition.js";
 import { AXIS_NAMES, inSpace, positionAt, withUnit } from "./grid.js";
 import type { ParticleStore } from "./particles/store.js";
+import type { AdaptiveGrid } from "./tree/adaptive-grid.js";
 
 const describePosition = (position: number[], { unit }: Measure): string =>
   position.map((at, axis) => `${AXIS_NAMES[axis]} = ${withUnit(at / unit.factor, unit.label)}`).join(", ");
@@ -13,6 +14,20 @@ export function describePoint(
   length: Measure,
 ): string {
   return `at ${describePosition(inSpace(axes, positionAt(location, axes, point)), length)} (point ${point.join(", ")})`;
+}
+
+/** The spare room past the last point repeats the first. */
+export function describeTreePoint(
+  { location = 0 }: Output,
+  point: number,
+  tree: AdaptiveGrid,
+  level: number,
+  length: Measure,
+): string {
+  const position = [0, 1]
+    .map((axis) => tree.positions(location, axis, level))
+    .map((all) => all[point] ?? all[0]);
+  return `at ${describePosition(position, length)}`;
 }
 
 export async function describeParticle(

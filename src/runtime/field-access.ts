@@ -6,6 +6,7 @@ import { scaleInPlace } from "./frames.js";
 import { AXIS_NAMES, positionAt, shapeAt } from "./grid.js";
 import { pick, type ParticleStore } from "./particles/store.js";
 import type { Scales } from "./scales.js";
+import type { AdaptiveGrid } from "./tree/adaptive-grid.js";
 
 export interface Field {
   /** Dense, x fastest. For particles, in the order of their ids. */
@@ -15,7 +16,10 @@ export interface Field {
   /** The position of the first point, and the distance between points. Both are empty for particles. */
   origin: number[];
   spacing: number[];
-  /** Only on a grid with a stretched axis, where `spacing` is a mean: the positions of the points along each axis. */
+  /**
+   * On a grid with a stretched axis, where `spacing` is a mean: the positions of the points along each axis. On a quadtree,
+   * whose points form one list as particles do: the x of each, and the y.
+   */
   positions?: number[][];
 }
 
@@ -43,12 +47,17 @@ export class FieldAccess {
     private readonly scales: Scales,
     private readonly device: Device,
     stores: ParticleStore[],
+    tree?: AdaptiveGrid,
   ) {
     for (const field of definition.fields) {
       const { points } = definition.kernels.plan.buffers[field.buffer];
       this.byName.set(
         field.name,
-        points === undefined ? this.onGrid(field) : this.onParticles(field, stores[points]),
+        points !== undefined
+          ? this.onParticles(field, stores[points])
+          : tree
+            ? this.onTree(field, tree)
+            : this.onGrid(field),
       );
     }
     for (const store of stores) {
@@ -109,6 +118,24 @@ export class FieldAccess {
         const stored = this.forStorage(field, shape, values);
         if (stored instanceof GeocError) return stored;
         this.device.write(buffer, shape, stored);
+      },
+    };
+  }
+
+  private onTree(field: FieldDefinition, tree: AdaptiveGrid): Access {
+    const { buffer, location } = field;
+    const shape = (): number[] => [tree.mesh.count(location)];
+    return {
+      read: async () => ({
+        ...ofParticles(this.inSI(field, await this.device.read(buffer, shape()))),
+        positions: [0, 1].map((axis) => tree.positions(location, axis)),
+      }),
+      write: async (values) => {
+        const stored = this.forStorage(field, shape(), values);
+        if (stored instanceof GeocError) return stored;
+        const row = new Float64Array(tree.rowOf(0)[0]).fill(stored[0]);
+        row.set(stored);
+        this.device.write(buffer, [row.length], stored instanceof Float32Array ? new Float32Array(row) : row);
       },
     };
   }

@@ -19,6 +19,7 @@ import type { FrameSink } from "./saving.js";
 import { Scales } from "./scales.js";
 import type { Sharing } from "./split/backend.js";
 import { inTurn } from "./split/team.js";
+import { AdaptiveGrid } from "./tree/adaptive-grid.js";
 
 export interface ModelOptions<Params> {
   backend?: BackendName | "auto";
@@ -126,6 +127,24 @@ export class LoadedModel<Params> implements Model<Params> {
     );
     const backend = await openFor(options).catch((error) => rethrow(error, "usage"));
     try {
+      if (grid?.tree) {
+        const tree = await AdaptiveGrid.load({ definition: grid.tree, kernels, backend, axes }, grid.site);
+        const device = options.profile
+          ? new Profiler(tree.device, kernels.plan, tree.device.rooms)
+          : tree.device;
+        const grids = Array.from({ length: tree.levels }, () => axes);
+        return new LoadedModel(
+          definition,
+          table,
+          grids,
+          backend,
+          device,
+          scales,
+          data,
+          options.observer ?? {},
+          tree,
+        );
+      }
       const cells = axes.map((axis) => axis.cells);
       const sink = options.observer as FrameSink | undefined;
       const components = sink?.spool ? Math.min(1, definition.frameComponents) : definition.frameComponents;
@@ -164,10 +183,11 @@ export class LoadedModel<Params> implements Model<Params> {
     private readonly scales: Scales,
     data: DataSets,
     observer: Observer,
+    tree?: AdaptiveGrid,
   ) {
     const axes = (this.axes = grids[0]);
-    this.context = new Run(definition, grids, scales, device, data, observer);
-    this.fields = new FieldAccess(definition, axes, this.scales, device, this.context.particles.stores);
+    this.context = new Run(definition, grids, scales, device, data, observer, tree);
+    this.fields = new FieldAccess(definition, axes, this.scales, device, this.context.particles.stores, tree);
     this.scaleParams();
     this.host = definition.start(this.context);
     this.main = this.host.main();
@@ -195,6 +215,7 @@ export class LoadedModel<Params> implements Model<Params> {
         await context.wait();
         context.observer = observer;
       }
+      if (saved.run.tree) await context.tree?.restore(saved.run.tree);
       await this.state.put(saved);
     });
   }
@@ -226,6 +247,11 @@ export class LoadedModel<Params> implements Model<Params> {
 
   get evolveSeconds(): number {
     return this.context.evolveSeconds;
+  }
+
+  /** Undefined without a quadtree. */
+  get adaptSeconds(): number | undefined {
+    return this.context.tree?.seconds;
   }
 
   set<Name extends keyof Params & string>(name: Name, value: Params[Name]): void {

@@ -66,6 +66,8 @@ export interface CellFrame extends Moment {
   axes: FrameAxis[];
   /** The degree, along each axis, of the polynomials through the lattice. */
   order: number;
+  /** The cells are the leaves of a quadtree, in Morton's order, and `axes` count those that it grew from. */
+  adaptive?: boolean;
   /** For each axis, in SI. */
   positions: Float64Array[];
   /** Each component has a value for each position. */

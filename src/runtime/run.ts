@@ -8,7 +8,7 @@ import { Lookups } from "./data/lookups.js";
 import type { DataSets } from "./data/sets.js";
 import type { Axis, Definition, Measure, Message, Site } from "./definition.js";
 import { GeocError } from "./error.js";
-import { adviseOnFault, describeParticle, describePoint } from "./faults.js";
+import { adviseOnFault, describeParticle, describePoint, describeTreePoint } from "./faults.js";
 import { withUnit } from "./grid.js";
 import { Levels } from "./levels.js";
 import type { Moment, Observer } from "./observer.js";
@@ -17,6 +17,7 @@ import { LaunchQueue, type Launch } from "./queue.js";
 import { Saving } from "./saving.js";
 import type { Scales, Units } from "./scales.js";
 import { StatusHistory } from "./status-history.js";
+import type { Adaptation, AdaptiveGrid } from "./tree/adaptive-grid.js";
 
 /** How long the event loop may go unserved, so that an interrupt is still heard. */
 const BREATH_MS = 200;
@@ -59,6 +60,7 @@ export class Run<Params> {
     device: Device,
     data: DataSets,
     public observer: Observer,
+    readonly tree?: AdaptiveGrid,
   ) {
     this.box = new Box(grids, scales.factor(definition.grid?.measure.dimensions ?? []));
     this.levels = new Levels(this.box.scaled);
@@ -131,6 +133,15 @@ export class Run<Params> {
     this.box.refuseCollapse(corners, this.definition.grid!.measure, this.when(), site);
     this.box.moveTo(corners);
     this.lookups.forget();
+  }
+
+  /** `carry` launches the sweeps that take the fields to the new mesh. */
+  async adapt(adaptation: Adaptation, carry: () => Promise<void>): Promise<void> {
+    await this.wait();
+    await this.tree!.adapt(adaptation, this.when(), async () => {
+      await carry();
+      await this.wait();
+    });
   }
 
   /** Runs a loop that only launches kernels. It yields when a wait is due, and yields its number for a checkpoint. */
@@ -221,7 +232,9 @@ export class Run<Params> {
     const { points } = kernels.plan.kernels[kernel];
     const place =
       points === undefined
-        ? describePoint(outputs[kernel][output], point, this.grids[level], grid!.measure) +
+        ? (this.tree
+            ? describeTreePoint(outputs[kernel][output], point[0], this.tree, level, grid!.measure)
+            : describePoint(outputs[kernel][output], point, this.grids[level], grid!.measure)) +
           (level ? ` of level ${level}` : "")
         : await describeParticle(this.particles.stores[points], point[0], grid!.measure);
     const what = failure?.title ?? `${name ? `\`${name}\`` : "the operand of a reduction"} is not finite`;

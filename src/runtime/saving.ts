@@ -13,6 +13,8 @@ import type { Scales } from "./scales.js";
 import type { SplitAccess } from "./split/access.js";
 import { shapeOf } from "./split/boxes.js";
 import type { Partition } from "./split/partition.js";
+import type { AdaptiveGrid } from "./tree/adaptive-grid.js";
+import { atCorners, cornerPositions } from "./tree/frames.js";
 
 /** A frame with more values than this goes through the spool. */
 const MOST_IN_MEMORY = 2 ** 21;
@@ -32,6 +34,7 @@ interface Surroundings {
   observer: Observer;
   particles: ParticleSets;
   moment: Moment;
+  tree?: AdaptiveGrid;
   wait(): Promise<void>;
 }
 
@@ -72,6 +75,9 @@ export class Saving {
     } else if (device.split) {
       this.curved?.refuseCuts(device.split.partition.lattice);
       this.fetched.push(this.trimmed(await this.readPiece(device.split, buffer, location)));
+    } else if (this.run.tree) {
+      const { tree } = this.run;
+      this.fetched.push(atCorners(tree, location, await device.read(buffer, [tree.mesh.count(location)])));
     } else if (sink.save || sink.saveCells) {
       const [shape, closed] = [periodic, []].map((wraps) => shapeAt(location, this.axes, wraps));
       const spool = this.gridSpool;
@@ -84,6 +90,7 @@ export class Saving {
   }
 
   async grid(fields: SavedField[]): Promise<void> {
+    if (this.run.tree) return this.leaves(this.run.tree, fields);
     await this.sink.save?.(
       {
         ...{ ...this.run.moment, axes: this.frameAxes, fields: this.filled(fields) },
@@ -158,6 +165,20 @@ export class Saving {
 
   private async *allTrimmed(parts: AsyncIterable<Values>): AsyncIterable<Values> {
     for await (const part of parts) yield this.trimmed(part);
+  }
+
+  private async leaves(tree: AdaptiveGrid, fields: SavedField[]): Promise<void> {
+    await this.sink.saveCells?.({
+      ...this.run.moment,
+      ...{ axes: this.frameAxes, order: 1, adaptive: true, positions: cornerPositions(tree) },
+      fields: this.filled(fields).map(({ name, unit, kind, components }) => ({
+        name,
+        unit,
+        kind,
+        components,
+      })),
+    });
+    this.finish();
   }
 
   private filled(fields: SavedField[]): Spooled<Frame>["fields"] {

@@ -58,6 +58,13 @@ test.each([
   expectOneError(await mpirun(folder, 2, ...ON_JS, ...words).ended, 2, text);
 });
 
+test("a quadtree is refused once", async () => {
+  const folder = space({
+    "model.geo": "grid { x: 0 .. 1, y: 0 .. 1, cells: 12, refinements: 1 }\nfield u = x",
+  });
+  expectOneError(await mpirun(folder, 2, ...ON_JS).ended, 2, "a quadtree cannot run under MPI");
+});
+
 test("ranks that are given different models are refused", async () => {
   const folder = space({ "model.geo": `param n = 1\n${GRID}\nreport n` });
   const second = [":", "-n", "1", process.execPath, GEOC, "run", ...ON_JS, "--set", "n=2"];

@@ -72,7 +72,12 @@ export class SingleRun {
       watcher.bar.finish();
       Object.assign(summary, {
         ...{ backend: model.backend, precision: start.identity.precision, steps: model.steps },
-        seconds: { compile, run: secondsSince(running), evolve: model.evolveSeconds },
+        seconds: {
+          compile,
+          run: secondsSince(running),
+          evolve: model.evolveSeconds,
+          adapt: model.adaptSeconds,
+        },
         reports: model.reports,
         files: this.folder.files,
         ...(flags.team && { mpi: { ranks: flags.team.size, ...flags.team.traffic } }),

@@ -22,6 +22,7 @@ export function basisAt(context: Context, basis: Operand, span: Span): (location
     mismatch(basis, "a basis", "give one, such as `basis.linear(markers)` after `use basis`");
   const known = new Map<Location, BasisPoint[]>();
   const axes = axesOf(context.dimension(span));
+  const { tree } = context.needGrid(span);
   const evaluate = (location: Location): BasisPoint[] => {
     const stagger = staggerOf(location, axes.length);
     const wantsParticles =
@@ -40,7 +41,13 @@ export function basisAt(context: Context, basis: Operand, span: Span): (location
         const value = item.kind === "record" ? item.entries.get(key) : undefined;
         return value && { value, span: basis.span };
       };
-      const [index, weight] = ["index", "weight"].map(
+      if (tree && !entry("point"))
+        fail(
+          "this basis counts points along each axis, which a quadtree does not",
+          basis.span,
+          "take `basis.linear` or `basis.nearest`, or give each point's number as `point`",
+        );
+      const [index, weight] = [tree ? "point" : "index", "weight"].map(
         (key) => entry(key) ?? fail(`a point of this basis has no \`${key}\``, basis.span, FORM),
       );
       const perAxis = (given: Operand, unit: Unit, what: string): Expr[] => {
@@ -54,7 +61,9 @@ export function basisAt(context: Context, basis: Operand, span: Span): (location
         entry("gradient") &&
         perAxis(entry("gradient")!, raised(context.lengthUnit, -1), "the gradient of a basis");
       return {
-        index: perAxis(index, PURE, "the index of a basis"),
+        index: tree
+          ? [pureScalar(index, "the number of a point")]
+          : perAxis(index, PURE, "the index of a basis"),
         weight: pureScalar(weight, "the weight of a basis"),
         gradient,
       };

@@ -16,6 +16,7 @@ import { requireTopLevel, valueAtStart } from "./declarations.js";
 import { displayUnitOf } from "./display-unit.js";
 import { operand } from "./expressions.js";
 import { ensureUpright, readMap } from "./mapping.js";
+import { plantTree } from "./tree.js";
 import { PURE } from "./units.js";
 import { mismatch, numericOf, scalar, type Operand } from "./values.js";
 
@@ -34,7 +35,7 @@ export function declareGrid(context: Context, statement: StatementOf<"grid">): v
   const curving = entries.find(({ name }) => name.text === "curved");
   const system = curving && readSystem(evaluated(curving.value));
   const axisNames = system?.names ?? AXIS_NAMES;
-  const allowed = [...axisNames, "cells", "curved", ...(system ? [] : ["mapped"])];
+  const allowed = [...axisNames, "cells", "curved", ...(system ? [] : ["mapped", "refinements"])];
   const given = new Map<string, Operand & { periodic?: boolean; stretch?: Expression }>();
   for (const { name, value, periodic, stretch } of entries) {
     if (!allowed.includes(name.text)) {
@@ -53,7 +54,10 @@ export function declareGrid(context: Context, statement: StatementOf<"grid">): v
   for (const name of system?.names.filter(system.entry) ?? []) given.set(name, system!.entry(name)!);
   const names =
     system?.names ??
-    AXIS_NAMES.slice(0, Math.max(1, given.size - Number(given.has("cells")) - Number(given.has("mapped"))));
+    AXIS_NAMES.slice(
+      0,
+      Math.max(1, given.size - ["cells", "mapped", "refinements"].filter((name) => given.has(name)).length),
+    );
   const missing = [...names, "cells"].find((name) => !given.has(name));
   if (missing)
     fail(
@@ -110,6 +114,7 @@ export function declareGrid(context: Context, statement: StatementOf<"grid">): v
   };
   for (const [axis, name] of curved?.names.entries() ?? [])
     context.builtins.provide(name, scalar(curved!.coordinates[axis], context.coordinateUnits[axis]));
+  if (given.has("refinements")) plantTree(context, context.grid, given.get("refinements")!);
   if (mapping) ensureUpright(context, axes.length, mapping.span);
 }
 

@@ -109,6 +109,7 @@ function inCartesian({ directions }: Curvature, value: Numeric): Numeric {
 
 function emitSave(context: Context, shown: Shown[], points: PointSet | undefined, site: Span): void {
   const dimension = context.dimension(site);
+  const { tree } = context.needGrid(site);
   const values: Expr[] = [];
   const fields = shown.map(({ name, value, measure, span }): SavedField => {
     if (value.size > 3) mismatch({ value, span }, "at most three components", "save them one by one");
@@ -117,6 +118,8 @@ function emitSave(context: Context, shown: Shown[], points: PointSet | undefined
     const onNodes =
       !context.curved &&
       components.every(({ expr }) => (homeOf(expr).nodes & allNodes(dimension)) === allNodes(dimension));
+    const isContinuous =
+      tree && contentsOfAll(components.map(({ expr }) => expr)).spaces.some((space) => space.continuous);
     const kind = shapeOf(value).symmetric
       ? "symmetric"
       : (["scalar", "vector", "tensor"] as const)[value.rank];
@@ -124,13 +127,13 @@ function emitSave(context: Context, shown: Shown[], points: PointSet | undefined
       name,
       kind,
       measure,
-      location: onNodes ? allNodes(dimension) : CENTRES,
+      location: onNodes || isContinuous ? allNodes(dimension) : CENTRES,
       components: components.map((each) => each.name),
     };
   });
   const [{ isInCells, spaces }, mapped] = [contentsOfAll(values), Boolean(context.needGrid(site).map)];
   const order = Math.max(1, ...spaces.map((space) => space.degree));
-  const lattice = !points && (isInCells || mapped) ? { order, mapped } : undefined;
+  const lattice = !points && !tree && (isInCells || mapped) ? { order, mapped } : undefined;
   context.emit({ kind: "save", fields, points, lattice }, site, values);
 }
 

@@ -51,6 +51,8 @@ type Continuous =
   | { op: "coordinate" | "cell" | "normal" | "derivative" | "spacing"; axis: number }
   /** One of the numbers that tell a point from all others: a cell's index, or a particle's label. */
   | { op: "identity"; axis: number }
+  /** On a quadtree: how often the smallest leaf at a point has been halved. */
+  | { op: "depth" }
   /** True on the outermost layer of points. */
   | { op: "side"; side: Side }
   | { op: "shift"; axis: number; halfCells: number }
@@ -103,8 +105,8 @@ type Discrete =
   | { op: "index"; axis: number; offset: number }
   /** True where the index is below `position`. */
   | { op: "before"; axis: number; position: number }
-  /** Arguments: the term, and the condition that selects points of the box. */
-  | { op: "fold"; fold: "sum" | "max"; box: Box; points?: PointSet }
+  /** Arguments: the term, and the condition that selects points of the box. A quadtree's box does not show its `location`. */
+  | { op: "fold"; fold: "sum" | "max"; box: Box; points?: PointSet; location?: Location }
   /** A lowered `gather`, whose first argument is a stencil. */
   | { op: "atNode"; location: Location; level: number }
   /** A lowered `reduceLayers`, read `offset` layers along. Its argument is a stencil for every point of the location. */
@@ -155,12 +157,12 @@ export type ExprOf<Op extends Head["op"]> = Expr & { op: Op };
 const ops = (names: string): Set<string> => new Set(names.split(" "));
 const BOOLEAN = ops("truth lt le eq and or not side before owned");
 const VARYING = ops(
-  "field coordinate cell spacing identity normal side located equation reduceLayers shape gather scatter " +
+  "field coordinate cell spacing depth identity normal side located equation reduceLayers shape gather scatter " +
     "element test position withinCell overCell assembled atPoint " +
     "load index before atNode layerFold scattered sample cellSum cellPoint interpolated testValue owned share",
 );
 const CONTINUOUS = ops(
-  "field coordinate cell spacing identity normal derivative side shift term mirrored located ddt equation substitute jacobian " +
+  "field coordinate cell spacing depth identity normal derivative side shift term mirrored located ddt equation substitute jacobian " +
     "diagonal rowSum reduce reduceLayers shape gather scatter midway metric " +
     "element test position withinCell trace quadrature overCell assembled atPoint",
 );

@@ -18,7 +18,7 @@ export interface Contents {
 
 const NONE: Contents = { spaces: [], isInCells: false, jumps: false, isPlain: false, isMapped: false };
 const WRAPPERS = new Set(["derivative", "term", "mirrored", "ddt", "trace", "substitute", "jacobian"]);
-const OF_POSITION = new Set(["coordinate", "side", "normal", "spacing", "identity"]);
+const OF_POSITION = new Set(["coordinate", "side", "normal", "spacing", "depth", "identity"]);
 const found = new WeakMap<Expr, Contents>();
 
 export function contentsOf(expr: Expr): Contents {

@@ -3,6 +3,7 @@ import type { ClockSlots } from "../../runtime/batch.js";
 import type { DataRequest } from "../../runtime/data/request.js";
 import type { DataDefinition, Dimensions, Measure, Message } from "../../runtime/definition.js";
 import type { Precision, SavedField } from "../../runtime/definition.js";
+import type { TableColumn, TableName } from "../../runtime/tree/table-names.js";
 import type { Span } from "../diagnostic.js";
 import type { Curvature } from "./curved.js";
 import { findAll, type Expr, type Lookup } from "./expr.js";
@@ -92,6 +93,8 @@ export interface Buffer {
   spare?: boolean;
   /** The host fills it from a data file before each use, or knows that it need not. */
   lookedUp?: boolean;
+  /** The host fills it whenever the quadtree changes. */
+  table?: TableColumn;
   /** The library module whose statement made it, or empty for the user's own. */
   origin?: string;
   /** What a checkpoint calls it. What the passes make for themselves has none. */
@@ -139,11 +142,27 @@ export interface Stretch {
   widths: Buffer;
 }
 
+export interface Tree {
+  /** How often a declared cell may be halved. */
+  refinements: number;
+  /** By location, then column. */
+  tables: Record<TableName, Buffer[][]>;
+  /** The rest is from the library. This is the weight of each of a leaf's masters at each of its corners. */
+  constraint: Expr[][];
+  /** A continuous element's value at every node, from those that do not hang. */
+  filled: (value: Expr) => Expr;
+  /** By axis: a derivative at every node, from its plain difference. */
+  differenced: ((difference: Expr) => Expr)[];
+  /** By location: a value at the points of the next mesh. */
+  carried: ((value: Expr) => Expr)[];
+}
+
 export interface Grid {
   axes: Axis[];
   /** Where each point of the box goes, as functions of its coordinates. */
   map?: Expr[];
   curved?: Curvature;
+  tree?: Tree;
   measure: Measure;
   span: Span;
 }
@@ -177,6 +196,8 @@ export interface Fold {
   condition: Expr;
   box: Box;
   site: Span;
+  /** Set where the box does not show it. */
+  location?: Location;
   /** Set if the fold is only there to go wrong. */
   failure?: Failure;
 }
@@ -198,6 +219,8 @@ export type Action =
   | { kind: "hold"; buffers: Buffer[] }
   /** Values: the new `min` of each axis, then each `max`. */
   | { kind: "resize" }
+  /** Its value is the buffer, in cells. Once lowered, its block carries the fields to the new mesh. */
+  | { kind: "adapt"; marks: Buffer }
   | { kind: "save"; fields: SavedField[]; points?: PointSet; lattice?: { order: number; mapped: boolean } }
   | { kind: "report"; reports: { name: string; measure: Measure }[]; series: boolean }
   | { kind: "fail"; message: Message; hint: Message }
@@ -374,5 +397,6 @@ export function mapStatements(program: Program, change: (each: Statement) => Sta
   return mapBlocks(program, (block) => block.flatMap(change));
 }
 
-export const periodicAxes = (program: Program): boolean[] =>
-  program.grid?.axes.map((axis) => axis.periodic) ?? [];
+/** Of the storage, which for a quadtree is one row. */
+export const periodicAxes = ({ grid }: Program): boolean[] =>
+  grid?.tree ? [false] : (grid?.axes.map((axis) => axis.periodic) ?? []);

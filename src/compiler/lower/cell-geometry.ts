@@ -2,10 +2,9 @@
 import * as build from "../ir/build.js";
 import { chainRule } from "../ir/differentiate.js";
 import { headOf, isPointwise, node, ONE, ZERO, type Expr } from "../ir/expr.js";
-import { allNodes, axesOf, CENTRES, wholeBox } from "../ir/grid.js";
+import { axesOf, CENTRES, wholeBox } from "../ir/grid.js";
 import type { Axis } from "../ir/program.js";
 import { broken, cellPoint, type Space } from "../ir/spaces.js";
-import { coordinateAt } from "./geometry.js";
 import { placeOver } from "./place.js";
 import type { Reader } from "./read-field.js";
 
@@ -33,10 +32,9 @@ export class CellGeometry {
     const axes = axesOf(gridAxes.length);
     const cell = placeOver(CENTRES, wholeBox(CENTRES, reader.periodic));
     const widths = axes.map((axis) => reader.widthAt(cell, axis));
-    this.coordinates = axes.map((axis) => {
-      const start = coordinateAt(gridAxes, { ...cell, location: allNodes(axes.length) }, axis);
-      return build.add(start, build.mul(widths[axis], cellPoint(axis)));
-    });
+    this.coordinates = axes.map((axis) =>
+      build.add(reader.cellStart(axis), build.mul(widths[axis], cellPoint(axis))),
+    );
     this.slopes = axes.map((axis) =>
       slopeThroughMarks((leaf) => {
         if (leaf.op === "cellPoint") return leaf.axis === axis ? ONE : ZERO;

@@ -37,7 +37,7 @@ interface Patch {
 }
 
 /** A cell takes its own test functions on all its faces. Without those, each face is taken once. */
-function patchesOf({ geometry, periodic }: Discretiser, domain: Domain, isTested: boolean): Patch[] {
+export function patchesOf({ geometry, periodic }: Discretiser, domain: Domain, isTested: boolean): Patch[] {
   const dimension = periodic.length;
   if (domain.over === "nodes") {
     const { shapes, kinds } = domain.space;
@@ -71,7 +71,12 @@ function patchesOf({ geometry, periodic }: Discretiser, domain: Domain, isTested
   });
 }
 
-function lowerIn(discretiser: Discretiser, expr: Expr, inCell: InCell, { solving, equation }: Place): Expr {
+export function lowerIn(
+  discretiser: Discretiser,
+  expr: Expr,
+  inCell: InCell,
+  { solving, equation }: Place,
+): Expr {
   const cells = placeOver(CENTRES, wholeBox(CENTRES, discretiser.periodic));
   return discretiser.lower(expr, { ...cells, solving, equation, inCell });
 }
@@ -166,7 +171,7 @@ export function lowerAssembled(discretiser: Discretiser, expr: ExprOf<"assembled
   return seenFrom(discretiser, perVolume ? build.div(total, volume) : total, location, place);
 }
 
-const ownTestsIn = (integrand: Expr): ExprOf<"testValue">[] =>
+export const ownTestsIn = (integrand: Expr): ExprOf<"testValue">[] =>
   nodesOf([integrand], isPointwise).filter(
     (each): each is ExprOf<"testValue"> => each.op === "testValue" && !each.cell.some(Boolean),
   );

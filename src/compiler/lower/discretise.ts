@@ -1,6 +1,5 @@
 // Lowers every statement: assignments and saves become sweeps over the grid.
 import { CompileError, type Diagnostic, type Span } from "../diagnostic.js";
-import { fieldOf } from "../ir/build.js";
 import { node, type Expr } from "../ir/expr.js";
 import { CENTRES, wholeBox, type Box } from "../ir/grid.js";
 import { isAlive } from "../ir/points.js";
@@ -14,15 +13,15 @@ import { Discretiser } from "./discretiser.js";
 import { measureWidths } from "./geometry.js";
 import { placeAmong, placeOver, storedBox } from "./place.js";
 import { needsWide } from "./precision.js";
+import { TreeDiscretiser } from "./tree/discretiser.js";
+import { alongRows } from "./tree/rows.js";
 
 export function discretise(program: Program, diagnostics: Diagnostic[]): Program {
   const spaces = program.buffers.flatMap((buffer) => buffer.space ?? []);
-  const discretiser = new Discretiser(
-    program.grid?.axes ?? [],
-    program.grid?.map,
-    richest(spaces.filter((space) => space.continuous)),
-    program.grid?.curved,
-  );
+  const { axes = [], map, curved, tree } = program.grid ?? {};
+  const discretiser = tree
+    ? new TreeDiscretiser(axes, tree)
+    : new Discretiser(axes, map, richest(spaces.filter((space) => space.continuous)), curved);
   const attempt = (site: Span, lower: () => Statement[]): Statement[] => {
     discretiser.site = site;
     try {
@@ -50,12 +49,10 @@ export function discretise(program: Program, diagnostics: Diagnostic[]): Program
     ...discretiser.warnings.values(),
   );
   if (!diagnostics.length) diagnostics.push(...describeIdle(program, discretiser.usedInEquations));
-  return {
-    ...lowered,
-    body: [...measureWidths(program), ...lowered.body],
-    settle,
-    leastCells: discretiser.leastCells,
-  };
+  const body = [...measureWidths(program), ...lowered.body];
+  const whole = { ...lowered, body, settle, leastCells: discretiser.leastCells };
+  const isSound = diagnostics.every(({ severity }) => severity !== "error");
+  return discretiser instanceof TreeDiscretiser && isSound ? alongRows(whole, discretiser) : whole;
 }
 
 function sweep(stores: Store[], site: Span): Statement {
@@ -163,6 +160,6 @@ function lowerSaveOfCells(
 
 function settleWalls(discretiser: Discretiser, buffer: Buffer): Statement[] {
   const box = wholeBox(buffer.location, discretiser.periodic);
-  const value = discretiser.lower(fieldOf(buffer), placeOver(buffer.location, box));
+  const value = discretiser.lower(discretiser.settled(buffer), placeOver(buffer.location, box));
   return isPlainLoad(value) ? [] : [sweep([storeInto(buffer, value, box, buffer.span)], buffer.span)];
 }

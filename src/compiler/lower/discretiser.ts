@@ -2,14 +2,14 @@
 import { errorAt, fail, type Diagnostic, type Span } from "../diagnostic.js";
 import * as build from "../ir/build.js";
 import type { Curvature } from "../ir/curved.js";
-import { findAll, isPointwise, nodesOf, ZERO, type Expr, type ExprOf } from "../ir/expr.js";
-import { AXIS_NAMES, CENTRES, N, onNodes, wholeBox, type Side } from "../ir/grid.js";
+import { findAll, isPointwise, nodesOf, ONE, ZERO, type Expr, type ExprOf } from "../ir/expr.js";
+import { AXIS_NAMES, axesOf, CENTRES, N, onNodes, wholeBox, type Location, type Side } from "../ir/grid.js";
 import { homeOf, nearest } from "../ir/home.js";
 import { before } from "../ir/kernel.js";
 import { contentsOf } from "../ir/nodal.js";
 import { pointsOf } from "../ir/points.js";
 import type { Axis, Buffer, Condition } from "../ir/program.js";
-import type { Space } from "../ir/spaces.js";
+import { cellPoint, type Space } from "../ir/spaces.js";
 import { formAtParticles, lowerGather, lowerParticleReduction, lowerScatter } from "./at-particles.js";
 import type { MissingCondition } from "./boundary-advice.js";
 import { CellGeometry } from "./cell-geometry.js";
@@ -120,7 +120,28 @@ export class Discretiser implements Reader {
     return stretch ? readWidths(this, stretch.widths, place) : build.gridMeasure("width", axis);
   }
 
-  private form(expr: Expr, place: Place): Expr {
+  /** The coordinate of a cell's low side. */
+  cellStart(axis: number): Expr {
+    const cells = placeOver(CENTRES, wholeBox(CENTRES, this.periodic));
+    return coordinateAt(this.axes, { ...cells, location: this.everyAxis }, axis);
+  }
+
+  /** A value on the grid is constant across a cell along an axis where it lies at centres, and otherwise linear. */
+  withinCell(value: Expr, location: Location): Expr {
+    return axesOf(this.periodic.length)
+      .filter((axis) => onNodes(location, axis))
+      .reduce((here, axis) => {
+        const ahead = this.shifter.shift(here, axis, 1);
+        return build.add(build.mul(build.sub(ONE, cellPoint(axis)), here), build.mul(cellPoint(axis), ahead));
+      }, value);
+  }
+
+  /** What a program that reads a buffer should find there. */
+  settled(buffer: Buffer): Expr {
+    return build.fieldOf(buffer);
+  }
+
+  protected form(expr: Expr, place: Place): Expr {
     if (isPointwise(expr)) return this.pointwise(expr, place);
     if (!expr.varying && (place.points || expr.op === "reduce"))
       place = { ...placeOver(CENTRES, wholeBox(CENTRES, this.periodic)), solving: place.solving };

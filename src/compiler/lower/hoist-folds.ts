@@ -33,6 +33,7 @@ export function hoistFolds(program: Program): Program {
         term,
         condition: selected,
         box: expr.box,
+        location: expr.location,
         site: each.site,
         failure,
       };

@@ -1,8 +1,8 @@
 // Lowers an integrand: an expression at a point, as yet unnamed, within a cell or on one of its faces.
 import { fail } from "../diagnostic.js";
 import * as build from "../ir/build.js";
-import { node, ONE, type Expr, type ExprOf } from "../ir/expr.js";
-import { allNodes, axesOf, CENTRES, onNodes, wholeBox, type Location } from "../ir/grid.js";
+import { node, type Expr, type ExprOf } from "../ir/expr.js";
+import { allNodes, CENTRES, wholeBox, type Location } from "../ir/grid.js";
 import { homeOf, nearest } from "../ir/home.js";
 import { contentsOf } from "../ir/nodal.js";
 import { cellPoint } from "../ir/spaces.js";
@@ -94,15 +94,9 @@ function interpolation(discretiser: Discretiser, { space, args }: ExprOf<"elemen
   return node({ op: "interpolated", space, orders: none, cell: none, absolute: false, own }, values);
 }
 
-/** A value on the grid is constant across a cell along an axis where it lies at centres, and otherwise linear. */
 function fromGrid(discretiser: Discretiser, expr: Expr, place: Place): Expr {
   const dimension = discretiser.periodic.length;
   const location = expr.boolean ? CENTRES : nearest(homeOf(expr), CENTRES) & allNodes(dimension);
   const value = discretiser.lower(expr, { ...onGrid(discretiser, location, place), strict: LENIENT });
-  return axesOf(dimension)
-    .filter((axis) => onNodes(location, axis))
-    .reduce((here, axis) => {
-      const ahead = discretiser.shifter.shift(here, axis, 1);
-      return build.add(build.mul(build.sub(ONE, cellPoint(axis)), here), build.mul(cellPoint(axis), ahead));
-    }, value);
+  return discretiser.withinCell(value, location);
 }

@@ -20,6 +20,7 @@ export interface Reader {
   usedInEquations: Set<Condition>;
   lower(expr: Expr, place: Place): Expr;
   widthAt(place: Place, axis: number): Expr;
+  cellStart(axis: number): Expr;
   noteMissingCondition(buffer: Buffer, side: Side, place: Place): void;
 }
 

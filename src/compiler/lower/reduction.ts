@@ -62,7 +62,7 @@ export function lowerReduction(
   return build.sum(parts.map((part, index) => build.div(total(only(index, part)), total(only(index, ONE)))));
 }
 
-function placeFor(expr: Expr, side: Side | undefined, periodic: boolean[]): Place {
+export function placeFor(expr: Expr, side: Side | undefined, periodic: boolean[]): Place {
   const home = nearest(homeOf(expr), CENTRES) & allNodes(periodic.length);
   if (!side) return placeOver(home, wholeBox(home, periodic));
   const location = home | (1 << side.axis);
@@ -71,7 +71,7 @@ function placeFor(expr: Expr, side: Side | undefined, periodic: boolean[]): Plac
 }
 
 /** The terms of a `dot` are summed each at its own points, so that it is a true inner product. */
-function addendsOf(expr: Expr): Expr[] {
+export function addendsOf(expr: Expr): Expr[] {
   const known = new Map<Expr, Expr[] | undefined>();
   const split = (part: Expr): Expr[] | undefined => {
     if (!known.has(part)) known.set(part, splitOnce(part, split));

@@ -19,6 +19,7 @@ export function dropUnusedBuffers(program: Program): Program {
     ...program.buffers.filter((buffer) => buffer.exposed),
     ...program.pointSets.flatMap(geometryOf),
     ...statements.flatMap((each) => (each.kind === "fetch" ? [each.buffer] : [])),
+    ...statements.flatMap((each) => (each.kind === "adapt" ? [each.marks] : [])),
     ...statements.flatMap((each) => (each.kind === "lookUp" ? [...each.places, each.target] : [])),
     ...buffersReadBy(
       sweeps.flatMap(({ folds }) => folds.flatMap(({ term, condition }) => [term, condition])),

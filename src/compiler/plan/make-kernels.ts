@@ -122,7 +122,7 @@ function fromSweep(program: Program, sweep: StatementOf<"sweep">): { kernel: Ker
       ...sweep.folds.map((fold) => ({
         site: fold.site,
         failure: fold.failure,
-        location: locationOf(fold.box),
+        location: fold.location ?? locationOf(fold.box),
       })),
       ...scatters.map(({ site, buffer }) => ({ site, name: buffer.standsFor ?? buffer.name })),
     ],

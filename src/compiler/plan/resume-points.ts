@@ -64,6 +64,8 @@ export function buffersToKeep(program: Program): Buffer[][] {
     walkBack(program.body, new Set(), new Set());
   }
   return resumeLoops(program.body).map((loop) =>
-    [...new Set([...always, ...atTurns.get(loop)!])].filter(({ spare, lookedUp }) => !spare && !lookedUp),
+    [...new Set([...always, ...atTurns.get(loop)!])].filter(
+      ({ spare, lookedUp, table }) => !spare && !lookedUp && !table,
+    ),
   );
 }

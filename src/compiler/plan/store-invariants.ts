@@ -61,6 +61,7 @@ function hoistFrom(
   loop: Statement,
   bufferFor: (value: Expr, sweep: StatementOf<"sweep">) => Buffer,
 ): { ahead: Statement[]; loop: Statement } {
+  if (allStatements([loop]).some(({ kind }) => kind === "adapt")) return { ahead: [], loop };
   const isFixed = invariance(loop);
   const ahead: Statement[] = [];
   const filled = new Set<string>();

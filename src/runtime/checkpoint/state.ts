@@ -12,6 +12,7 @@ import type { Units } from "../scales.js";
 import { boxFrom, isEmpty, shapeOf, type Box } from "../split/boxes.js";
 import { gatherGrid, gatherParticles } from "../split/gather.js";
 import { totals } from "../split/team.js";
+import type { TreeState } from "../tree/adaptive-grid.js";
 
 /** Numbers are in the kernels' `units`, so that nothing is rounded. */
 export interface RunState {
@@ -22,6 +23,7 @@ export interface RunState {
   lastBatch: number;
   /** Only after a `resize`. */
   box?: Corners;
+  tree?: TreeState;
   /** A list holds the high and low parts of a value. */
   variables: Record<string, number | number[]>;
   particles: ParticlesState;
@@ -82,6 +84,7 @@ export class StateAccess<Params> {
         ...{
           lastBatch: run.batch.lastTaken,
           box: run.box.corners,
+          tree: run.tree?.state,
           variables,
           particles,
           reports: { ...run.reports },
@@ -173,7 +176,10 @@ export class StateAccess<Params> {
         points === undefined
           ? this.grids
               .slice(0, levelled ? undefined : 1)
-              .map((axes) => shapeAt(location, axes, kernels.plan.periodic))
+              .map(
+                (axes, level) =>
+                  this.run.tree?.rowOf(level) ?? shapeAt(location, axes, kernels.plan.periodic),
+              )
           : [[countOf(points)]];
       return shapes
         .filter(pointsIn)

@@ -13,7 +13,7 @@ import {
   type LayoutOptions,
 } from "./layout.js";
 import { LoadedModel } from "./loaded-model.js";
-import { createPipelines } from "./pipelines.js";
+import { createPipelines, type Pipelines } from "./pipelines.js";
 import { Resources, statusWords } from "./resources.js";
 import { accumulatorWords, checkGridFitsParticles, particlesUseGrid } from "./scatters.js";
 import { foldRunFor, scheduleKernel, scheduleParticles, type FoldRun } from "./schedule.js";
@@ -43,6 +43,7 @@ export function backendOn(gpu: Gpu, options: Partial<LayoutOptions> & { tuning?:
   };
   const foldRun = foldRunFor(gpu.software);
   let wideProblem: Promise<string | undefined> | undefined;
+  let compiled: { kernels: Kernels; tiles: string; pipelines: Pipelines } | undefined;
 
   async function load(kernels: Kernels, cells: number[], coarser: number[][] = []): Promise<LoadedModel> {
     const { plan, wgsl } = kernels;
@@ -89,7 +90,13 @@ export function backendOn(gpu: Gpu, options: Partial<LayoutOptions> & { tuning?:
         ? scheduleKernel(kernel, layout, foldRun)
         : scheduleParticles(kernel, layout, [], foldRun),
     );
-    const pipelines = await failures.after(failures.watch(() => createPipelines(device, kernels, schedules)));
+    // A quadtree loads the same kernels again whenever it outgrows its storage.
+    const tiles = JSON.stringify(schedules.map(({ tile }) => tile));
+    const pipelines =
+      compiled?.kernels === kernels && compiled.tiles === tiles
+        ? compiled.pipelines
+        : await failures.after(failures.watch(() => createPipelines(device, kernels, schedules)));
+    compiled = { kernels, tiles, pipelines };
     const model = failures.watch(() => {
       const resources = new Resources(device, failures, pipelines, plan);
       const tuner = options.tuning && new Tuner(resources, kernels, layout, foldRun, options.tuning);

@@ -4,7 +4,7 @@ import type { Backend, Neighbours } from "../backend.js";
 import { buildAhead, libraryFor } from "./build.js";
 import { NativeDevice } from "./device.js";
 import { bytesOfLevels } from "./layout.js";
-import { openLoader } from "./library.js";
+import { openLoader, type Library } from "./library.js";
 import { findToolchain } from "./toolchain.js";
 
 export async function openNative(neighbours?: Neighbours): Promise<Backend> {
@@ -12,13 +12,17 @@ export async function openNative(neighbours?: Neighbours): Promise<Backend> {
   const loader = await openLoader();
   const threads = toolchain.threaded ? threadsWanted(neighbours) : 1;
   const team = `${threads} ${threads === 1 ? "thread" : "threads"}${toolchain.threaded ? "" : " (no OpenMP)"}`;
+  let loaded: { c: string; library: Library } | undefined;
   return {
     name: "native",
     description: `${toolchain.name}, ${team}`,
     bytesNeeded: (plan, cells, coarser = []) => bytesOfLevels(plan, [cells, ...coarser]),
     expect: (c) => buildAhead(c, toolchain),
-    load: async ({ c, plan }, cells, coarser = []) =>
-      new NativeDevice(await libraryFor(c, toolchain, loader), plan, [cells, ...coarser], threads),
+    async load({ c, plan }, cells, coarser = []) {
+      // A quadtree loads the same kernels again whenever it outgrows its storage.
+      if (loaded?.c !== c) loaded = { c, library: await libraryFor(c, toolchain, loader) };
+      return new NativeDevice(loaded.library, plan, [cells, ...coarser], threads);
+    },
     // Nothing here keeps the process alive.
     close: () => {},
   };

@@ -135,6 +135,7 @@ export class OutputFolder {
   async saveCells(frame: Spooled<CellFrame>, pieces?: InPieces): Promise<void> {
     const fields = this.addFrame({ kind: "cells" }, pieces?.format ?? VTU, frame);
     if (pieces?.isWhole === false) return;
+    if (frame.adaptive) return this.drawLeaves({ ...frame, fields: [] }, fields);
     const { drawCells } = await import("./picture/cells.js");
     // The empty name keeps these pictures out of the film of a grid field of the same name.
     await this.addPictures(fields, (field) => [
@@ -201,6 +202,17 @@ export class OutputFolder {
       series.add({ ...frame, fields }, format);
     });
     return fields;
+  }
+
+  /** The first field is drawn again, under the outlines of the leaves. */
+  private async drawLeaves(frame: CellFrame, fields: Spooled<CellFrame>["fields"]): Promise<void> {
+    const { drawLeaves } = await import("./picture/leaves.js");
+    for (const showsMesh of [false, true]) {
+      await this.addPictures(showsMesh ? fields.slice(0, 1) : fields, (field) => [
+        showsMesh ? [field.name, "mesh"] : [field.name],
+        (scales) => drawLeaves(frame, loadField(field), scales, showsMesh),
+      ]);
+    }
   }
 
   /** Large fields go one at a time, so that only one is in memory. */

@@ -2,7 +2,7 @@
 
 import type { Spooled } from "../frames.js";
 import type { CellFrame } from "../observer.js";
-import { cellCount, latticeSize } from "./lattice.js";
+import { latticeSize } from "./lattice.js";
 import { element, fieldData, points, scalar, VtkFile, type Outline } from "./vtk-file.js";
 
 /** VTK's numbers for a line, a quadrilateral and a hexahedron. */
@@ -22,8 +22,8 @@ const PARTS = [
 
 export function writeVtu(path: string, frame: Spooled<CellFrame>): Outline {
   const { axes, order, positions, fields, time } = frame;
-  const [cells, size] = [cellCount(axes), latticeSize(frame)];
-  const count = cells * size;
+  const [count, size] = [positions[0].length, latticeSize(frame)];
+  const cells = count / size;
   const offsets = new Int32Array(cells).map((_, cell) => (cell + 1) * size);
   const types = new Uint8Array(cells).fill((order === 1 ? LINEAR_TYPES : LAGRANGE_TYPES)[axes.length - 1]);
 

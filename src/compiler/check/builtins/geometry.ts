@@ -5,7 +5,9 @@ import { metric } from "../../ir/curved.js";
 import { FALSE, node, ONE, ZERO, type Expr } from "../../ir/expr.js";
 import { AXIS_NAMES, axesOf, sideName } from "../../ir/grid.js";
 import { firstCell, isInSecond, ownCells } from "../../ir/patches.js";
+import type { Tree } from "../../ir/program.js";
 import { fractionAnywhere } from "../../ir/stretch.js";
+import { finestWidth } from "../../ir/tree.js";
 import { constantOf, indexOf, pureScalar } from "../arithmetic.js";
 import { sidesNamed } from "../boundary.js";
 import { invoke } from "../calls.js";
@@ -78,6 +80,8 @@ export const GEOMETRY: Builtin[] = [
     const [count, axes] = [constantOf(context, given, "a count of colours"), axesOf(context.dimension(span))];
     const parity = (number: Expr): Expr => build.call("mod", number, build.constant(2));
     const odd = axes.map((axis) => parity(node({ op: "cell", axis })));
+    if (context.needGrid(span).tree)
+      fail("a quadtree has no colours", span, "smooth by Jacobi's or Chebyshev's method");
     if (count === 2) return scalar(odd.reduce((a, b) => build.call("abs", build.sub(a, b))));
     if (count !== 2 ** axes.length) {
       const hint = "take 2 for red and black, or `2^dim` so that diagonal neighbours differ too";
@@ -100,6 +104,11 @@ export function provideGeometry(context: Context): void {
   const scaleOf = (axis: number): Expr => metric(context.curved?.scales[axis] ?? ONE);
   const isStretched = (span: Span, axis: number): boolean =>
     Boolean(context.needGrid(span).axes[axis].stretch);
+  const treeOf = (span: Span): Tree | undefined => context.needGrid(span).tree;
+  const leastWidth = (span: Span, axis: number): Expr =>
+    treeOf(span)
+      ? finestWidth(treeOf(span)!, axis)
+      : build.gridMeasure(isStretched(span, axis) ? "leastWidth" : "width", axis);
 
   for (const [axis, name] of AXIS_NAMES.entries()) {
     builtins.provide(name, (span) => {
@@ -133,7 +142,7 @@ export function provideGeometry(context: Context): void {
   builtins.provide("spacing", (span) =>
     scalar(
       axes(span)
-        .map((axis) => build.gridMeasure(isStretched(span, axis) ? "leastWidth" : "width", axis))
+        .map((axis) => leastWidth(span, axis))
         .map((width, axis) => build.mul(width, context.curved?.leastScales[axis] ?? ONE))
         .reduce((a, b) => build.call("min", a, b)),
       context.lengthUnit,
@@ -147,7 +156,9 @@ export function provideGeometry(context: Context): void {
       spacing: perAxis(span, context.lengthUnit, (axis) =>
         build.mul(
           scaleOf(axis),
-          isStretched(span, axis) ? node({ op: "spacing", axis }) : build.gridMeasure("width", axis),
+          isStretched(span, axis) || treeOf(span)
+            ? node({ op: "spacing", axis })
+            : build.gridMeasure("width", axis),
         ),
       ),
       curved: boolean(build.truth(Boolean(context.curved))),
@@ -172,6 +183,9 @@ export function provideGeometry(context: Context): void {
         ),
       ),
       mapped: boolean(build.truth(Boolean(context.needGrid(span).map))),
+      adaptive: boolean(build.truth(Boolean(treeOf(span)))),
+      refinements: scalar(build.constant(treeOf(span)?.refinements ?? 0)),
+      depth: scalar(treeOf(span) ? node({ op: "depth" }) : ZERO),
       levels: scalar(node({ op: "levels" })),
       stretched: list(axes(span).map((axis) => boolean(build.truth(isStretched(span, axis))))),
       periodic: list(context.needGrid(span).axes.map(({ periodic }) => boolean(build.truth(periodic)))),

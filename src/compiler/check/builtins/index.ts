@@ -3,6 +3,7 @@ import * as build from "../../ir/build.js";
 import { ONE, ZERO } from "../../ir/expr.js";
 import type { Context } from "../context.js";
 import { PLACES } from "../fields.js";
+import { TREE } from "../tree.js";
 import { PURE } from "../units.js";
 import { scalar, tensor } from "../values.js";
 import { ALGEBRA } from "./algebra.js";
@@ -27,6 +28,7 @@ export function provideBuiltins(context: Context): void {
     ...INQUIRY,
     ...TRANSFERS,
     ...ELEMENTS,
+    ...TREE,
   ])
     builtins.provide(each.name, each);
   for (const place of PLACES) builtins.provide(place, { kind: "place", place });

@@ -21,6 +21,7 @@ import {
   type Particles,
 } from "../particles.js";
 import { scatter } from "../scatter.js";
+import { callQuadtree } from "../tree.js";
 import {
   conditionOf,
   expressionsIn,
@@ -92,6 +93,16 @@ export const TRANSFERS: Builtin[] = [
     const dimension = context.dimension(span);
     if (place.rank === 2 || place.size !== dimension)
       mismatch(point, `a vector of ${dimension}`, "give it one coordinate for each axis");
+    if (context.needGrid(span).tree) {
+      if (level)
+        fail(
+          "a quadtree cannot be sampled across levels",
+          span,
+          "gather by `quadtree.from_coarser` or `quadtree.from_finer`",
+        );
+      const at = (leaf: Value): Value => callQuadtree(context, "_sample", [leaf, point.value], span);
+      return mapLeaves(value.value, at);
+    }
     const { curved } = context;
     if (
       curved?.patches &&

@@ -1,6 +1,6 @@
 // Samples in a kernel over the grid. Where a row of points reads one row, as a transfer between levels does,
 // two loads and a shuffle serve a whole vector.
-import type { Expr, ExprOf } from "../../ir/expr.js";
+import { nodesOf, type Expr, type ExprOf } from "../../ir/expr.js";
 import { AXIS_NAMES } from "../../ir/grid.js";
 import { sampledBy, type Kernel } from "../../ir/kernel.js";
 import { extentsOf } from "../cpu/places.js";
@@ -102,6 +102,9 @@ export class SamplePrinter {
     const [source, grid] = [this.buffers[buffer.id] + levelSuffix(level), `grid_${levelSuffix(level)}`];
     const [x, ...across] = this.indicesOf(sample);
     const types = `${this.bits}_${buffer.wide ? 64 : 32}`;
+    // A quadtree's neighbours seldom lie side by side.
+    if (nodesOf(args).some((each) => each.op === "load" && each.buffer.table))
+      return `from_layer${types}(${source}, ${grid}, ${x}, TRUTH${this.bits}(0))`;
     if (args[2] && levelOf(args[1]) === "point" && levelOf(args[2]) !== "point")
       return `from_layer${types}(${source} + ${across[1]}[0] * ${grid}->sz, ${grid}, ${x}, ${across[0]})`;
     if (args.slice(1).some((anchor) => levelOf(anchor) === "point"))

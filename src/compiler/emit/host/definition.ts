@@ -58,6 +58,10 @@ export function printDefinition(
   const curving = grid?.curved
     ? `, curved: { names: ${quote(grid.curved.names)}, areLengths: ${quote(grid.curved.arcs.map((arc) => arc === ONE))}, arcs: ${inSI(["params"], grid.curved.arcs, array)}, position: ${inSI(["params", "grid", "point"], grid.curved.position, array)} }`
     : "";
+  const treeTables = program.buffers.flatMap(({ table, id }) => (table ? [{ ...table, buffer: id }] : []));
+  const tree = grid?.tree
+    ? `, tree: ${quote({ refinements: grid.tree.refinements, tables: treeTables })}`
+    : "";
   const sizes = inSI(
     ["params", "grid", "sizeOf"],
     magnitudes.map((each) => each.value),
@@ -105,7 +109,7 @@ export function printDefinition(
   return `{
     format: ${FORMAT},
     precision: "${program.precision}",
-    params: ${array(params)},${grid ? `\ngrid: { measure: ${tables.measure(grid.measure)}, site: ${tables.site(grid.span)}, axes: ${axes}${stretching}${curving} },` : ""}
+    params: ${array(params)},${grid ? `\ngrid: { measure: ${tables.measure(grid.measure)}, site: ${tables.site(grid.span)}, axes: ${axes}${stretching}${curving}${tree} },` : ""}
     time: ${tables.measure(program.time)},
     magnitudes: ${sizes},
     fields: ${array(fields)},

@@ -1,6 +1,7 @@
 // The planned statements as the body of the host program.
 import type { Span } from "../../diagnostic.js";
 import { findAll, nodesOf, type Expr } from "../../ir/expr.js";
+import { expressionsOfKernel } from "../../ir/kernel.js";
 import {
   allStatements,
   resizes,
@@ -9,6 +10,7 @@ import {
   type StatementOf,
   type Variable,
 } from "../../ir/program.js";
+import { buffersReadBy } from "../../plan/drop-buffers.js";
 import { isOnDevice, variablesIn } from "../../plan/place-variables.js";
 import { resumeLoops } from "../../plan/resume-points.js";
 import { identifier, sourceNote } from "../naming.js";
@@ -139,6 +141,19 @@ export class StatementPrinter {
       case "resize": {
         const [min, max] = [values.slice(0, values.length / 2), values.slice(values.length / 2)];
         return [`await run.resize({ min: [${min.join(", ")}], max: [${max.join(", ")}] }, ${site()});`];
+      }
+      case "adapt": {
+        const read = each.blocks[0].flatMap((inner) =>
+          inner.kind === "launch"
+            ? buffersReadBy(expressionsOfKernel(this.program.kernels[inner.kernel]))
+            : [],
+        );
+        const carried = new Set(read.filter(({ table, pooled }) => !table && !pooled).map(({ id }) => id));
+        return [
+          `await run.adapt({ marks: ${each.marks.id}, carried: [${[...carried].join(", ")}], buffer: ${values[0]}, site: ${site()} }, async () => {`,
+          ...this.block(each.blocks[0]),
+          "});",
+        ];
       }
       case "break":
         return ["break;"];

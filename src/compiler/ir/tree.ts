@@ -1,0 +1,22 @@
+// A quadtree's points lie in one row of storage, and kernels find their neighbours through tables that the host fills.
+import { constant, div, gridMeasure, mul } from "./build.js";
+import { node, type Expr } from "./expr.js";
+import { wholeBox, type Box, type Location } from "./grid.js";
+import type { Buffer, Tree } from "./program.js";
+
+export const NODES: Location = 0b11;
+
+export const rowOf = (location: Location): Box => wholeBox(location, [false]);
+
+export const loadOf = (buffer: Buffer): Expr => node({ op: "load", buffer, offset: [0] });
+
+/** A stencil that holds at the points of a location, read at the one with a number. */
+export const atNumber = (value: Expr, location: Location, number: Expr): Expr =>
+  value.varying ? node({ op: "atNode", location, level: 0 }, [value, number]) : value;
+
+/** Tables count lengths in these. */
+export const finestWidth = ({ refinements }: Tree, axis: number): Expr =>
+  div(gridMeasure("width", axis), constant(2 ** refinements));
+
+export const finestCells = ({ refinements }: Tree, axis: number): Expr =>
+  mul(gridMeasure("cells", axis), constant(2 ** refinements));

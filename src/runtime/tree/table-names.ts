@@ -1,0 +1,39 @@
+// The tables through which kernels see a quadtree. docs/adaptive.md says what each holds.
+
+/** The columns of each at centres, on x faces, on y faces and at nodes. */
+export const TABLE_COLUMNS = {
+  own: [1, 1, 1, 1],
+  position: [2, 2, 2, 2],
+  depth: [1, 1, 1, 1],
+  size: [1, 1, 1, 1],
+  volume: [1, 1, 1, 1],
+  beside: [8, 8, 8, 8],
+  span: [2, 2, 2, 2],
+  lean: [2, 2, 2, 2],
+  root: [1, 0, 0, 0],
+  branch: [4, 0, 0, 0],
+  corner: [4, 0, 0, 0],
+  master: [4, 0, 0, 0],
+  child: [1, 0, 0, 0],
+  quadrant: [0, 0, 0, 4],
+  served: [0, 0, 0, 12],
+  end: [0, 0, 0, 2],
+  hangs: [0, 0, 0, 2],
+  hanger: [0, 0, 0, 4],
+  source: [4, 4, 4, 4],
+  arrival: [2, 2, 2, 2],
+  coarser: [4, 4, 4, 4],
+  finer: [4, 6, 6, 9],
+  finer_count: [4, 6, 6, 9],
+} satisfies Record<string, number[]>;
+
+export type TableName = keyof typeof TABLE_COLUMNS;
+
+export interface TableColumn {
+  name: TableName;
+  location: number;
+  column: number;
+}
+
+/** These belong to the mesh that `adapt` is about to bring in, and the rest to the present one. */
+export const isOfNextMesh = (name: TableName): boolean => name === "source" || name === "arrival";

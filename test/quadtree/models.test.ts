@@ -1,0 +1,116 @@
+// Models on a quadtree, against exact solutions.
+import { expect, test } from "vitest";
+import { BACKENDS, runModel, startModel } from "../support/model.js";
+import { solcxErrors } from "../support/quadtree-errors.js";
+
+const GRID = "grid { x: 0 .. 3, y: 0 .. 2, cells: (6, 5), refinements: 2 }";
+const REFINE = "for k in 1 .. 2 { adapt(split: norm(position - (0.9, 0.3)) < 0.7 or x > 2.5) }";
+
+test.each(BACKENDS)("on %s, fields and particles follow a mesh that moves", async (backend) => {
+  const { series, reports } = await runModel(
+    `use basis
+${GRID}
+field C = if norm(position - (1.5, 1)) < 0.6 then 1 else 0
+wide field T = exp(x) * y
+field V at faces = (x, -y)
+field plane at nodes = x + 2 * y
+particles dots { per_cell: 4 }
+var before = [integral(C), integral(T)]
+evolve to 6 by 1 {
+  adapt(split: t < 3 and abs(x - t) < 0.8, merge: true)
+  report leaves = sum(1)
+}
+adapt(split: y > 1)
+report drift = max(abs([integral(C), integral(T)] / before - 1)), overshoot = max(max(C) - 1, -min(C))
+report outflow = max(abs(div(V))), bent = max(abs(plane - x - 2 * y))
+report missed = max(norm(gather(V, basis.linear(dots)) - (x, -y)))
+report miscounted = max(abs(scatter(fn(w) = w, basis.nearest(dots), centres) * 4^grid.depth - 16))`,
+    { backend },
+  );
+  expect(Math.max(...series.leaves)).toBeGreaterThan(150);
+  expect(series.leaves.at(-1)).toBe(30);
+  for (const name of ["drift", "overshoot", "outflow", "bent", "missed", "miscounted"])
+    expect(Math.abs(reports[name]), name).toBeLessThan(5e-6);
+});
+
+test("differences are exact for a plane under every kind of wall, and diffusion conserves heat", async () => {
+  const { reports } = await runModel(`use time
+${GRID}
+${REFINE}
+field T = 1 + 2 * x + 3 * y
+boundary T { left, top: T = 1 + 2 * x + 3 * y; right: grad(T).x = 2; bottom: T + grad(T).y = 4 + 2 * x }
+report slope = max(abs(grad(T).x - 2)) + max(abs(grad(T).y - 3)), wall = integral(T, right), inside = sample(T, (2.9, 1.1))
+
+field U = exp(-8 * dot(position - (1, 1), position - (1, 1)))
+boundary U { all: dot(grad(U), normal) = 0 }
+var heat = integral(U)
+evolve to 0.02 by 0.05 * spacing^2 { solve U with time.rk2 { ddt(U) = div((1 + U) * grad(U)) } }
+report drift = integral(U) / heat - 1, peak = max(U)`);
+  expect(reports.slope).toBeLessThan(1e-4);
+  expect(reports.wall).toBeCloseTo(20, 4);
+  expect(reports.inside).toBeCloseTo(10.1, 4);
+  expect(Math.abs(reports.drift)).toBeLessThan(1e-6);
+  expect(reports.peak).toBeLessThan(0.7);
+});
+
+test("the diagonal is the response of each point to itself", async () => {
+  const { reports } = await runModel(`use fe
+grid { x: 0 .. 3, y: 0 .. 2, cells: (3, 2), refinements: 2 }
+${REFINE}
+field V: vector at faces
+boundary V { all: V = 0 }
+field T: scalar in fe.Q1
+var worst = 0
+proc probe_each_point(system) {
+  let u, row = [components(system.unknowns)[0], components(system.residuals)[0]]
+  let number = tree_table("own", stagger(u))[0]
+  field slope = scaled(diagonal(row, u))
+  for point in 0 .. max(number) {
+    field probe = if number == point then 1 else 0
+    worst = max(worst, max(abs(jacobian(row, u, probe) - slope) * probe) / max(abs(slope)))
+  }
+}
+solve V with probe_each_point { div((1 + x) * sym(grad(V))) = 0 }
+solve T with probe_each_point { integral(dot(grad(T), grad(test(T)))) = 0 }
+report worst`);
+  expect(reports.worst).toBeLessThan(1e-6);
+});
+
+test("elements with hanging nodes pass the patch test, by multigrid", async () => {
+  const { reports } = await runModel(`use fe, krylov, multigrid, solver
+${GRID}
+${REFINE}
+let exact = 1 + x * y
+field T: scalar in fe.Q1
+boundary T { left, bottom, top: T = exact }
+solve T with krylov.cg(preconditioner: multigrid.preconditioner) {
+  integral(dot(grad(T), grad(test(T)))) - integral(y * test(T), right) = 0
+}
+field nodal at nodes = T
+report error = max(abs(nodal - exact)), total = integral(T), iterations = solver.iterations`);
+  expect(reports.error).toBeLessThan(2e-5);
+  expect(reports.total).toBeCloseTo(15, 4);
+  expect(reports.iterations).toBeLessThan(30);
+});
+
+test("SolKz converges at second order across changes of level", async () => {
+  const [coarse, fine] = [
+    await solcxErrors({ n: 12, smooth: true }, "js"),
+    await solcxErrors({ n: 24, smooth: true }, "js"),
+  ];
+  expect(Math.log2(coarse.velocity / fine.velocity)).toBeGreaterThan(1.8);
+  expect(Math.log2(coarse.pressure / fine.pressure)).toBeGreaterThan(1.8);
+});
+
+test("a program reads and writes the points of a field by their positions", async () => {
+  const model = await startModel(`${GRID}
+${REFINE}
+field T = x + 10 * y
+evolve to 1 by 1 { report total = integral(T), least = min(T) }`);
+  const { values, positions } = await model.read("T");
+  values.forEach((value, k) => expect(value).toBeCloseTo(positions[0][k] + 10 * positions[1][k], 4));
+  await model.write("T", values.fill(2));
+  await model.run();
+  expect(model.reports).toEqual({ total: expect.closeTo(12, 5), least: 2 });
+  model.dispose();
+});

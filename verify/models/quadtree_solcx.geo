@@ -1,0 +1,25 @@
+# SolKz and SolCx on a quadtree that is one level finer in two discs, as in Gerya, May and Duretz (2013).
+use quadtree, solver, stokes
+
+param n = 20
+param smooth = false
+param discs = true
+
+grid { x: 0 .. 1, y: 0 .. 1, cells: n, refinements: 1 }
+adapt(split: discs and (norm(position - (0.27, 0.3)) < 0.15 or norm(position - (0.6, 0.65)) < 0.25))
+
+let lift = if smooth then sin(1.6 * pi * y) * cos(3 * pi * x) else sin(pi * y) * cos(pi * x)
+let eta = if smooth then exp(13.8 * y) else if x < 0.5 then 1 else 1e6
+field V: vector at faces
+field P
+boundary V { all: stokes.free_slip(V) }
+
+solve V, P with stokes.auto {
+  div(2 * eta * sym(grad(V))) - grad(P) + lift * up = 0
+  div(V) = 0
+}
+
+# The weights of the errors.
+field area = quadtree.area((0.5, 0.5))
+field face_area at faces = (quadtree.area((0, 0.5)), quadtree.area((0.5, 0)))
+report v_rms = sqrt(mean(dot(V, V))), iterations = solver.iterations
