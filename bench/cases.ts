@@ -8,6 +8,7 @@ import { costPerMarker } from "./markers.js";
 import { againstProgram, againstNode, asItGrows, type Case } from "./measure.js";
 import { againstPseudoTransient, costPerCell, cycleCounts, largestContrast } from "./multigrid.js";
 import { execute, geoc, newFolder, secondsUntilFile } from "./processes.js";
+import { againstEvenGrid, shareOfRemeshing } from "./quadtree.js";
 import { onTwoRanks } from "./ranks.js";
 import { memoryOfSaving } from "./saving.js";
 import { shellAgainstBox } from "./shell.js";
@@ -177,6 +178,8 @@ export const CASES: Record<string, Case> = {
     ["case=SolKz", "pair=Q2P-1", "method=auto"],
     DOUBLINGS,
   ),
+  "quadtree-inclusion": againstEvenGrid(["n=512", "refinements=0"], ["n=32", "refinements=4"]),
+  "quadtree-remeshing": shareOfRemeshing,
   "start-check": againstNode({
     measure: "`geoc check`",
     limit: 0.4,
