@@ -103,6 +103,7 @@ export class Saving {
 
   /** Every lattice point has been fetched: for each axis if the grid is `mapped`, then for each component. */
   async cells(order: number, mapped: boolean, fields: SavedField[]): Promise<void> {
+    if (!this.sink.saveCells) return this.finish();
     const map = mapped ? this.definition.grid!.measure : undefined;
     const [{ split }, axes] = [this.device, this.frameAxes];
     const lattice = {
@@ -118,7 +119,7 @@ export class Saving {
       this.gridSpool,
       split?.team,
     );
-    await this.sink.saveCells?.({ ...this.run.moment, ...content, axes }, this.partition);
+    await this.sink.saveCells({ ...this.run.moment, ...content, axes }, this.partition);
     this.finish();
   }
 
