@@ -24,7 +24,9 @@ describe.each(PAGES)("%s", (page) => {
     for (const block of blocks) {
       expect(["geo", "sh", "ts", "text", "csv", "json"], block.text).toContain(block.language);
       for (const mark of Object.keys(block.marks)) expect(MARKS).toContain(mark);
-      if (block.output !== undefined) expect(isRunnable(block), block.text).toBe(true);
+      // test/mpi/manual.test.ts runs those that need MPI.
+      const needsMpi = page === "docs/mpi.md" && block.text.startsWith("mpirun");
+      if (block.output !== undefined && !needsMpi) expect(isRunnable(block), block.text).toBe(true);
     }
   });
 

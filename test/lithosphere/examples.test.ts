@@ -3,7 +3,10 @@ import { expect, test } from "vitest";
 import { runFile } from "../support/model.js";
 import { relaxationTime } from "./references.js";
 
-const run = (name, set, read = []) => runFile(`examples/${name}.geo`, { set, read, backend: "native" });
+// Only the longer runs repay the C compiler's time.
+const backendOf = (name) => (["topography_relaxation", "plume"].includes(name) ? "native" : "js");
+const run = (name, set, read = []) =>
+  runFile(`examples/${name}.geo`, { set, read, backend: backendOf(name) });
 
 test("topography relaxes as linear theory says, under another lid and gravity", async () => {
   const { reports } = await run("topography_relaxation", {
