@@ -26,7 +26,7 @@ function tableFrom(rows: string[]): Promise<string> {
 
 export const tableOf = (results: Result[]): Promise<string> => tableFrom(results.map(rowOf));
 
-/** Those of `names` that were not run keep their rows. */
+/** Those of `names` that were not run keep their rows, and the caption stays unless all were run. */
 export async function writeToPage(names: string[], results: Result[], rounds: number): Promise<void> {
   const compiler = execFileSync(CC, ["--version"], { encoding: "utf8" }).split("\n")[0];
   const threads = process.env.OMP_NUM_THREADS ?? availableParallelism();
@@ -38,7 +38,8 @@ export async function writeToPage(names: string[], results: Result[], rounds: nu
     const fresh = results.filter((result) => result.name === name).map(rowOf);
     return fresh.length ? fresh : earlier.filter((line) => line.startsWith(`| ${name} `));
   });
-  const section = `\n${caption}\n\n${await tableFrom(rows)}\n`;
+  const isWhole = names.every((name) => results.some((result) => result.name === name));
+  const section = `\n${isWhole ? caption : earlier[1]}\n\n${await tableFrom(rows)}\n`;
   const page = before.replace(BETWEEN_MARKS, () => section);
   writeFileSync(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
 }
