@@ -25,7 +25,7 @@ boundary T { bottom: T = 1; top: T = 0; left, right: dot(grad(T), normal) = 0 }
 let tau = convection.stress(mantle, 1, V)
 let flux = convection.mass_flux(mantle, V)
 let adiabatic = convection.adiabatic_heating(mantle, T, V)
-let friction = convection.dissipation(mantle, tau, V)
+let friction = convection.shear_heating(mantle, tau, V)
 
 # Each step finds the flow, and goes part of the way to the temperature that would be steady in it.
 evolve until max(abs(T - old(T))) < 1e-5 by 1 {

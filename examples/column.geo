@@ -14,7 +14,7 @@ field exact [Pa] at column = -rho * g * (H - y)
 
 let basis = if domain == "cpdi2q" then mpm.cpdi2q else mpm.cpgimp(stretch: mpm.diag_F)
 let body = mpm.body(column, density: rho, material: mpm.elastic(young: E, poisson: 0), basis: basis)
-let walls = { all: mpm.roller }
+let walls = { all: mpm.free_slip }
 
 if settled(implicit) {
   evolve to duration by duration / 50 {

@@ -1,6 +1,6 @@
 # Steady thermal convection in a box, by finite elements (Blankenbach et al. 1989).
 # Ra = 1e4 is case 1a, Ra = 1e5 is 1b, and contrast = 1000 is 2a.
-use fe, krylov
+use fe, krylov, stokes
 
 param n = 32
 param Ra = 1e4
@@ -24,7 +24,7 @@ let heat = integral(dot(V, grad(T)) * w + dot(grad(T), grad(w)))
 # The flow and the steady temperature that it would carry are found in turn. T goes only part of the way each time.
 var change = 1
 for pass in 1 .. 500 {
-  solve V, P with fe.uzawa { fe.stokes(V, P, 2 * contrast^(-T) * sym(grad(V)), Ra * T * up) = 0 }
+  solve V, P with stokes.uzawa { fe.stokes(V, P, 2 * contrast^(-T) * sym(grad(V)), Ra * T * up) = 0 }
   field before = T
   solve T with krylov.bicgstab { heat = 0 }
   change = max(abs(T - before))

@@ -22,7 +22,7 @@ let body = mpm.body(sand, density: 2650 [kg/m^3], material: rods, average_pressu
 
 evolve to duration {
   dt = mpm.stable_step(body)
-  mpm.step(body, gravity: 9.81 [m/s^2], walls: { all: mpm.roller, bottom: mpm.no_slip }, damping: damping)
+  mpm.step(body, gravity: 9.81 [m/s^2], walls: { all: mpm.free_slip, bottom: mpm.no_slip }, damping: damping)
   every 0.1 [s] { save plastic_strain = body.plastic_strain, velocity = body.velocity }
 }
 

@@ -27,7 +27,7 @@ field V: vector [cm/yr] at faces
 field P: scalar [GPa] = 3300 [kg/m^3] * 9.81 [m/s^2] * max(-y, 0)
 boundary V { all: stokes.free_slip(V) }
 
-let earth = lithosphere.body(rock, phase, materials, V, P, T, least_viscosity: 1e19 [Pa s])
+let earth = lithosphere.body(rock, phase, materials, V, P, T, min_viscosity: 1e19 [Pa s])
 
 evolve to t_end {
   solve V, P with lithosphere.flow(body: earth, max_step: 50 [kyr], courant: 0.5) {
@@ -35,8 +35,8 @@ evolve to t_end {
     div(V) = earth.expansion
   }
   solve T with lithosphere.heat(body: earth, max_change: 50 [K]) {
-    let sources = earth.radiogenic_heat + earth.shear_heat + earth.adiabatic_heat
-    earth.heat_capacity * ddt(T) + div(earth.heat_flux) = sources
+    let sources = earth.heat_production + earth.shear_heating + earth.adiabatic_heating
+    earth.capacity * ddt(T) + div(earth.heat_flux) = sources
   }
   lithosphere.advect(earth)
   surface.advect(V, land)

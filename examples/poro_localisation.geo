@@ -15,7 +15,7 @@ param widen = true
 
 grid { x: -0.5 .. 0.5, y: -0.5 .. 0.5, cells: n }
 
-let medium = rheology.biot(drained: 1, shear: 1, alpha: 0.2958, skempton: 0.0833)
+let medium = rheology.biot(drained: 1, shear_modulus: 1, alpha: 0.2958, skempton: 0.0833)
 field c = if norm(position) < 1 / 16 then 0.85 * cohesion else cohesion
 
 # The rock starts just short of yielding.
@@ -30,10 +30,10 @@ boundary V { all: stokes.free_slip(V, pure_shear) }
 boundary q { all: dot(q, normal) = 0 }
 
 field turned like tau
-let trial = rheology.response(rheology.elastic(medium.shear, turned), sym(grad(V)))
+let trial = rheology.response(rheology.elastic(medium.shear_modulus, turned), sym(grad(V)))
 let pressure = rheology.pressures(medium, old(P), old(Pf), div(V), div(q))
 let rock = rheology.drucker_prager(
-  trial, pressure.total, c, friction, viscosity: eta_plastic, fluid_pressure: pressure.fluid,
+  trial, pressure.total, friction, c, plastic_viscosity: eta_plastic, fluid_pressure: pressure.fluid,
 )
 
 evolve to increments by 1 {

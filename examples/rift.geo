@@ -35,7 +35,7 @@ field V: vector [mm/yr] at faces = speed / width * (x, -y)
 field P: scalar [MPa] = 3000 [kg/m^3] * 9.81 [m/s^2] * max(-y, 0)
 boundary V { all: stokes.free_slip(V, speed / width * (x, -y)) }
 
-let plate = lithosphere.body(rock, phase, materials, V, P, T, least_viscosity: 1e19 [Pa s], surface: land)
+let plate = lithosphere.body(rock, phase, materials, V, P, T, min_viscosity: 1e19 [Pa s], surface: land)
 
 evolve to t_end {
   solve V, P with lithosphere.flow(body: plate, max_step: 40 [kyr]) {
@@ -43,8 +43,8 @@ evolve to t_end {
     div(V) = 0
   }
   solve T with lithosphere.heat(body: plate) {
-    let sources = plate.radiogenic_heat + plate.shear_heat + plate.adiabatic_heat
-    plate.heat_capacity * ddt(T) + div(plate.heat_flux) = sources
+    let sources = plate.heat_production + plate.shear_heating + plate.adiabatic_heating
+    plate.capacity * ddt(T) + div(plate.heat_flux) = sources
   }
   lithosphere.advect(plate)
   surface.diffuse(land, 50 [m^2/yr])

@@ -32,11 +32,11 @@ boundary V {
   bottom: V = (if 10 [cm] + pulled < x < 20.5 [cm] + pulled then speed else 0, 0)
 }
 
-let table = lithosphere.body(box, phase, materials, V, P, least_viscosity: 100 [Pa s])
-let with_wall = stokes.internal_wall(region: is_wall, velocity: (speed, 0), scheme: stokes.auto(tol: 1e-3))
+let table = lithosphere.body(box, phase, materials, V, P, min_viscosity: 100 [Pa s])
+let with_wall = stokes.internal_wall(region: is_wall, velocity: (speed, 0), solver: stokes.auto(tol: 1e-3))
 
 evolve to extension / speed {
-  solve V, P with lithosphere.flow(body: table, max_step: 5 [s], tolerance: 0.02, scheme: with_wall) {
+  solve V, P with lithosphere.flow(body: table, max_step: 5 [s], tol: 0.02, solver: with_wall) {
     div(table.stress) - grad(P) + table.weight = 0
     div(V) = table.expansion
   }

@@ -36,7 +36,7 @@ field turned like tau
 let strain_rate = sym(grad(V))
 let trial = rheology.response(rheology.maxwell(rheology.viscous(eta), G, turned), strain_rate)
 let rock = rheology.drucker_prager(
-  trial, rheology.compressed(old(P), K, strain_rate), cohesion, friction, dilation, eta_plastic, bulk_modulus: K,
+  trial, rheology.compressed(old(P), K, strain_rate), friction, cohesion, dilation, eta_plastic, bulk_modulus: K,
 )
 
 evolve to shortening / rate by 1e-4 / rate {

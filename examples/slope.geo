@@ -17,7 +17,7 @@ let body = mpm.body(ground, density: 2100 [kg/m^3], material: soil, basis: mpm.c
 var least_step = duration
 evolve to duration {
   dt = mpm.stable_step(body)
-  mpm.step(body, gravity: 9.81 [m/s^2], walls: { all: mpm.roller, bottom: mpm.no_slip })
+  mpm.step(body, gravity: 9.81 [m/s^2], walls: { all: mpm.free_slip, bottom: mpm.no_slip })
   least_step = min(least_step, mpm.stable_step(body))
   every 0.5 [s] {
     save plastic_strain = body.plastic_strain, displacement = body.displacement

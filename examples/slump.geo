@@ -29,7 +29,7 @@ report first_step = mpm.stable_step(body) in [s]
 evolve to duration {
   dt = mpm.stable_step(body)
   let gravity = 9.81 [m/s^2] * mpm.ramp(5.33 [s])
-  mpm.step(body, gravity, walls: { all: mpm.roller }, damping: 0.1, plastic: t > 8 [s])
+  mpm.step(body, gravity, walls: { all: mpm.free_slip }, damping: 0.1, plastic: t > 8 [s])
   every 3 [s] { save plastic_strain = body.plastic_strain, displacement = body.displacement, cohesion }
 }
 report slide = max(norm(body.displacement)) in [m], sideways = max(abs(body.displacement.y)) in [m]

@@ -49,8 +49,8 @@ evolve to t_end {
       solve C with time.ssp_rk3(limiter: fe.limit) { integral(3 * ddt(C) * test(C)) + fe.advection(V, C) = 0 }
     }
   } else if method == "particles" {
-    fe.move_tracers(V, tracers)
-    C = fe.tracer_ratio(tracers, kind, otherwise: C)
+    fe.advect_tracers(V, tracers)
+    C = fe.tracer_ratio(kind, tracers, otherwise: C)
   } else {
     field part at centres = C
     vof.advect(fe.face_velocity(V), part)

@@ -29,7 +29,7 @@ field V: vector [cm/yr] at faces
 field P: scalar [GPa] = 3300 [kg/m^3] * 9.81 [m/s^2] * max(-y, 0)
 boundary V { all: stokes.free_slip(V) }
 
-let plate = lithosphere.body(rock, phase, materials, V, P, T, least_viscosity: 1e19 [Pa s])
+let plate = lithosphere.body(rock, phase, materials, V, P, T, min_viscosity: 1e19 [Pa s])
 
 evolve to t_end {
   solve V, P with lithosphere.flow(body: plate, max_step: 20 [kyr], courant: 0.5) {
@@ -37,7 +37,7 @@ evolve to t_end {
     div(V) = 0
   }
   solve T with lithosphere.heat(body: plate, max_change: 50 [K]) {
-    plate.heat_capacity * ddt(T) + div(plate.heat_flux) = plate.shear_heat + plate.adiabatic_heat
+    plate.capacity * ddt(T) + div(plate.heat_flux) = plate.shear_heating + plate.adiabatic_heating
   }
   lithosphere.advect(plate)
   every t_end / 10 {

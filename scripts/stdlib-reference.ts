@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { format } from "prettier";
 import { host } from "../src/cli/editor-host.js";
+import { isPublic } from "../src/compiler/syntax/modules.js";
 import { codeBlock, commentAsMarkdown } from "../src/editor/markdown.js";
 import { commentOf, headerOf, headingOf } from "../src/editor/names/documentation.js";
 import type { Declaration } from "../src/editor/names/outline.js";
@@ -20,10 +21,8 @@ which module to choose.`;
 const workspace = host.workspace(new Map());
 const resolver = new Resolver(workspace, new Map(), []);
 
-const moduleOf = ({ span }: Declaration): string => span.file.path.replace(/^stdlib\/|\.geo$/g, "");
-
 export async function stdlibReference(): Promise<string> {
-  const modules = workspace.libraryModules().sort();
+  const modules = workspace.libraryModules().filter(isPublic).sort();
   const contents = modules.map((name) => `[\`${name}\`](#${name})`).join(" · ");
   const sections = await Promise.all(modules.map(sectionOn));
   return format([OPENING, contents, ...sections].join("\n\n"), { parser: "markdown" });
@@ -32,22 +31,14 @@ export async function stdlibReference(): Promise<string> {
 async function sectionOn(name: string): Promise<string> {
   const module = workspace.library(name);
   const members = resolver.membersOf({ name, module, facts: [] }).filter((member) => !member.module);
-  const borrowed = members.filter(({ declaration }) => declaration!.span.file !== module);
-  const links = borrowed.map(({ name, declaration }) => {
-    const anchor = (moduleOf(declaration!) + declaration!.name).toLowerCase();
-    return `[\`${name}\`](#${anchor})`;
-  });
-  const own = members.filter((member) => !borrowed.includes(member));
   return [
     `## ${name}`,
     prose(headerOf(module), module.path),
-    ...(links.length ? [`From other modules, it offers ${links.join(", ")}.`] : []),
-    ...(await Promise.all(own.map(({ declaration }) => entryOn(declaration!)))),
+    ...(await Promise.all(members.map((member) => entryOn(`${name}.${member.name}`, member.declaration!)))),
   ].join("\n\n");
 }
 
-async function entryOn(declaration: Declaration): Promise<string> {
-  const name = `${moduleOf(declaration)}.${declaration.name}`;
+async function entryOn(name: string, declaration: Declaration): Promise<string> {
   const heading = headingOf(declaration);
   // With an empty body, a signature is something that the formatter can wrap.
   const wrapped = declaration.parameters ? String(await formatText(`${heading} {}`, name)) : heading;

@@ -110,7 +110,7 @@ fn linear_along(cell, reach) {
 fn gimp(particles, size) = _smoothed(particles, [clamp(size[a] / grid.spacing[a], 1e-6, 1) / 2 for a in axes])
 
 # Quadratic B-splines, which are the linear basis averaged over a whole cell.
-fn quadratic(particles) = _smoothed(particles, [0.5 for a in axes])
+fn bspline(particles) = _smoothed(particles, [0.5 for a in axes])
 
 fn _smoothed(particles, half) = fn(stagger) = product_of([
   _smoothed_along(particles.cell[a], particles.fraction[a] - stagger[a], half[a], a, stagger[a] == 0) for a in axes

@@ -7,7 +7,7 @@
 #   div(tau) - grad(P) + convection.buoyancy(mantle, T, P) = 0
 #   div(flux) = 0
 #   convection.heat_capacity(mantle, T) * (mantle.density * ddt(T) + dot(flux, grad(T))) =
-#     div(k * grad(T)) + convection.adiabatic_heating(mantle, T, V) + convection.dissipation(mantle, tau, V)
+#     div(k * grad(T)) + convection.adiabatic_heating(mantle, T, V) + convection.shear_heating(mantle, tau, V)
 #
 # Each approximation adds to the last (King et al. 2010, Geophys. J. Int. 180, 73):
 #   "boussinesq"  a uniform density, but for buoyancy
@@ -22,22 +22,23 @@ use rheology
 # a `density`, `temperature` or `compressibility` as a function of depth. T + T_zero is the absolute temperature.
 fn fluid(
   approximation, density, expansivity, heat_capacity, gravity, temperature = 0, grueneisen = 1, T_zero = 0,
-  phases = [], reference = {},
+  phase_changes = [], reference = {},
 ) {
   let material = { density: density, expansivity: expansivity, heat_capacity: heat_capacity, gravity: gravity }
-  _fluid(approximation, 1, 1, material, temperature, grueneisen, T_zero, phases, reference)
+  _fluid(approximation, 1, 1, material, temperature, grueneisen, T_zero, phase_changes, reference)
 }
 
 # A `fluid` in units of the layer's depth, its time of diffusion, its contrast in temperature and its values at the top.
 fn nondimensional(
-  approximation, Ra, Di = 0, expansivity = 1, temperature = 0, grueneisen = 1, T_zero = 0, phases = [], reference = {},
+  approximation, Ra, Di = 0, expansivity = 1, temperature = 0, grueneisen = 1, T_zero = 0, phase_changes = [],
+  reference = {},
 ) {
   let material = { density: 1, expansivity: expansivity, heat_capacity: 1, gravity: 1 }
-  _fluid(approximation, Ra, Di, material, temperature, grueneisen, T_zero, phases, reference)
+  _fluid(approximation, Ra, Di, material, temperature, grueneisen, T_zero, phase_changes, reference)
 }
 
 # One set of formulas serves both, since physical units are the case Ra = Di = 1.
-fn _fluid(approximation, Ra, dissipation_number, material, temperature, grueneisen, T_zero, phases, reference) {
+fn _fluid(approximation, Ra, dissipation_number, material, temperature, grueneisen, T_zero, phase_changes, reference) {
   let is_anelastic = approximation == "tala" or approximation == "ala"
   assert is_anelastic or approximation == "boussinesq" or approximation == "extended",
     "there is no approximation called `{approximation}`", "choose boussinesq, extended, tala or ala"
@@ -69,7 +70,7 @@ fn _fluid(approximation, Ra, dissipation_number, material, temperature, grueneis
     ...material, Ra: Ra, Di: Di, T_zero: T_zero, depth: _depth(), density: density,
     temperature: adiabat, compression: compression,
     compressibility: if approximation == "ala" then compressibility else 0 * compressibility,
-    phases: [placed(change) for change in phases],
+    phase_changes: [placed(change) for change in phase_changes],
   }
 }
 
@@ -81,7 +82,7 @@ fn _is_uniform(value) = min(value) == max(value)
 # their symmetry and a level of P that is free.
 fn buoyancy(fluid, T, P) {
   let thermal = fluid.expansivity * (T - fluid.temperature)
-  let changed = sum(c.jump * (_fraction(c, T) - _fraction(c, fluid.temperature)) for c in fluid.phases)
+  let changed = sum(c.jump * (_fraction(c, T) - _fraction(c, fluid.temperature)) for c in fluid.phase_changes)
   fluid.density * fluid.gravity * (fluid.Ra * (thermal - changed) - fluid.compressibility * frozen(P)) * up
 }
 
@@ -95,13 +96,15 @@ fn strain_rate(fluid, V) = sym(grad(V)) - fluid.compression * dot(V, up) / 3 * I
 # The deviatoric stress: twice the viscosity times `strain_rate`.
 fn stress(fluid, viscosity, V) = 2 * viscosity * strain_rate(fluid, V)
 
-# The viscosity that holds the invariant of the stress to `strength`, plus a part from the `plastic` viscosity.
+# The viscosity that holds the invariant of the stress to `strength`, plus a part from the `plastic_viscosity`.
 # If `smooth`, the two viscosities add harmonically, as in Tosi et al. (2015), Geochem. Geophys. Geosyst. 16, 2175.
-fn yielding(viscosity, strain_rate, strength, plastic = 0, smooth = false) {
+fn yielding(viscosity, strain_rate, strength, plastic_viscosity = 0, smooth = false) {
   let trial = { stress: 2 * viscosity * strain_rate, viscosity: viscosity }
   if smooth
-    then 1 / (1 / viscosity + 1 / (plastic + strength / (2 * rheology.invariant(strain_rate))))
-    else rheology.drucker_prager(trial, 0, cohesion: strength, friction: 0, viscosity: plastic).viscosity
+    then 1 / (1 / viscosity + 1 / (plastic_viscosity + strength / (2 * rheology.invariant(strain_rate))))
+    else rheology.drucker_prager(
+      trial, 0, friction: 0, cohesion: strength, plastic_viscosity: plastic_viscosity,
+    ).viscosity
 }
 
 # The heat that a unit volume gains as it sinks, latent heat included.
@@ -110,14 +113,14 @@ fn adiabatic_heating(fluid, T, V) {
 }
 
 # The heat of friction in a unit volume. `dot` forms the shear terms on edges, where they live, and then averages.
-fn dissipation(fluid, stress, V) {
+fn shear_heating(fluid, stress, V) {
   (if fluid.Di == 0 then 0 else fluid.Di / fluid.Ra) * dot(stress, strain_rate(fluid, V))
 }
 
 # A change of phase (Zhong, Yuen and Moresi 2007, Treatise on Geophysics 7), which lies at `depth` where T is
 # `temperature`. The density rises by the fraction `jump`, as tanh(distance / width).
 # It gives a record of its arguments, by their names.
-fn phase(depth, temperature, clapeyron, jump, width) {
+fn phase_change(depth, temperature, clapeyron, jump, width) {
   let cell = grid.spacing[dim - 1]
   assert width > 0 and (width >= cell / 2 or abs(_depth() - depth) > cell),
     "this phase change is too thin for the grid to see", "give it a `width` of a cell or more"
@@ -125,14 +128,14 @@ fn phase(depth, temperature, clapeyron, jump, width) {
 }
 
 # How far each change has gone: 0 above it, and 1 below.
-fn phase_fractions(fluid, T) = [_fraction(c, T) for c in fluid.phases]
+fn phase_fractions(fluid, T) = [_fraction(c, T) for c in fluid.phase_changes]
 
 # The effective expansivity, which holds the latent heat of the changes of phase.
-fn expansivity(fluid, T) = fluid.expansivity + sum(c.jump * c.drift * _steepness(c, T) for c in fluid.phases)
+fn expansivity(fluid, T) = fluid.expansivity + sum(c.jump * c.drift * _steepness(c, T) for c in fluid.phase_changes)
 
 # The effective specific heat, which holds the latent heat of the changes of phase.
 fn heat_capacity(fluid, T) {
-  let latent = sum(c.jump * c.drift^2 * _steepness(c, T) for c in fluid.phases)
+  let latent = sum(c.jump * c.drift^2 * _steepness(c, T) for c in fluid.phase_changes)
   fluid.heat_capacity + fluid.Di * fluid.gravity * (T + fluid.T_zero) * latent
 }
 
@@ -150,4 +153,4 @@ fn nusselt(T, wall = top) {
 }
 
 # The root mean square of a scalar or a vector, over the volume, a region or a side.
-fn rms(value, over = true) = sqrt(mean(dot(value, value), over))
+fn rms(value, region = true) = sqrt(mean(dot(value, value), region))

@@ -102,16 +102,16 @@ fn north() = cross(up, east())
 fn rotation(omega) = from_cartesian(if dim == 2 then omega * (-y, x) else cross(omega, (x, y, z)))
 
 # The Cartesian `omega` of the rigid rotation that is nearest to V, over the volume, a region or a side.
-fn net_rotation(V, over = true) {
+fn net_rotation(V, region = true) {
   fn turn(k) = rotation(if dim == 2 then 1 else along(k))
-  fn moment(k) = mean(dot(turn(k), V), over)
-  fn inertia(j, k) = mean(dot(located(turn(j), faces), located(turn(k), faces)), over)
+  fn moment(k) = mean(dot(turn(k), V), region)
+  fn inertia(j, k) = mean(dot(located(turn(j), faces), located(turn(k), faces)), region)
   if dim == 2 then moment(0) / inertia(0, 0)
     else inverse(stack([stack([inertia(j, k) for k in axes]) for j in axes])) * stack([moment(k) for k in axes])
 }
 
 # Takes the `net_rotation` out of V.
-proc remove_rotation(V, over = true) {
-  var omega = net_rotation(V, over)
+proc remove_rotation(V, region = true) {
+  var omega = net_rotation(V, region)
   V -= rotation(omega)
 }

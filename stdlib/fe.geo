@@ -1,9 +1,9 @@
-# Finite elements: spaces, the usual terms of weak forms, and solvers for Stokes flow.
+# Finite elements: spaces, the usual terms of weak forms, and transport.
 #
 #   field T: scalar in fe.Q2
 #   let w = test(T)
 #   solve T with multigrid.auto { integral(k * dot(grad(T), grad(w)) - H * w) = 0 }
-use elements, stokes as flow
+use _elements as elements, _transport as transport
 
 let Q1 = elements.Q1
 let Q2 = elements.Q2
@@ -22,31 +22,31 @@ fn jump(value) = inside(value) - outside(value)
 fn average(value) = (inside(value) + outside(value)) / 2
 
 # On a face, the value in the cell that V flows out of.
-fn upwind(value, V) = if dot(V, normal) >= 0 then inside(value) else outside(value)
+fn upwind(V, value) = if dot(V, normal) >= 0 then inside(value) else outside(value)
 
 # The width of a cell along a direction, which need not be a unit vector.
 fn width(direction) = norm(direction) / max(abs(dot(direction, grad(within_cell[a]))) for a in axes)
 
-# The form of slow flow under a `force` per volume, with the deviatoric stress `tau`.
-fn stokes(V, P, tau, force) {
+# The form of slow flow under a `force` per volume, with a deviatoric `stress`.
+fn stokes(V, P, stress, force) {
   let w, q = test([V, P])
-  integral(dot(tau, grad(w)) - P * div(w) - dot(force, w) - q * div(V))
+  integral(dot(stress, grad(w)) - P * div(w) - dot(force, w) - q * div(V))
 }
 
 # Added to `stokes`, it lets Q1 serve for the pressure too (Dohrmann and Bochev 2004, Int. J. Numer. Meth. Fluids 46,
 # 183). It penalises the pressure's departure from its mean in each cell.
-fn pressure_stabilisation(P, eta) {
-  let product = mean(1 / eta, cells) * P * test(P)
+fn pressure_stabilisation(P, viscosity) {
+  let product = mean(1 / viscosity, cells) * P * test(P)
   integral(product, rule: gauss(1)) - integral(product)
 }
 
-# Added to `stokes`, Nitsche's terms let nothing through some walls, which may be curved.
-fn free_slip(V, P, eta, walls, penalty = 10) {
+# Added to `stokes`, Nitsche's terms let nothing through a `wall`, which may be curved.
+fn free_slip(V, P, viscosity, wall, penalty = 10) {
   let w, q = test([V, P])
-  fn push(u, p) = 2 * eta * dot(normal, dot(grad(u), normal)) - p
-  let stiffness = penalty * element_of(V).degree^2 * 2 * eta / width(normal)
+  fn push(u, p) = 2 * viscosity * dot(normal, dot(grad(u), normal)) - p
+  let stiffness = penalty * element_of(V).degree^2 * 2 * viscosity / width(normal)
   let leak, tested = [dot(V, normal), dot(w, normal)]
-  integral(stiffness * leak * tested - push(V, P) * tested - push(w, q) * leak, walls)
+  integral(stiffness * leak * tested - push(V, P) * tested - push(w, q) * leak, wall)
 }
 
 # What a wall must supply for a form to hold at its nodes too, per area: heat that flows in, or a traction (Gresho et
@@ -63,18 +63,13 @@ fn _scalars(value) = if rank(value) == 0 then [value] else [value[a] for a in ax
 # The height at which a load of `weight` per volume, the contrast in density times gravity, balances the flow's push.
 fn dynamic_topography(form, V, wall, weight, upward = up) = -dot(boundary_flux(form, V, wall), upward) / weight
 
-let uzawa = flow.uzawa
-let penalty = flow.penalty
-
-use transport
-
 let courant = transport.courant
 let supg = transport.supg
 let predictor_corrector = transport.predictor_corrector
 let entropy_viscosity = transport.entropy_viscosity
 let advection = transport.advection
 let limit = transport.limit
-let move_tracers = transport.move_tracers
+let advect_tracers = transport.advect_tracers
 let tracer_ratio = transport.tracer_ratio
 let tracer_absolute = transport.tracer_absolute
 let control_tracers = transport.control_tracers

@@ -6,7 +6,7 @@
 #   every 10 steps { levelset.reinitialise(phi) }
 #
 # At a side where `phi` has no condition it is mirrored, so that the interface meets the wall at a right angle.
-use fv, time
+use _cuts as cuts, fv, time
 
 # Advances phi by `dt`, with fifth-order WENO and third-order Runge-Kutta.
 proc advect(V, phi) {
@@ -61,32 +61,7 @@ fn _bend_at(phi, a, way, part) {
 fn _bend(phi, a, k) = (_near(phi, a, k + 1) - _near(phi, a, k)) - (_near(phi, a, k) - _near(phi, a, k - 1))
 
 # The part of each cell in which phi is positive.
-fn fraction(phi) = located(_cut(phi, [_rise(phi, a) for a in axes]), centres)
-
-# The part of a box in which a linear function is positive, from its value in the middle and a list of its rises
-# across the box, one for each axis.
-fn _cut(middle, rises) {
-  let total = sum(abs(rises))
-  let m = abs(rises) / total
-  # The plane cuts this deep into the corner that lies across it from the middle.
-  let depth = 0.5 - abs(middle) / total
-  let corner = if dim == 1 then depth else if dim == 2 then _corner_area(depth, min(m), max(m))
-    else _corner_volume(depth, m)
-  let smaller = if 2 * abs(middle) < total then corner else 0
-  if middle > 0 then 1 - smaller else smaller
-}
-
-fn _corner_area(depth, low, high) = if depth < low then depth^2 / (2 * low * high) else (depth - low / 2) / high
-
-# A tetrahedron less the tips that leave the cube, arranged to stay accurate as the plane turns parallel to an axis.
-fn _corner_volume(depth, m) {
-  let low, high = [min(m), max(m)]
-  let mid = max(min(m[0], m[1]), min(max(m[0], m[1]), m[2]))
-  fn tip(d) = if d > 0 then d^2 * (d / low) else 0
-  let wedge = if depth < low then tip(depth)
-    else 3 * depth * (depth - low) + low^2 - tip(depth - mid) - tip(depth - high)
-  if depth < low + mid then wedge / (6 * mid * high) else (depth - (low + mid) / 2) / high
-}
+fn fraction(phi) = located(cuts.positive_part(phi, [_rise(phi, a) for a in axes]), centres)
 
 # The unit normal at centres, towards positive phi. It is zero where phi is flat.
 fn normal(phi) = located(_unit([_rise(phi, a) / grid.spacing[a] for a in axes]), centres)
@@ -104,14 +79,14 @@ fn curvature(phi) {
   located(if steepness > 0 then clamp(bending / steepness, -sharpest, sharpest) else 0, centres)
 }
 
-# The force per volume of a tension `sigma`, on faces (Brackbill, Kothe and Zemach 1992, J. Comput. Phys. 100, 335).
+# The force per volume of a surface `tension`, on faces (Brackbill, Kothe and Zemach 1992, J. Comput. Phys. 100, 335).
 # Its delta function is the gradient of a step, so a jump in pressure can balance a constant curvature exactly.
-fn surface_tension(phi, sigma) {
+fn surface_tension(phi, tension) {
   let kappa = curvature(phi)
   fn force(a) {
     let low, high = [_near(phi, a, -0.5), _near(phi, a, 0.5)]
     let at_interface = (abs(high) * shift(kappa, a, -0.5) + abs(low) * shift(kappa, a, 0.5)) / abs(high - low)
-    if (low > 0) == (high > 0) then 0 else -sigma * at_interface * sign(high - low) / grid.spacing[a]
+    if (low > 0) == (high > 0) then 0 else -tension * at_interface * sign(high - low) / grid.spacing[a]
   }
   located(stack([force(a) for a in axes]), faces)
 }

@@ -1,56 +1,56 @@
 # Thermomechanics of visco-elasto-plastic rock by markers in cells, as in I2ELVIS (Gerya and Yuen 2007, Phys. Earth
 # Planet. Inter. 163, 83) and Samovar (Elesin et al. 2010, Arab. J. Geosci. 3, 477).
 #
-#   let plate = lithosphere.body(rock, phase, [rocks.air(), rocks.upper_crust], V, P, T, least_viscosity: 1e18 [Pa s])
+#   let plate = lithosphere.body(rock, phase, [rocks.air(), rocks.upper_crust], V, P, T, min_viscosity: 1e18 [Pa s])
 #   evolve to 5 [Myr] {
 #     solve V, P with lithosphere.flow(body: plate, max_step: 20 [kyr]) {
 #       div(plate.stress) - grad(P) + plate.weight = 0
 #       div(V) = plate.expansion
 #     }
 #     solve T with lithosphere.heat(body: plate) {
-#       plate.heat_capacity * ddt(T) + div(plate.heat_flux) = plate.radiogenic_heat + plate.shear_heat
+#       plate.capacity * ddt(T) + div(plate.heat_flux) = plate.heat_production + plate.shear_heating
 #     }
 #     lithosphere.advect(plate)
 #   }
-use basis, fv, krylov, markers, materials as laws, solver, stokes, surface as land
+use _algebra as algebra, _tensors as tensors, basis, fv, krylov, markers, materials as laws, stokes, surface as land
 
 # Joins markers, their `phase` and a list of `materials` to the grid's V, P and perhaps T, which the markers start with.
 #
 #   gravity           a vector, or a scalar that pulls down the last axis
-#   least_viscosity   how weak creep, melt and yield may make a rock
+#   min_viscosity     how weak creep, melt and yield may make a rock
 #   surface           a `surface.chain`, above which there is nothing
 #   mean              how viscosity is averaged to the grid, as in `markers.to_grid`. "layered" is arithmetic for normal
 #                     stresses and harmonic for shear, which is exact for layers that lie along the grid.
 #   compressible      whether changes in density with P and T drive a flow
 #   stabilisation     the theta of `surface.stabilisation`
-#   strain            the plastic strain at the start
+#   plastic_strain    its value at the start
 #
 # It gives a record of the terms of the equations, and of what is worth saving:
 #
-#   stress, weight, expansion                    the deviatoric stress, the force of gravity, and div(V)
-#   heat_capacity, heat_flux                     per volume, and on faces
-#   radiogenic_heat, shear_heat, adiabatic_heat  the sources
-#   density, viscosity, strain_rate              at centres: the viscosity without elasticity, and an invariant
-#   carried                                      the markers' `T`, `stress` and `plastic_strain`
-#   rock, melt                                   at the markers: their properties, and their molten part
+#   stress, weight, expansion          the deviatoric stress, the force of gravity, and div(V)
+#   capacity, heat_flux                the heat capacity per volume, and the flux on faces
+#   heat_production, shear_heating     the sources, with `adiabatic_heating`
+#   density, viscosity, strain_rate    at centres: the viscosity without elasticity, and an invariant
+#   carried                            the markers' `T`, `stress` and `plastic_strain`
+#   rock, melt                         at the markers: their properties, and their molten part
 proc body(
-  particles, phase, materials, V, P, T = [], gravity = 9.81 [m/s^2], least_viscosity = 0, surface = [],
-  mean = "geometric", compressible = false, stabilisation = 1, strain = 0,
+  particles, phase, materials, V, P, T = [], gravity = 9.81 [m/s^2], min_viscosity = 0, surface = [],
+  mean = "geometric", compressible = false, stabilisation = 1, plastic_strain = 0,
 ) {
   let kind = _kind(materials, T, surface, compressible)
-  assert not kind.is_weakening or least_viscosity > 0, "rock that creeps, yields or melts needs a `least_viscosity`",
-    "give one far below the viscosities that matter, such as `least_viscosity: 1e18 [Pa s]` for a lithosphere"
+  assert not kind.is_weakening or min_viscosity > 0, "rock that creeps, yields or melts needs a `min_viscosity`",
+    "give one far below the viscosities that matter, such as `min_viscosity: 1e18 [Pa s]` for a lithosphere"
   assert dim > 1, "a body needs two or three dimensions"
   assert kind.is_thermal or not kind.needs_heat, "these materials depend on a temperature", "give the body one, as `T`"
   let linear = basis.linear(particles)
-  let carried = _carried(particles, kind, if kind.is_thermal then gather(T, linear) else 273.15 [K], strain)
+  let carried = _carried(particles, kind, if kind.is_thermal then gather(T, linear) else 273.15 [K], plastic_strain)
   let pressure = gather(P, linear)
   let rock = laws.of(phase, materials, pressure)
   laws.check(phase, materials, rock)
   let state = {
     particles: particles, phase: phase, materials: materials, V: V, P: P, T: T, surface: surface, kind: kind,
     carried: carried, rock: rock, pressure: pressure, melt: laws.melt_fraction(rock, carried.T),
-    least_viscosity: least_viscosity, mean: mean, gravity: if rank(gravity) == 0 then -gravity * up else gravity,
+    min_viscosity: min_viscosity, mean: mean, gravity: tensors.pull(gravity),
     is_near_rock: if kind.is_free then position[dim - 1] < surface.height + grid.spacing[dim - 1] else true,
   }
   let mechanical = { ...state, ..._mechanical_terms(state, stabilisation) }
@@ -72,18 +72,14 @@ fn _kind(materials, T, surface, compressible) {
 
 proc _carried(particles, kind, temperature, strain) {
   field T at particles = temperature
-  field stress: symmetric at particles = 0 [Pa] * _identity()
+  field stress: symmetric at particles = 0 [Pa] * sym(tensors.identity())
   field plastic_strain at particles = strain
   return {
     T: if kind.is_thermal then T else temperature,
-    stress: if kind.is_elastic then stress else 0 [Pa] * _identity(),
+    stress: if kind.is_elastic then stress else 0 [Pa] * sym(tensors.identity()),
     plastic_strain: if kind.is_plastic then plastic_strain else 0,
   }
 }
-
-fn _identity() = _symmetric(fn(a, b) = if a == b then 1 else 0)
-
-fn _symmetric(entry) = sym(stack([stack([entry(min(a, b), max(a, b)) for b in axes]) for a in axes]))
 
 # A:B for deviators of which only the part in the plane is stored.
 fn _inner(A, B) = dot(A, B) + (3 - dim) * tr(A) * tr(B)
@@ -112,8 +108,8 @@ proc _mechanical_terms(body, stabilisation) {
   field swelling: scalar [1/s]
   field dissipation: scalar [W/m^3]
 
-  let rate = _symmetric(fn(a, b) = sym(grad(V))[a, b] - (if a == b then div(V) / 3 else 0 * div(V)))
-  let viscous = _symmetric(fn(a, b) = 2 * _at(effective, a, b) * rate[a, b])
+  let rate = tensors.symmetric(fn(a, b) = sym(grad(V))[a, b] - (if a == b then div(V) / 3 else 0 * div(V)))
+  let viscous = tensors.symmetric(fn(a, b) = 2 * _at(effective, a, b) * rate[a, b])
   let density_at = [if kind.is_free then land.filled(body.surface)[a] * on_faces[a] else on_faces[a] for a in axes]
   let solid = if kind.is_free then (if body.surface.is_rock then density else 0 * density) else density
   let swells, is_soft = [kind.dilates or kind.is_compressible, kind.has_air or kind.is_compressible]
@@ -122,22 +118,22 @@ proc _mechanical_terms(body, stabilisation) {
     weight: stack([density_at[a] * g[a] + drag[a] * V[a] for a in axes]),
     expansion: (if swells then source else 0 * source) - (if is_soft then softness * P else 0),
     density: density, viscosity: viscosity[0, 0], strain_rate: sqrt(_squared(_in_rock(body, rate)) / 2),
-    shear_heat: dissipation,
+    shear_heating: dissipation,
     grid: {
       rate: _in_rock(body, rate), on_faces: on_faces, viscosity: viscosity, effective: effective, memory: memory,
       drag: drag, source: source, softness: softness, swelling: swelling,
-      resistance: diagonal(land.stabilisation(solid, g, V, stabilisation), V),
+      resistance: diagonal(land.stabilisation(V, solid, g, stabilisation), V),
     },
   }
 }
 
-# Chooses `dt`, and solves for V and P by the Stokes scheme `scheme`, with the markers' rheology iterated by Picard's
+# Chooses `dt`, and solves for V and P by the Stokes scheme `solver`, with the markers' rheology iterated by Picard's
 # method. A step is at most `max_step` and 1.5 times the last, and moves the rock by the part `courant` of a cell.
 #
-# It is rejected, and tried again shorter, if it moves the rock over 1.5 times that far, or if the iteration stalls before
-# the solved stress agrees with the markers' laws to the part `tolerance`. Then the markers take the new stress and strain.
-proc flow(system, body, max_step, courant = 0.3, tolerance = 0.05, scheme = stokes.auto(tol: 1e-3)) {
-  assert max_step > 0 and courant > 0 and tolerance > 0, "`max_step`, `courant` and `tolerance` must be positive"
+# It is rejected, and tried again shorter, if it moves the rock over 1.5 times that far, or if the iteration stalls
+# before the solved stress agrees with the markers' laws to the part `tol`. Then they take the new stress and strain.
+proc flow(system, body, max_step, courant = 0.3, tol = 0.05, solver = stokes.auto(tol: 1e-3)) {
+  assert max_step > 0 and courant > 0 and tol > 0, "`max_step`, `courant` and `tol` must be positive"
   let V, P, kind = [body.V, body.P, body.kind]
   laws.check(body.phase, body.materials, body.rock)
   if kind.is_thermal { assert body.carried.T > 0, "a marker's temperature is not above 0 K" }
@@ -150,6 +146,7 @@ proc flow(system, body, max_step, courant = 0.3, tolerance = 0.05, scheme = stok
   field growth at body.particles = 0 / dt
   var first = dt
   var passes = 0
+  var allowed = dt
   proc reject(shorter) {
     [wanted, passes, rejections] = [shorter, 0, rejections + 1]
     dt = wanted
@@ -159,23 +156,23 @@ proc flow(system, body, max_step, courant = 0.3, tolerance = 0.05, scheme = stok
     _bring_rheology(body, start, growth)
     var verdict = { has_converged: false, has_stalled: false }
     if kind.is_nonlinear {
-      if passes > 0 { verdict = judge(tolerance) }
+      if passes > 0 { verdict = judge(tol) }
     }
     if verdict.has_converged { break }
     if verdict.has_stalled {
       reject(dt / 2)
     } else {
-      if kind.is_free { land.free(system, body.surface, scheme) } else { scheme(system) }
+      if kind.is_free { land.free(system, body.surface, solver) } else { solver(system) }
       _level_pressure(system, P)
       solved = body.stress
       passes += 1
-      var allowed = fv.courant(V, courant)
+      allowed = fv.courant(V, courant)
       assert allowed > 1e-20 * first, "however short the step, the rock moves too far in it",
         "it may be springing under a sudden load: apply that by degrees, or raise `courant`"
       if dt > 1.5 * allowed { reject(allowed) } else if not kind.is_nonlinear { break }
     }
   }
-  wanted = min(1.5 * wanted, fv.courant(V, courant))
+  wanted = min(1.5 * wanted, allowed)
   _finish_step(body, start, solved, growth)
 }
 
@@ -183,19 +180,19 @@ proc flow(system, body, max_step, courant = 0.3, tolerance = 0.05, scheme = stok
 proc _picard_judge(body, solved, passes) {
   var best = { error: 0, pass: 0 }
   var stalls = 0
-  proc judge(tolerance) {
+  proc judge(tol) {
     field misfit = _squared(body.stress - solved)
     # At rest the stress is rounding, and the pressure sets the scale.
-    var error = sqrt(solver.ratio(mean(misfit), mean(_squared(solved) + (1e-5 * body.P)^2)))
+    var error = sqrt(algebra.ratio(mean(misfit), mean(_squared(solved) + (1e-5 * body.P)^2)))
     if passes == 1 or error < 0.9 * best.error { best = { error: error, pass: passes } }
-    let has_stalled = error > tolerance and passes >= best.pass + 5
+    let has_stalled = error > tol and passes >= best.pass + 5
     if has_stalled { stalls += 1 }
     if stalls > 12 {
       status("at a step of {dt}, the stress is still off by the part {error}")
       assert misfit < max(misfit), "the rheology does not converge, and is worst",
-        "raise `tolerance` or `least_viscosity`, or give the rock a `shear_modulus`"
+        "raise `tol` or `min_viscosity`, or give the rock a `shear_modulus`"
     }
-    return { has_converged: error <= tolerance, has_stalled: has_stalled }
+    return { has_converged: error <= tol, has_stalled: has_stalled }
   }
   return judge
 }
@@ -206,7 +203,7 @@ var rejections = 0
 # In a closed box only differences of pressure are settled, but strength and density need its level.
 proc _level_pressure(system, P) {
   let on_wall = 1.5 * P - 0.5 * shift(mirrored(P), dim - 1, -1)
-  if solver.peak(scaled(jacobian(system.residuals, P, scaled(1)))) == 0 {
+  if algebra.peak(scaled(jacobian(system.residuals, P, scaled(1)))) == 0 {
     P -= mean(on_wall, index[dim - 1] == grid.cells[dim - 1] - 1)
   }
 }
@@ -231,7 +228,7 @@ proc _start_of_step(body) {
     _locally(body, air, [if is_air then 1 else 0, if is_air then 1 / body.rock.bulk_viscosity else 0])
   }
   if kind.is_compressible {
-    _locally(body, compressibility, laws.thermal(body.rock, body.pressure, body.carried.T).compressibility)
+    _locally(body, compressibility, laws.thermal(body.rock, body.carried.T, body.pressure).compressibility)
     if last == 0 { compressibility = 0 }
     pressure = sample(P, position - last * V)
   }
@@ -251,10 +248,10 @@ proc _bring_rheology(body, start, growth) {
   field rate like on_grid.rate = on_grid.rate
   let loading = gather(rate, basis.nearest(body.particles)) + carried.stress * laws.compliance(rock) / (2 * dt)
   let response = laws.response(
-    rock, sqrt(_squared(loading) / 2), body.pressure, carried.T, carried.plastic_strain, body.least_viscosity,
+    rock, sqrt(_squared(loading) / 2), carried.T, body.pressure, carried.plastic_strain, body.min_viscosity,
   )
   field viscosity at body.particles = response.viscosity
-  field density at body.particles = laws.density(rock, body.pressure, carried.T)
+  field density at body.particles = laws.density(rock, carried.T, body.pressure)
   growth = response.plastic_rate - response.healing_rate
   field dilation: scalar [1/s]
   if kind.dilates { _locally(body, dilation, sin(rock.dilation) * response.plastic_rate) }
@@ -271,9 +268,9 @@ proc _bring_rheology(body, start, growth) {
   fn relaxed(a, b) = if kind.is_elastic
     then _at(on_grid.viscosity, a, b) / (1 + _at(on_grid.viscosity, a, b) * _at(start.compliance, a, b) / dt)
     else _at(on_grid.viscosity, a, b)
-  _places(on_grid.effective) = _places(_in_rock(body, _symmetric(relaxed)))
+  _places(on_grid.effective) = _places(_in_rock(body, tensors.symmetric(relaxed)))
   if kind.is_elastic {
-    on_grid.memory = _symmetric(fn(a, b) = relaxed(a, b) * _at(start.compliance, a, b) / dt * start.stress[a, b])
+    on_grid.memory = tensors.symmetric(fn(a, b) = relaxed(a, b) * _at(start.compliance, a, b) / dt * start.stress[a, b])
   }
   on_grid.drag = on_grid.resistance
   on_grid.source = (if start.is_first then 0 else dilation) + start.compressibility * start.pressure / dt
@@ -287,8 +284,8 @@ proc _finish_step(body, start, solved, growth) {
   if kind.is_plastic { carried.plastic_strain = max(carried.plastic_strain + dt * growth, 0) }
   if kind.is_compressible { start.last = dt }
   if kind.is_thermal {
-    let creep = _symmetric(fn(a, b) = solver.ratio(solved[a, b], 2 * _at(viscosity, a, b)))
-    body.shear_heat = _inner(solved, creep)
+    let creep = tensors.symmetric(fn(a, b) = algebra.ratio(solved[a, b], 2 * _at(viscosity, a, b)))
+    body.shear_heating = _inner(solved, creep)
   }
   if kind.is_elastic {
     let maxwell_time = gather(viscosity[0, 0], basis.nearest(body.particles)) * laws.compliance(body.rock)
@@ -305,8 +302,8 @@ proc _thermal_terms(body) {
   field expansivity: scalar [1/K]
   field conductance: vector [W/m K] at faces
   return {
-    heat_capacity: capacity, heat_flux: stack([-conductance[a] * grad(body.T)[a] for a in axes]),
-    radiogenic_heat: production, adiabatic_heat: adiabatic * dot(body.gravity, body.V),
+    capacity: capacity, heat_flux: stack([-conductance[a] * grad(body.T)[a] for a in axes]),
+    heat_production: production, adiabatic_heating: adiabatic * dot(body.gravity, body.V),
     heat: { conductivity: conductivity, adiabatic: adiabatic, expansivity: expansivity, conductance: conductance },
   }
 }
@@ -314,7 +311,7 @@ proc _thermal_terms(body) {
 # Advances T and the markers' temperatures by `dt`, in implicit parts that change no rock by over `max_change`.
 # `subgrid`, from 0 to 1, is how much of the conduction between markers is counted. Above a free surface T is that of
 # the top wall.
-proc heat(system, body, max_change = 20 [K], subgrid = 1, scheme = krylov.cg(tol: 1e-6)) {
+proc heat(system, body, max_change = 20 [K], subgrid = 1, solver = krylov.cg(tol: 1e-6)) {
   assert body.kind.is_thermal, "this body has no temperature", "give it one, as `T`"
   assert max_change > 0 and 0 <= subgrid <= 1, "`max_change` must be positive, and `subgrid` lie from 0 to 1"
   let T, terms = [body.T, body.heat]
@@ -333,15 +330,15 @@ proc heat(system, body, max_change = 20 [K], subgrid = 1, scheme = krylov.cg(tol
     before = T
     part = if longest > 0 then left / ceil(left / longest) else left
     while true {
-      scheme({ unknowns: [T], residuals: [in_rock] })
+      solver({ unknowns: [T], residuals: [in_rock] })
       # Air holds no heat, so its temperature jumps however short the part.
-      var change = max(abs(T - before) * min(body.heat_capacity / mean(body.heat_capacity), 1))
+      var change = max(abs(T - before) * min(body.capacity / mean(body.capacity), 1))
       longest = max(part * 0.8 * max_change / max(change, 0.1 * max_change), dt / 1000)
       if change <= max_change or part <= dt / 1000 { break }
       part = longest
     }
     let conduction = subgrid * part * terms.conductivity * sum(2 / grid.spacing[a]^2 for a in axes)
-    field decay = if conduction < 50 * body.heat_capacity then conduction / body.heat_capacity else 50 * sign(subgrid)
+    field decay = if conduction < 50 * body.capacity then conduction / body.capacity else 50 * sign(subgrid)
     let own_decay = gather(decay, basis.nearest(body.particles))
     markers.add_change(body.carried.T, T, before, body.particles, own_decay, bounded: true)
     if body.kind.is_compressible { body.grid.swelling += terms.expansivity * (T - before) / dt }
@@ -351,13 +348,13 @@ proc heat(system, body, max_change = 20 [K], subgrid = 1, scheme = krylov.cg(tol
 
 proc _bring_heat(body) {
   let T, terms, rock = [body.T, body.heat, body.rock]
-  let here = laws.thermal(rock, body.pressure, body.carried.T)
-  let adiabatic = here.adiabatic * laws.density(rock, body.pressure, body.carried.T)
+  let here = laws.thermal(rock, body.carried.T, body.pressure)
+  let adiabatic = here.adiabatic * laws.density(rock, body.carried.T, body.pressure)
   var outside = mean(T, top)
   markers.to_grid(
-    [T, terms.conductivity, body.heat_capacity, body.radiogenic_heat, terms.adiabatic, terms.expansivity],
+    [T, terms.conductivity, body.capacity, body.heat_production, terms.adiabatic, terms.expansivity],
     [body.carried.T, here.conductivity, here.capacity, rock.heat_production, adiabatic, here.expansivity],
-    body.particles, within: body.is_near_rock,
+    body.particles, region: body.is_near_rock,
   )
   if body.kind.is_free {
     let filled = land.filled(body.surface)
@@ -374,7 +371,7 @@ proc _bring_heat(body) {
 # `scheme` and `follow_walls` are as for `markers.advect`.
 proc advect(body, scheme = markers.rk4, follow_walls = false) {
   let V, particles, carried, kind = [body.V, body.particles, body.carried, body.kind]
-  if kind.is_elastic { markers.rotate(carried.stress, V, particles) }
+  if kind.is_elastic { markers.rotate(V, particles, carried.stress) }
   if kind.is_free { land.advect(V, body.surface, scheme, follow_walls) }
   markers.advect(V, particles, scheme, follow_walls)
   if kind.is_free and settled(follow_walls) { land.settle(body.surface) }
@@ -384,5 +381,5 @@ proc advect(body, scheme = markers.rk4, follow_walls = false) {
   ]
   markers.merge(particles, body.phase, components(fields))
   let is_buried = if kind.is_free then position[dim - 1] + grid.spacing[dim - 1] / 2 < body.surface.height else true
-  markers.refill(particles, within: is_buried)
+  markers.refill(particles, region: is_buried)
 }

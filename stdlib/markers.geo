@@ -4,12 +4,12 @@
 #   markers.to_grid(eta, viscosity, rock, mean: "harmonic", support: "local")
 #   markers.advect(V, rock)
 #   markers.refill(rock)
-use basis, quadtree, solver
+use _algebra as algebra, _tensors as tensors, basis, quadtree
 
 # Assigns to grid fields, wherever each component lives, the `mean` of a value of the markers: "arithmetic",
 # "geometric" or "harmonic". With the `support` "linear", markers within a cell count by their nearness. With "local",
-# those within half a cell count alike. A point `within` the region that has none takes the mean of its neighbours.
-proc to_grid(target, value, particles, mean = "arithmetic", support = "linear", within = true) {
+# those within half a cell count alike. A point in the `region` that has none takes the mean of its neighbours.
+proc to_grid(target, value, particles, mean = "arithmetic", support = "linear", region = true) {
   assert mean == "arithmetic" or mean == "geometric" or mean == "harmonic", "there is no mean \"{mean}\"",
     "the means are \"arithmetic\", \"geometric\" and \"harmonic\""
   let parts, given = [components(target), components(value)]
@@ -23,7 +23,7 @@ proc to_grid(target, value, particles, mean = "arithmetic", support = "linear", 
   fn back(v) = if mean == "harmonic" then 1 / v else if mean == "geometric" then exp(v) else v
   field weight = [_sum_at(part, 1, shape) for part in parts]
   field total = [_sum_at(parts[k], into(scaled(values[k])), shape) for k in indices(parts)]
-  while any([any(part == 0 and within) for part in weight]) {
+  while any([any(part == 0 and region) for part in weight]) {
     assert particles.count > 0, "no markers are left"
     [total, weight] = [[_spread(sums[k], weight[k]) for k in indices(parts)] for sums in [total, weight]]
   }
@@ -58,9 +58,9 @@ fn _spread(sums, weight) {
 # If `bounded`, a scalar gives that up where keeping it would make a new extreme, as it does beside a sharp jump.
 proc add_change(value, grid_field, before, particles, decay = 0, support = "linear", bounded = false) {
   let shape = _basis(particles, support)
-  let subgrid = solver.decayed(decay) * (gather(substitute(grid_field, grid_field, before), shape) - value)
+  let subgrid = algebra.decayed(decay) * (gather(substitute(grid_field, grid_field, before), shape) - value)
   field change like grid_field
-  to_grid(change, subgrid, particles, support: support, within: false)
+  to_grid(change, subgrid, particles, support: support, region: false)
   change = grid_field - before - change
   let changed = value + subgrid + jacobian(gather(grid_field, shape), grid_field, change)
   if settled(bounded) {
@@ -112,13 +112,13 @@ proc _move_with_box(V, particles, path) {
 }
 
 # Turns a symmetric tensor of the markers, such as a stress, with the flow for `dt`.
-proc rotate(tensor, V, particles) {
+proc rotate(V, particles, tensor) {
   assert not grid.curved, "markers cannot carry a tensor on a curved grid", "its axes would have to turn with them"
   field spin = dt * skew(grad(mirrored(V)))
   let W = gather(spin, basis.linear(particles))
   let half = sqrt(dot(W, W) / 8)
   let sinc = if half > 1e-4 then sin(half) / half else 1
-  let R = sum(outer(along(a), along(a)) for a in axes) + sinc * cos(half) * W + sinc^2 / 2 * W * W
+  let R = tensors.identity() + sinc * cos(half) * W + sinc^2 / 2 * W * W
   let turned = R * tensor * transpose(R)
   tensor = sym(turned)
 }
@@ -135,14 +135,14 @@ fn _seeded(particles) = product(components(particles.per_cell))
 
 fn _in_cell(value, particles) = gather(value, basis.nearest(particles))
 
-# Gives each cell `within` the region that has fewer than `least` markers a new one. It is a copy, with all its
+# Gives each cell in the `region` that has fewer than `min_count` markers a new one. It is a copy, with all its
 # fields, of the marker nearest to its place. A gap is filled from its rim inwards, until no cell is empty.
-proc refill(particles, least = ceil(_seeded(particles) / 3), within = true) {
-  assert least >= 1, "`least` must be at least 1"
+proc refill(particles, min_count = ceil(_seeded(particles) / 3), region = true) {
+  assert min_count >= 1, "`min_count` must be at least 1"
   _need_one_patch()
   kept var turn = 0
   field held = count(particles)
-  field is_sparse = held < least and within
+  field is_sparse = held < min_count and region
   if any(is_sparse) {
     assert particles.count > 0, "no markers are left"
     for pass in 1 .. sum(components(grid.cells)) {
@@ -150,7 +150,7 @@ proc refill(particles, least = ceil(_seeded(particles) / 3), within = true) {
       # Multiples of irrational numbers spread evenly over the cell.
       var spot = stack([0.1 + 0.8 * mod(turn * sqrt([2, 3, 5][a]), 1) for a in axes])
       _copy_nearest(particles, is_sparse, spot)
-      is_sparse = count(particles) == 0 and within
+      is_sparse = count(particles) == 0 and region
       if not any(is_sparse) { break }
     }
   }
@@ -175,8 +175,8 @@ proc _copy_nearest(particles, is_wanted, spot) {
 }
 
 # Splits each marker that the flow has drawn out to `stretch` times its length, along that length, as in Elesin et
-# al. (2010), Arab. J. Geosci. 3, 477. Call it in every step. A cell with `most` markers gets no more.
-proc split(V, particles, stretch = 2, most = 2 * _seeded(particles)) {
+# al. (2010), Arab. J. Geosci. 3, 477. Call it in every step. A cell with `max_count` markers gets no more.
+proc split(V, particles, stretch = 2, max_count = 2 * _seeded(particles)) {
   assert stretch > 1, "`stretch` must be greater than 1"
   # A line in the rock, in units of the marker's size. Whichever way it starts, it turns towards the long axis.
   kept field line at particles = stack([random(71, a) - 0.4999 for a in axes])
@@ -185,7 +185,7 @@ proc split(V, particles, stretch = 2, most = 2 * _seeded(particles)) {
   let start = line / min(norm(line), 1)
   line = start + L * start + L * (L * start) / 2
   if any(norm(line) > stretch) {
-    field is_split at particles = norm(line) > stretch and _in_cell(count(particles), particles) < most
+    field is_split at particles = norm(line) > stretch and _in_cell(count(particles), particles) < max_count
     duplicate(particles, is_split)
     let offset = (if particles.fresh then 1 else -1) * line / 4 * particles.volume^(1 / dim)
     move(particles, if is_split then _short_of_walls(offset, particles) else 0 * offset)
@@ -202,14 +202,14 @@ fn _short_of_walls(offset, particles) {
   stack([along_axis(a) for a in axes])
 }
 
-# In each cell with over `most` markers, one taken at random merges with the nearest of its `phase`. It gets their mean
-# position and the means of `fields`, and keeps its other fields.
-proc merge(particles, phase = 0, fields = [], most = 2 * _seeded(particles)) {
-  assert most >= 1, "`most` must be at least 1"
+# In each cell with over `max_count` markers, one taken at random merges with the nearest of its `phase`. It gets
+# their mean position and the means of `fields`, and keeps its other fields.
+proc merge(particles, phase = 0, fields = [], max_count = 2 * _seeded(particles)) {
+  assert max_count >= 1, "`max_count` must be at least 1"
   _need_one_patch()
   let cell = basis.nearest(particles)
   kept var turn = 0
-  field is_crowded = count(particles) > most
+  field is_crowded = count(particles) > max_count
   if any(is_crowded) {
     turn += 1
     field rank at particles = random(72, turn)

@@ -5,9 +5,8 @@
 #
 #   let salt = { density: 2200 [kg/m^3], viscosity: 1e18 [Pa s] }
 #   let fault = { ...rocks.upper_crust, friction: 10 [deg] }
-use solver
+use _algebra as algebra, rheology
 
-let _R = 8.314462618 [J/mol K]
 # Creep is worked out in the logarithms of stress and strain rate, in these units, so that nothing can overflow.
 let _STRESS = 1 [MPa]
 let _RATE = 1e-15 [1/s]
@@ -41,7 +40,7 @@ let _ABSENT = {
   density: 0, expansivity: 0, compressibility: 0,
   viscosity: 1e25 [Pa s], bulk_viscosity: 0, shear_modulus: 0,
   diffusion: _NO_CREEP, dislocation: _NO_CREEP, peierls: { ..._NO_CREEP, q: 2, ceiling: 9, onset: 8 },
-  cohesion: 0, friction: 0, dilation: 0, pore_pressure: 0, weakening: 0, weakening_strain: 0.2, healing: 0,
+  cohesion: 0, friction: 0, dilation: 0, pore_pressure_ratio: 0, weakening: 0, weakening_strain: 0.2, healing: 0,
   conductivity: 3 [W/m K], lattice_conduction: 0, heat_capacity: 1000 [J/kg K], heat_production: 0,
   solidus: fn(P) = 1e5 [K], liquidus: fn(P) = 2e5 [K], latent_heat: 0, melt_curve: 0, melt_density: 0,
   melt_viscosity: 0,
@@ -97,9 +96,9 @@ proc check(phase, materials, rock) {
   assert 0 <= rock.friction < pi / 2 and 0 <= rock.dilation < pi / 2 and rock.cohesion >= 0,
     "a material needs angles from 0 to under 90°, and a cohesion that is not negative",
     "give an angle in degrees its unit, as in `30 [deg]`"
-  assert 0 <= rock.pore_pressure <= 1 and 0 <= rock.weakening <= 1 and 0 <= rock.healing <= 1
+  assert 0 <= rock.pore_pressure_ratio <= 1 and 0 <= rock.weakening <= 1 and 0 <= rock.healing <= 1
     and rock.weakening_strain > 0,
-    "a material's `pore_pressure`, `weakening` and `healing` lie from 0 to 1, and its `weakening_strain` above 0"
+    "a material's `pore_pressure_ratio`, `weakening` and `healing` lie from 0 to 1, and its `weakening_strain` above 0"
   assert rock.conductivity > 0 and rock.heat_capacity > 0, "a material needs a positive conductivity and heat capacity"
 }
 
@@ -112,12 +111,12 @@ fn melt_fraction(rock, T) = _melt(rock, T, 1)
 fn _melt(rock, T, k) {
   let range = max(rock.liquidus[k] - rock.solidus[k], 1 [K])
   let part, bend = [clamp((T - rock.solidus[k]) / range, 0, 1), clamp(-rock.melt_curve * range, -50, 50)]
-  if not rock.melts then 0 else if abs(bend) < 1e-6 then part else solver.decayed(bend * part) / solver.decayed(bend)
+  if not rock.melts then 0 else if abs(bend) < 1e-6 then part else algebra.decayed(bend * part) / algebra.decayed(bend)
 }
 
-# The density at P and T, from that at 0 °C and 0.1 MPa. Within the melting range it is a mixture of the solid at the
+# The density at T and P, from that at 0 °C and 0.1 MPa. Within the melting range it is a mixture of the solid at the
 # solidus and the melt at the liquidus.
-fn density(rock, P, T) {
+fn density(rock, T, P) {
   fn expanded(at) = 1 - rock.expansivity * (at - 273.15 [K]) + rock.compressibility * (P - 0.1 [MPa])
   let solid = rock.density * expanded(if rock.melts then min(T, rock.solidus[1]) else T)
   let liquid = _melt_density(rock) * expanded(max(T, rock.liquidus[1]))
@@ -132,8 +131,8 @@ fn _melt_density(rock) = if rock.melt_density > 0 then rock.melt_density else ro
 #   capacity                       per volume
 #   adiabatic                      the heat per volume for each unit of pressure gained
 #   expansivity, compressibility   the changes in the logarithm of the density
-fn thermal(rock, P, T) {
-  let rho = density(rock, P, T)
+fn thermal(rock, T, P) {
+  let rho = density(rock, T, P)
   let with_heat = (_melt(rock, T + 1 [K], 1) - _melt(rock, T - 1 [K], 1)) / 2 [K]
   let with_pressure = (_melt(rock, T, 2) - _melt(rock, T, 0)) / (2 * _NUDGE)
   let swelling = if rock.density > 0 then 1 - _melt_density(rock) / rock.density else 0
@@ -149,7 +148,7 @@ fn thermal(rock, P, T) {
 # The stress invariant at which a rock yields, by the criterion of Mohr and Coulomb in plane strain. It loses the part
 # `weakening` as its plastic `strain` grows to `weakening_strain`.
 fn strength(rock, P, strain) {
-  let intact = rock.cohesion * cos(rock.friction) + max(P, 0) * (1 - rock.pore_pressure) * sin(rock.friction)
+  let intact = rock.cohesion * cos(rock.friction) + max(P, 0) * (1 - rock.pore_pressure_ratio) * sin(rock.friction)
   intact * (1 - rock.weakening * min(strain / rock.weakening_strain, 1))
 }
 
@@ -157,15 +156,15 @@ fn strength(rock, P, strain) {
 fn compliance(rock) = if rock.shear_modulus > 0 then 1 / rock.shear_modulus else 0 / _STRESS
 
 # How a rock deforms over `dt`, where `rate` is the invariant of its strain rate plus stress / (2 G dt). Creep, melt and
-# yield cannot bring the viscosity below `least_viscosity`. It gives a record of:
+# yield cannot bring the viscosity below `min_viscosity`. It gives a record of:
 #
 #   viscosity      that of all but the elasticity
 #   plastic_rate   twice the invariant of the plastic strain rate
 #   healing_rate   the rate at which creep takes plastic strain away
-fn response(rock, rate, P, T, strain, least_viscosity) {
+fn response(rock, rate, T, P, strain, min_viscosity) {
   let spring, plain = [compliance(rock) / dt, 1 / rock.viscosity]
-  let most = if least_viscosity > 0 then max(1 / least_viscosity, plain) else plain
-  let solid = if rock.creeps then _fluidity(rock, rate, P, T, plain + spring) - spring else plain
+  let most = if min_viscosity > 0 then max(1 / min_viscosity, plain) else plain
+  let solid = if rock.creeps then _fluidity(rock, rate, T, P, plain + spring) - spring else plain
   let ductile = clamp(max(solid, _melt_fluidity(rock, T)), plain, most)
   let limit = strength(rock, P, strain)
   let brittle = if limit * (most + spring) > 2 * rate then 2 * rate / limit - spring else most
@@ -185,9 +184,9 @@ fn _melt_fluidity(rock, T) {
 
 # Shares the strain rate between a `linear` fluidity, diffusion, and the faster of dislocation and Peierls creep.
 # A mechanism gives the logarithm of its share, and the slope of that, at the logarithm s of a stress.
-fn _fluidity(rock, rate, P, T, linear) {
+fn _fluidity(rock, rate, T, P, linear) {
   let total = log(max(rate / _RATE, 1e-15))
-  fn barrier(law) = max(law.energy + max(P, 0) * law.volume, 0) / (_R * T)
+  fn barrier(law) = max(law.energy + max(P, 0) * law.volume, 0) / (rheology.R * T)
   fn power(at_unit_stress, n) = fn(s) = { share: at_unit_stress - total + n * s, slope: n }
   fn plain(law) = power(law.log_rate - barrier(law), law.n)
   let common = [power(log(linear * _STRESS / (2 * _RATE)), 1), plain(rock.diffusion)]

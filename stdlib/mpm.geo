@@ -4,12 +4,11 @@
 #   let body = mpm.body(sand, density: 2650 [kg/m^3], material: mpm.drucker_prager(1 [MPa], 0.3, 20 [deg]))
 #   evolve to 1 [s] {
 #     dt = mpm.stable_step(body)
-#     mpm.step(body, gravity: 9.81 [m/s^2], walls: { all: mpm.roller, bottom: mpm.no_slip })
+#     mpm.step(body, gravity: 9.81 [m/s^2], walls: { all: mpm.free_slip, bottom: mpm.no_slip })
 #   }
 #
 # Stress is positive in tension.
-use basis as shapes
-use krylov, rheology
+use _tensors as tensors, basis as shapes, krylov, rheology
 
 # Gives particles a mass, a motion and a material. `average_pressure` relieves the locking of plastic flow.
 # It gives a record of:
@@ -28,7 +27,7 @@ proc body(particles, density, material, basis = ugimp, velocity = 0, average_pre
   let carried = _carried(particles, density, start)
   field state at particles = material.state
   var wave_speed = sqrt(max(max(material.modulus * particles.volume / carried.mass), 0))
-  let F = I + _in_plane(carried.distortion)
+  let F = I + tensors.in_plane(carried.distortion)
   return {
     ...state, ...carried, ...basis(particles, F), F: F, wave_speed: wave_speed,
     particles: particles, material: material, state: state, average_pressure: average_pressure,
@@ -44,8 +43,6 @@ proc _carried(particles, density, start) {
   field distortion: tensor at particles = 0
   return { mass: mass, volume: volume, velocity: velocity, displacement: displacement, distortion: distortion }
 }
-
-fn _identity() = sum(outer(along(a), along(a)) for a in axes)
 
 fn _listed(bodies) = if has(bodies, "mass") then [bodies] else bodies
 
@@ -96,7 +93,7 @@ proc step(bodies, gravity = 0, walls = { all: open }, damping = 0, flip = 1, pla
 
 # One load step to equilibrium, with no inertia. The basis stays that of the step's start.
 # `gravity`, `walls` and `plastic` are as for `step`.
-proc quasi_static(bodies, gravity = 0, walls = { all: open }, plastic = true, scheme = krylov.auto(tol: 1e-5)) {
+proc quasi_static(bodies, gravity = 0, walls = { all: open }, plastic = true, solver = krylov.auto(tol: 1e-5)) {
   let each = _listed(bodies)
   _check_sides(walls)
   field filled = sum(scatter(fn(w) = w * body.volume, body.basis) for body in each)
@@ -108,7 +105,7 @@ proc quasi_static(bodies, gravity = 0, walls = { all: open }, plastic = true, sc
   let force = sum(_force(body, stress(body), gravity) for body in each)
   assert is_linear(free(increment), increment), "a quasi-static step cannot have frictional walls"
   # No force is left where a node is free to move, and elsewhere it moves as the walls say.
-  solve increment with scheme {
+  solve increment with solver {
     stiffness * (free(increment + force / stiffness) - increment) = 0
   }
   for body in each { _advance(body, increment, motion(body), gather(increment, body.basis)) }
@@ -116,22 +113,19 @@ proc quasi_static(bodies, gravity = 0, walls = { all: open }, plastic = true, sc
 
 # Weight less internal force, at the nodes.
 fn _force(body, stress, gravity) {
-  let g = if rank(gravity) == 0 then -gravity * up else gravity
-  scatter(fn(w) = w * body.mass * g - body.volume * _in_plane(stress) * grad(w), body.basis)
+  scatter(fn(w) = w * body.mass * tensors.pull(gravity) - body.volume * tensors.in_plane(stress) * grad(w), body.basis)
 }
 
-fn _in_plane(tensor) = stack([stack([tensor[a, b] for b in axes]) for a in axes])
-
 # Local damping takes up to `loss` from each component, and never turns it round. The loss is measured after the
-# walls have pushed back, or it would act as friction on a roller.
+# walls have pushed back, or it would act as friction on a wall of free slip.
 fn _damped(velocity, loss) = stack([velocity[a] - clamp(velocity[a], -loss, loss) for a in axes])
 
 # What a material is told of a step in which the nodes move by `increment`. A long step measures its strain
 # half way, which makes that second order.
 fn _motion(body, increment, plastic, is_long = false) {
-  let L, H = [grad(gather(increment, body.basis)), _in_plane(body.distortion)]
+  let L, H = [grad(gather(increment, body.basis)), tensors.in_plane(body.distortion)]
   {
-    gradient: if is_long then L * inverse(_identity() + L / 2) else L,
+    gradient: if is_long then L * inverse(tensors.identity() + L / 2) else L,
     distortion: H + L + L * H, swelling: det(I + L), density: body.mass / (body.volume * det(I + L)),
     plastic: plastic,
   }
@@ -171,7 +165,7 @@ fn ramp(duration) {
 fn open(velocity, outward) = velocity
 
 # A wall along which a body slides freely, and which it can neither cross nor leave.
-fn roller(velocity, outward) = velocity - dot(velocity, outward) * outward
+fn free_slip(velocity, outward) = velocity - dot(velocity, outward) * outward
 
 # A wall to which a body sticks.
 fn no_slip(velocity, outward) = 0 * velocity
@@ -180,7 +174,7 @@ fn no_slip(velocity, outward) = 0 * velocity
 fn frictional(coefficient) {
   assert coefficient >= 0, "a coefficient of friction cannot be negative"
   fn(velocity, outward) {
-    let approach, slip = [dot(velocity, outward), roller(velocity, outward)]
+    let approach, slip = [dot(velocity, outward), free_slip(velocity, outward)]
     let grip = coefficient * approach
     if approach <= 0 then velocity else if norm(slip) > grip then (1 - grip / norm(slip)) * slip else 0 * slip
   }
@@ -225,7 +219,7 @@ fn _wall(walls, axis, high) {
 fn linear(particles, F) = { basis: shapes.linear(particles) }
 
 # The basis of quadratic B-splines.
-fn bspline(particles, F) = { basis: shapes.quadratic(particles) }
+fn bspline(particles, F) = { basis: shapes.bspline(particles) }
 
 # GIMP with a domain that keeps its first size.
 fn ugimp(particles, F) = { basis: shapes.gimp(particles, particles.size) }
@@ -250,7 +244,7 @@ fn diag_U(F) = [norm(F * along(a)) for a in axes]
 # Convected particle domain interpolation (Sadeghirad, Brannon and Burghardt 2011, Int. J. Numer. Methods Eng. 86,
 # 1435). The domain is the parallelogram that F makes of the first box.
 fn cpdi(particles, F) {
-  let edges = _in_plane(F) * sum(particles.size[a] * outer(along(a), along(a)) for a in axes)
+  let edges = tensors.in_plane(F) * sum(particles.size[a] * outer(along(a), along(a)) for a in axes)
   let signs = [stack([2 * mod(floor(c / 2^a), 2) - 1 for a in axes]) for c in 0 .. 2^dim - 1]
   let corners = [
     { offset: edges * s / 2, weight: 1 / 2^dim, gradient: transpose(inverse(edges)) * s / 2^(dim - 1) }
@@ -288,14 +282,14 @@ fn _corner(corners, c) {
 # Materials. Each has a `state` for the particles to carry, a fn to `update` it, and the `modulus` of its P waves.
 
 # Hooke's law in rate form, with Jaumann's rate.
-# Like any material it has a `state`, an `update` and the `modulus` of P waves. It also has `bulk` and `shear` moduli.
+# Like any material it has a `state`, an `update` and a `modulus`. It also has a `bulk_modulus` and a `shear_modulus`.
 fn elastic(young, poisson) {
   assert young > 0, "Young's modulus must be positive"
   assert -1 < poisson < 0.5, "Poisson's ratio must be greater than -1 and less than 0.5"
   let K, G = [young / (3 * (1 - 2 * poisson)), young / (2 * (1 + poisson))]
   fn change(stress, L) = rheology.jaumann(stress, L) + rheology.hooke(sym(L), K, G)
   {
-    bulk: K, shear: G, modulus: K + 4 / 3 * G, state: { stress: 0 * young * I },
+    bulk_modulus: K, shear_modulus: G, modulus: K + 4 / 3 * G, state: { stress: 0 * young * I },
     update: fn(state, motion) = { stress: state.stress + change(state.stress, motion.gradient) },
   }
 }
@@ -303,7 +297,7 @@ fn elastic(young, poisson) {
 # An elastic solid for large strains: stress = (lambda ln(J) I + G (F F' - I)) / J.
 fn neo_hookean(young, poisson) {
   let solid = elastic(young, poisson)
-  let lambda, G = [solid.bulk - 2 / 3 * solid.shear, solid.shear]
+  let lambda, G = [solid.bulk_modulus - 2 / 3 * solid.shear_modulus, solid.shear_modulus]
   fn stress(H) = (lambda * log(det(I + H)) * I + G * sym(2 * H + H * transpose(H))) / det(I + H)
   { modulus: solid.modulus, state: solid.state, update: fn(state, motion) = { stress: stress(motion.distortion) } }
 }
@@ -337,7 +331,7 @@ fn drucker_prager(
   assert 0 <= dilation <= friction or friction < 0, "the angle of dilation must lie between 0 and that of friction"
   assert tension >= 0, "the tensile strength cannot be negative"
   let solid, c = [elastic(young, poisson), _cohesion(friction, cohesion, softening, residual)]
-  let K, G, q_phi, q_psi = [solid.bulk, solid.shear, cone(friction).slope, cone(dilation).slope]
+  let K, G, q_phi, q_psi = [solid.bulk_modulus, solid.shear_modulus, cone(friction).slope, cone(dilation).slope]
   plastic(solid, fn(trial, motion) {
     let mean_stress, tau = [tr(trial.stress) / 3, norm(dev(trial.stress)) / sqrt(2)]
     let k = cone(friction).intercept * c(trial)
@@ -358,8 +352,8 @@ fn mohr_coulomb(young, poisson, friction, cohesion = 0, softening = 0, residual 
   assert dim == 2, "this Mohr-Coulomb is for plane strain", "use `mpm.drucker_prager`"
   let solid, c = [elastic(young, poisson), _cohesion(friction, cohesion, softening, residual)]
   plastic(solid, fn(trial, motion) {
-    let centre = tr(_in_plane(trial.stress)) / 2
-    let deviator = sym(_in_plane(trial.stress)) - centre * _identity()
+    let centre = tr(tensors.in_plane(trial.stress)) / 2
+    let deviator = sym(tensors.in_plane(trial.stress)) - centre * tensors.identity()
     let radius, strength = [norm(deviator) / sqrt(2), c(trial) * cos(friction) - centre * sin(friction)]
     let new_centre = if strength < 0 then c(trial) / tan(friction) else centre
     let new_radius = clamp(strength, 0, radius)
@@ -367,7 +361,7 @@ fn mohr_coulomb(young, poisson, friction, cohesion = 0, softening = 0, residual 
     # Left to grow in soil that has come apart, the stress out of the plane would wreck the average pressure.
     let middle = clamp(trial.stress.zz, new_centre - new_radius, new_centre + new_radius)
     let zz = if radius < strength then trial.stress.zz else middle
-    _relieved(trial, solid, kept_part * deviator + new_centre * _identity() + zz * (I - _identity()))
+    _relieved(trial, solid, kept_part * deviator + new_centre * tensors.identity() + zz * (I - tensors.identity()))
   })
 }
 
@@ -382,6 +376,6 @@ fn _cohesion(friction, cohesion, softening, residual) {
 # The state with this stress. The plastic strain grows by sqrt(2/3 e : e), for the strain e that made the change.
 fn _relieved(trial, solid, stress) {
   let drop = trial.stress - stress
-  let e = dev(drop) / (2 * solid.shear) + tr(drop) / (9 * solid.bulk) * I
+  let e = dev(drop) / (2 * solid.shear_modulus) + tr(drop) / (9 * solid.bulk_modulus) * I
   { stress: stress, plastic_strain: trial.plastic_strain + sqrt(2 / 3) * norm(e) }
 }

@@ -5,7 +5,7 @@
 #   solve T with krylov.cg(preconditioner: multigrid.preconditioner(cycle: "W")) { … }
 #
 # The equations and their boundary conditions are rediscretised on each level, with averaged coefficients.
-use basis, elements, krylov, quadtree, solver
+use _algebra as algebra, _elements as elements, basis, krylov, quadtree, solver
 
 # V-cycles, accelerated by a Krylov method. The other options are those of `krylov`.
 proc auto(
@@ -152,7 +152,7 @@ proc _with_stored_coefficients(problem) {
 
 # A periodic axis keeps two cells, so in a thin periodic strip the cycles needed grow with its length.
 fn _patience() = 300 + 30 * max(
-  if grid.periodic[a] then solver.cells_across() / grid.cells[a] else 0 for a in axes
+  if grid.periodic[a] then algebra.cells_across() / grid.cells[a] else 0 for a in axes
 )
 
 # The rest is for building a cycle with a smoother of your own.

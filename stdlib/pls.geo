@@ -4,26 +4,24 @@
 #   particles tracers where false { per_cell: 4, jitter: 1 }
 #   let tracked = pls.track(phi, tracers)
 #   evolve to 1 by fv.courant(V, 0.5) { pls.advect(V, tracked) }
-use basis, levelset
+use basis, levelset, markers
 
 # Fills a band on both sides of the zero of `phi` with particles, out to `band` from it. It gives a record for the
 # other procs, in which each particle has a `sense`, 1 or -1, and a `radius`.
-proc track(phi, tracers, band = 3 * max(components(grid.spacing))) {
+proc track(phi, particles, band = 3 * max(components(grid.spacing))) {
   assert rank(phi) == 0 and lives_at(phi, centres), "a level set is a scalar at centres"
   assert band >= max(components(grid.spacing)), "the band of particles must be at least one cell wide"
-  let level = gather(phi, basis.linear(tracers))
-  field sense at tracers = if level > 0 then 1 else -1
-  field radius at tracers = _radius(level)
-  let tracked = { phi: phi, tracers: tracers, band: band, level: level, sense: sense, radius: radius }
+  let level = gather(phi, basis.linear(particles))
+  field sense at particles = if level > 0 then 1 else -1
+  field radius at particles = _radius(level)
+  let tracked = { phi: phi, particles: particles, band: band, level: level, sense: sense, radius: radius }
   reseed(tracked)
   return tracked
 }
 
 # Advances the level set and its particles by `dt`. It reseeds in every `reseed_every`th step.
 proc advect(V, tracked, reseed_every = 5) {
-  let tracers = tracked.tracers
-  let halfway = basis.linear_at(tracers, dt / 2 * gather(V, basis.linear(tracers)))
-  move(tracers, dt * gather(V, halfway))
+  markers.advect(V, tracked.particles, markers.rk2)
   levelset.advect(V, tracked.phi)
   correct(tracked)
   levelset.reinitialise(tracked.phi, reach: 0.2 * spacing)
@@ -38,7 +36,7 @@ proc correct(tracked) {
     let phi = sense * tracked.phi
     let has_escaped = tracked.sense == sense and sense * tracked.level < 0
     fn sphere(distance) = if has_escaped then tracked.radius - distance * spacing else -1e6 * spacing
-    sense * max(phi, scatter(sphere, _distances(tracked.tracers), centres, combine: max, otherwise: phi))
+    sense * max(phi, scatter(sphere, _distances(tracked.particles), centres, combine: max, otherwise: phi))
   }
   let plus, minus = [with_spheres(1), with_spheres(-1)]
   tracked.phi = if abs(plus) <= abs(minus) then plus else minus
@@ -47,21 +45,21 @@ proc correct(tracked) {
 # Removes the particles that have left the band, thins crowded cells at random to twice their seeded number, and
 # fills the empty cells of the band. Thinning spares those that have escaped.
 proc reseed(tracked) {
-  let tracers = tracked.tracers
-  let cell = basis.nearest(tracers)
+  let particles = tracked.particles
+  let cell = basis.nearest(particles)
   let is_in_band = abs(tracked.level) <= tracked.band
-  field count = scatter(fn(w) = w, cell, centres)
-  let is_spare = random(step) * gather(count, cell) > 2 * product(components(tracers.per_cell))
-  remove(tracers, not is_in_band or is_spare and tracked.sense * tracked.level > 0)
-  insert(tracers, is_in_band and gather(count, cell) == 0)
+  field count = markers.count(particles)
+  let is_spare = random(step) * gather(count, cell) > 2 * product(components(particles.per_cell))
+  remove(particles, not is_in_band or is_spare and tracked.sense * tracked.level > 0)
+  insert(particles, is_in_band and gather(count, cell) == 0)
 }
 
 fn _radius(level) = clamp(abs(level), 0.1 * spacing, 0.5 * spacing)
 
 # The points around a particle, each with its distance, in units of `spacing`, in place of a weight.
-fn _distances(tracers) = fn(stagger) {
+fn _distances(particles) = fn(stagger) {
   fn distance(point) = norm(stack([
-    (point.index[a] - tracers.cell[a] + stagger[a] - tracers.fraction[a]) * grid.spacing[a] / spacing for a in axes
+    (point.index[a] - particles.cell[a] + stagger[a] - particles.fraction[a]) * grid.spacing[a] / spacing for a in axes
   ]))
-  [{ index: point.index, weight: distance(point) } for point in basis.linear(tracers)(stagger)]
+  [{ index: point.index, weight: distance(point) } for point in basis.linear(particles)(stagger)]
 }

@@ -7,7 +7,7 @@
 # `auto` tunes itself to any elliptic equation. The others have the papers' parameters, and take the papers'
 # first-order systems, with fluxes and stresses as unknowns. All iterate in wide precision unless told
 # `widen: false`, with which rounding stops the residual of those others near 1e-4.
-use krylov, solver
+use _algebra as algebra, krylov, solver
 
 let _cap = solver.default_cap
 let _MISFIT = "this scheme does not fit these unknowns"
@@ -34,7 +34,7 @@ proc _dynamic_relaxation(problem) {
   var least = first
 
   # The slowest mode is damped a little less than critically, as its frequency is estimated from above.
-  kept var frequency = min(1, pi / solver.cells_across())
+  kept var frequency = min(1, pi / algebra.cells_across())
   var caution = 1
   let drag = min(0.85 * caution * frequency * stride, 1)
 
@@ -72,8 +72,8 @@ proc _dynamic_relaxation(problem) {
 # `tuning` multiplies the optimal Reynolds number, Re = π + √(π² + Da).
 # `width` is the length of the problem: by default, the longest side of the grid.
 proc diffusion(
-  system, diffusivity, tol = 1e-8, scale = 0, tuning = 1, width = _longest_side(),
-  courant = min(0.99, 1 / sqrt(dim)), check_every = 10, max_iterations = _cap(), widen = true,
+  system, diffusivity, scale = 0, tuning = 1, width = _longest_side(),
+  courant = min(0.99, 1 / sqrt(dim)), check_every = 10, tol = 1e-8, max_iterations = _cap(), widen = true,
 ) {
   assert _has_ranks(system, [0, 1]), _MISFIT, "write `solve H, q`, with the balance first and the flux law second"
   let work = _workspace(system, widen)
@@ -117,8 +117,8 @@ proc diffusion(
 # theory for a uniform periodic box gives `reynolds: 3 * sqrt(10) * pi / 2` and `bulk_ratio: 0.5` in 2D.
 # `width` is the length of the problem: by default, the longest side of the grid.
 proc stokes(
-  system, viscosity, tol = 1e-8, reynolds = (3 + dim) * pi, bulk_ratio = 1, width = _longest_side(),
-  courant = 0.8 / sqrt(dim), check_every = 200, max_iterations = _cap(), widen = true,
+  system, viscosity, reynolds = (3 + dim) * pi, bulk_ratio = 1, width = _longest_side(),
+  courant = 0.8 / sqrt(dim), check_every = 200, tol = 1e-8, max_iterations = _cap(), widen = true,
 ) {
   assert _has_ranks(system, [1, 0, 2]), _MISFIT, "write `solve V, P, tau`, for momentum, mass and stress in turn"
   let work = _workspace(system, widen)
@@ -127,7 +127,7 @@ proc stokes(
   let eta = work.of(viscosity)
   let stress_error = _error_in(law, tau)
   var sense = _sense(work, substitute(momentum, tau, tau - stress_error), V)
-  var squeeze = mean(solver.to_divergence(system.residuals[1], system.unknowns[0]))
+  var squeeze = mean(algebra.to_divergence(system.residuals[1], system.unknowns[0]))
   let divergence = squeeze * mass
   let compliance = abs(squeeze * diagonal(mass, P))
   let speed = courant * spacing
@@ -168,8 +168,8 @@ proc stokes(
 # phase's modulus, relative to the stiff one's, over its volume fraction.
 # `width` is the length of the problem: by default, the longest side of the grid.
 proc elastic(
-  system, modulus, tol = 1e-8, strouhal = 2 * pi * sqrt(dim), width = _longest_side(),
-  courant = 0.95 / sqrt(dim), check_every = 20, max_iterations = _cap(), widen = true,
+  system, modulus, strouhal = 2 * pi * sqrt(dim), width = _longest_side(),
+  courant = 0.95 / sqrt(dim), check_every = 20, tol = 1e-8, max_iterations = _cap(), widen = true,
 ) {
   let count = length(system.unknowns)
   assert count > 1 and rank(system.unknowns[0]) == 1, _MISFIT, "list the velocity first, and the stresses after it"
@@ -184,14 +184,14 @@ proc elastic(
 # `medium` comes from `rheology.biot`, and `drag` is the fluid's viscosity over the permeability.
 # `width` is the length of the problem: by default, the longest side of the grid.
 proc poroelastic(
-  system, medium, drag, tol = 1e-8, strouhal = 5.11 * sqrt(dim), width = _longest_side(),
-  courant = 0.95 / sqrt(dim), check_every = 20, max_iterations = _cap(), widen = true,
+  system, medium, drag, strouhal = 5.11 * sqrt(dim), width = _longest_side(),
+  courant = 0.95 / sqrt(dim), check_every = 20, tol = 1e-8, max_iterations = _cap(), widen = true,
 ) {
   let u = system.unknowns
   let count = length(u)
   assert count > 3 and rank(u[0]) == 1 and rank(u[1]) == 1 and rank(u[count - 1]) == 0, _MISFIT,
     "write `solve V, q, tau, P, Pf`, with an equation for each"
-  let modulus = medium.undrained + 4 / 3 * medium.shear
+  let modulus = medium.undrained + 4 / 3 * medium.shear_modulus
   var stiffest = max(modulus)
   let lag = medium.skempton / medium.alpha
 

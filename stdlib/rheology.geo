@@ -5,9 +5,12 @@
 #
 #   let creep = rheology.series([rheology.viscous(eta), rheology.power_law(eta, rate, 3)])
 #   let trial = rheology.response(rheology.maxwell(creep, G, old(tau)), sym(grad(V)))
-#   let rock = rheology.drucker_prager(trial, P, cohesion: 20 [MPa], friction: 30 [deg])
+#   let rock = rheology.drucker_prager(trial, P, friction: 30 [deg], cohesion: 20 [MPa])
 #
 # A response has the deviatoric `stress` and the effective `viscosity`.
+
+# The gas constant (CODATA 2018).
+let R = 8.314462618 [J/mol K]
 
 # The root of the second invariant of a deviatoric tensor. The last term keeps its slope finite at zero.
 fn invariant(tensor) = sqrt(dot(tensor, tensor) / 2 + scaled(1e-36))
@@ -25,7 +28,6 @@ fn power_law(viscosity, reference, n) = element(fn(rate) = viscosity * (rate / r
 
 # Creep as measured in the laboratory: strain rate = A stress^n exp(-(E + P V) / (R T)), in second invariants.
 fn arrhenius(A, n, energy, T, volume = 0, P = 0) {
-  let R = 8.314462618 [J/mol K]
   let hardness = A^(-1 / n) * exp((energy + P * volume) / (n * R * T))
   element(fn(rate) = hardness * rate^(1 / n - 1) / 2, n)
 }
@@ -73,16 +75,16 @@ fn _pair(a, b) = [if k < length(a) then a[k] else b[k - length(a)] for k in 0 ..
 # Drucker-Prager viscoplasticity (Duretz, de Borst and Le Pourhiet 2019, Geochem. Geophys. Geosyst. 20, 5598):
 # returns a trial response and pressure to the yield surface
 #   invariant(stress) = cohesion cos(friction) + (pressure - fluid_pressure) sin(friction)
-#                       + viscosity plastic_rate.
+#                       + plastic_viscosity plastic_rate.
 # The result also has the `pressure` after dilation, which needs a `bulk_modulus`, and the `plastic_rate`, which
 # is twice the invariant of the plastic strain rate.
 fn drucker_prager(
-  trial, pressure, cohesion, friction, dilation = 0, viscosity = 0, bulk_modulus = 0, fluid_pressure = 0,
+  trial, pressure, friction, cohesion = 0, dilation = 0, plastic_viscosity = 0, bulk_modulus = 0, fluid_pressure = 0,
 ) {
   let size = invariant(trial.stress)
   let strength = cohesion * cos(friction) + (pressure - fluid_pressure) * sin(friction)
   let swelling = bulk_modulus * dt * sin(dilation)
-  let hardening = viscosity + swelling * sin(friction)
+  let hardening = plastic_viscosity + swelling * sin(friction)
   let multiplier = max(size - strength, 0) / (trial.viscosity + hardening)
   # Past the tip of the cone no deviatoric stress is left, and dilation alone brings the pressure back.
   let kept_part = clamp((strength + hardening * multiplier) / size, 0, 1)
@@ -109,18 +111,18 @@ fn compressed(before, bulk_modulus, strain_rate) = before - bulk_modulus * dt * 
 # A fluid-saturated medium (Biot 1941, J. Appl. Phys. 12, 155), from its drained bulk modulus, its shear modulus,
 # and the coefficients of Biot and Willis (`alpha`) and of Skempton.
 # It gives a record of those four, the `undrained` bulk modulus and the `biot_modulus`.
-fn biot(drained, shear, alpha, skempton) {
+fn biot(drained, shear_modulus, alpha, skempton) {
   let undrained = drained / (1 - alpha * skempton)
   {
-    drained: drained, shear: shear, alpha: alpha, skempton: skempton,
+    drained: drained, shear_modulus: shear_modulus, alpha: alpha, skempton: skempton,
     undrained: undrained, biot_modulus: undrained * skempton / alpha,
   }
 }
 
 # The medium of `biot`, from the bulk moduli of the grains and the fluid.
-fn biot_from_grains(drained, shear, grains, fluid, porosity) {
+fn biot_from_grains(drained, shear_modulus, grains, fluid, porosity) {
   let pores = 1 / drained - 1 / grains
-  biot(drained, shear, 1 - drained / grains, pores / (pores + porosity * (1 / fluid - 1 / grains)))
+  biot(drained, shear_modulus, 1 - drained / grains, pores / (pores + porosity * (1 / fluid - 1 / grains)))
 }
 
 # The `total` and `fluid` pressures after one step, in which the solid and the Darcy flux diverge at these rates.

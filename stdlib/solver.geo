@@ -3,25 +3,14 @@
 # The solution and its residual are kept wide. Each pass finds a correction in the fields' own precision,
 # as in iterative refinement (Wilkinson 1963, Rounding Errors in Algebraic Processes), with the equations
 # linearised afresh, as in Newton's method.
-use coordinates
+use _algebra as algebra, _null_spaces as null_spaces
 
 # The iterations that all solves have taken so far.
 var iterations = 0
 
-# The cells along the longest side. Iteration counts grow with it.
-fn cells_across() = max(components(grid.max - grid.min)) / spacing
-
-# The inner product of two lists of components.
-fn inner(a, b) = mean(sum(scaled(dot(a[k], b[k])) for k in indices(a)))
-
-# The largest size of any component anywhere.
-fn peak(value) = max(max(abs(part)) for part in components(value))
-
-# a / b, or zero where b is.
-fn ratio(a, b) = if b == 0 then 0 else a / b
-
-# 1 - exp(-x): the part that decays away in x times the time of decay. It keeps its digits where x is small.
-fn decayed(x) = if abs(x) < 0.02 then x * (1 - x / 2 * (1 - x / 3 * (1 - x / 4))) else 1 - exp(-min(x, 50))
+let inner = algebra.inner
+let peak = algebra.peak
+let ratio = algebra.ratio
 
 # The matrix of a correction problem, times a list of components.
 fn apply(problem, direction) = scaled(jacobian(problem.operator, problem.variables, scaled(direction)))
@@ -32,16 +21,6 @@ fn bound(problem) = [_bound(problem, k) for k in indices(problem.operator)]
 fn _bound(problem, k) {
   let sums = scaled(row_sums(problem.operator[k], problem.variables, scaled(sqrt(problem.weight))))
   max(sums / scaled(sqrt(problem.weight[k])), scaled(1 / problem.weight[k]))
-}
-
-# +1 and -1 in turn along every axis: the probe that every difference responds to.
-fn checkerboard() = 1 - 2 * mod(sum(components(index)), 2)
-
-# The factor that turns a mass balance into div(V) plus its other terms.
-fn to_divergence(mass, V) {
-  # Uneven, or it would cancel at the seam of an odd periodic axis.
-  let probe = [scaled(checkerboard() * (1 + random(axis))) for axis in axes]
-  ratio(jacobian(div(V), components(V), probe), jacobian(lagged(mass, V), components(V), probe))
 }
 
 # Follows an iteration that measures its own error. `finished(error, count)` says whether to stop after
@@ -59,7 +38,7 @@ proc watch(tol, max_iterations, advice) {
     if spent == count or now < 0.9 * best { [best, best_at] = [now, spent] }
     if now > tol {
       assert now < 1e8 * best, "this solve diverges: its residual has grown from {best} to {now}", advice
-      assert spent - best_at < 200 + 50 * cells_across(),
+      assert spent - best_at < 200 + 50 * algebra.cells_across(),
         "this solve stalls at a residual of {best}, above its tolerance of {tol}", "raise `tol`, or {advice}"
       assert spent < max_iterations, "this solve has not converged in {spent} iterations",
         "raise `max_iterations`"
@@ -72,7 +51,7 @@ proc watch(tol, max_iterations, advice) {
 }
 
 # The default of `max_iterations`, which grows with the grid.
-fn default_cap() = 20000 + 3000 * cells_across()
+fn default_cap() = 20000 + 3000 * algebra.cells_across()
 
 # Scales each equation by its own diagonal. `operator` holds the residuals to differentiate.
 # It gives the `setup` that `refine` takes: a record of `operator`, `scale`, `weight`, `emphasis` and `refresh`.
@@ -85,14 +64,9 @@ proc by_diagonal(unknowns, operator) {
     weight = scaled(diagonal(rows, u))
     var typical = { slope: [mean(w) for w in weight], size: [mean(abs(w)) for w in weight] }
     orientation = [if slope < 0 then -1 else 1 for slope in typical.slope]
-    weight = [inverse_size(weight[k], typical.size[k]) for k in indices(u)]
+    weight = [algebra.inverse_size(weight[k], typical.size[k]) for k in indices(u)]
   }
   return { operator: orientation * rows, scale: orientation, weight: weight, emphasis: 1, refresh: refresh }
-}
-
-# A fixed wall value has no equation and so no diagonal, but any weight will do there.
-fn inverse_size(entry, typical) {
-  scaled(1 / (if entry != 0 then abs(entry) else if typical > 0 then typical else scaled(1)))
 }
 
 # Iterates until the error of each unknown, relative to its largest value, is estimated to be below `tol`.
@@ -131,7 +105,7 @@ proc refine(system, setup, linear, tol, max_iterations, null_space = [], widen =
   var state = _FIRST_PASS
   # In a time loop, one solve changes the unknowns about as much as the last did.
   kept var usual_change = 1
-  let free = _null_spaces(setup.operator, unknowns, null_space)
+  let free = null_spaces.of(setup.operator, unknowns, null_space)
   let measure = _error_gauge(unknowns, correction, residual, setup, state, straight, tol)
   let expect_progress = _failure_guard(state, straight, tol, max_iterations)
 
@@ -162,7 +136,7 @@ proc refine(system, setup, linear, tol, max_iterations, null_space = [], widen =
     let error = if state.passes == 0 then usual_change else state.change * state.fall
     let enough = if straight then clamp(0.2 * tol / max(error, 1e-30), reduction, 0.1) else reduction
     d = 0
-    var pace = { batch: 4, patience: 200 + 30 * cells_across() }
+    var pace = { batch: 4, patience: 200 + 30 * algebra.cells_across() }
     linear({
       unknowns: d, rhs: -residual / state.height, operator: operator, variables: variables, fields: u,
       is_new: state.passes == 0 or not straight, weight: weight, reduction: reduction, enough: enough,
@@ -348,7 +322,7 @@ proc _error_gauge(unknowns, correction, residual, setup, state, straight, tol) {
     let hidden = if is_wide(correction) then rounding / 10 else 0
     fn is_unbalanced(k) {
       let typical = scaled(ratio(abs(sizes.work[k]), reference[k]))
-      let least = scaled(10 * reference[k] / sizes.softest[k] / cells_across()^2)
+      let least = scaled(10 * reference[k] / sizes.softest[k] / algebra.cells_across()^2)
       sizes.unbalanced[k] > scaled(0.1 * sqrt(tol) * max(typical, least)) + hidden * sizes.noise[k]
     }
     var balanced = not any([is_unbalanced(k) for k in indices(unknowns)])
@@ -400,123 +374,8 @@ proc _failure_guard(state, straight, tol, max_iterations) {
 }
 
 # The peak and the mean of each unknown's share of a list of components.
-fn _peaks(unknowns, parts) = [scaled(peak(_share(unknowns, parts, k))) for k in indices(unknowns)]
+fn _peaks(unknowns, parts) = [scaled(peak(algebra.share(unknowns, parts, k))) for k in indices(unknowns)]
 
 fn _means(unknowns, parts) = [
-  scaled(mean(sum(scaled(dot(part, 1)) for part in _share(unknowns, parts, k)))) for k in indices(unknowns)
+  scaled(mean(sum(scaled(dot(part, 1)) for part in algebra.share(unknowns, parts, k)))) for k in indices(unknowns)
 ]
-
-fn _share(unknowns, parts, k) {
-  let first = sum(length(components(unknowns[earlier])) for earlier in 0 .. k - 1)
-  [scaled(parts[first + j]) for j in indices(components(unknowns[k]))]
-}
-
-# A constant that can be added to a component is found by trial. `modes` lists any other free motions.
-# The solution keeps the share of each that it started with.
-proc _null_spaces(operator, unknowns, modes) {
-  let u = components(unknowns)
-  # An element field has several components for each of its scalars, and they float together.
-  let scalars = from_nodes(u, u)
-  fn spread(values) = components([[values[k] for part in components(scalars[k])] for k in indices(scalars)])
-  fn constant(k) = spread([scaled(if j == k then 1 else 0) for j in indices(scalars)])
-  var floats = [0 for part in scalars]
-  var excess = [0 for part in u]
-  kept var sources = [0 for unknown in unknowns]
-  let spins = if grid.curved and rank(unknowns[0]) == 1 then _rigid_rotations else _no_rotations
-  let turning = spins(operator, u)
-
-  proc detect() {
-    turning.detect()
-    if in_elements(u) {
-      # Quadrature leaves rounding where differences cancel exactly, so a rough trial sets the scale.
-      for k in 0 .. length(scalars) - 1 {
-        var sizes = [0, 0]
-        for rough in 0 .. 1 {
-          let trial = [wide(constant(k)[j] * (1 + rough * random(j))) for j in indices(u)]
-          sizes = [sizes[1], scaled(peak(scaled(jacobian(operator, u, scaled(trial)))))]
-        }
-        floats = [if j != k then floats[j] else if sizes[0] <= 1e-10 * sizes[1] then 1 else 0 for j in indices(scalars)]
-      }
-    } else {
-      floats = [if peak(scaled(jacobian(operator, u, constant(k)))) == 0 then 1 else 0 for k in indices(u)]
-    }
-  }
-  proc remove_given(parts) {
-    for mode in modes {
-      let given = if in_elements(u) then substitute(u, unknowns, scaled(mode)) else components(mode)
-      let shape = [scaled(scaled(given[k]) + 0 * parts[k]) for k in indices(u)]
-      parts -= scaled(inner(shape, parts) / inner(shape, shape) * shape)
-    }
-  }
-  proc remove_modes(parts) {
-    parts -= spread(floats * [mean(part) for part in from_nodes(parts, u)])
-    turning.remove(parts)
-    remove_given(parts)
-  }
-  proc remove_sources(residual) {
-    fn level(part) = scaled(sum(scaled(mean(kind)) for kind in components(part)) / length(components(part)))
-    excess = spread(floats * [level(part) for part in from_nodes(residual, u)])
-    residual -= scaled(excess)
-    turning.remove(residual)
-    remove_given(residual)
-  }
-  # Between patches, fluxes balance only to the error of the grid. For a balance of mass, the flow itself sets the scale.
-  let slack = if grid.patches > 1 then 0.5 / grid.cells[1] else 1e-3
-  fn leak(k) = if grid.patches > 1 and k > 0 and rank(unknowns[0]) == 1 then slack else 0
-  proc note_sources(sizes) {
-    sources = [max(sources[k], scaled(sizes.unbalanced[k] + leak(k) * sizes.noise[k])) for k in indices(unknowns)]
-  }
-  proc confirm() {
-    turning.confirm(slack * sources[0])
-    for k in indices(unknowns) {
-      assert max(_share(unknowns, abs(excess), k)) <= slack * sources[k],
-        "these equations have no solution: their sources and boundary fluxes do not balance",
-        "nothing can leave through the sides; fix the value on one, or take the mean out of the source"
-    }
-  }
-  return {
-    detect: detect, remove_modes: remove_modes, remove_sources: remove_sources, note_sources: note_sources,
-    confirm: confirm,
-  }
-}
-
-proc _no_rotations(operator, u) {
-  proc detect() {}
-  proc ignore(given) {}
-  return { detect: detect, remove: ignore, confirm: ignore }
-}
-
-# A curved grid may turn freely along a periodic axis, which is found by trial. A whole shell then turns every way.
-proc _rigid_rotations(operator, u) {
-  let V = [u[a] for a in axes]
-  let trials = [[if grid.periodic[a] and k == a then grid.scales[a] else 0 for k in indices(u)] for a in axes]
-  let is_shell = grid.patches > 1
-  fn turn(k) = if is_shell then components(coordinates.rotation(along(k)) / grid.max[dim - 1])
-    else [trials[k][a] for a in axes]
-  # A motion that is exactly free must be known to every digit, or some of its source would be left.
-  kept wide field precise like V
-  kept field modes like [scaled(if is_shell then V else precise) for k in axes] = [scaled(turn(k)) for k in axes]
-  kept var sizes = [inner(mode, mode) for mode in modes]
-  var is_free = [0 for a in axes]
-  var shares = [0 for a in axes]
-  fn can_turn(a) = if is_shell then a == 0 else grid.periodic[a]
-
-  proc detect() {
-    for a in axes {
-      let force = scaled(jacobian(operator, u, wide(scaled(trials[a]))))
-      let drift = [scaled(ratio(force[k], diagonal(operator[k], u[k]))) for k in axes]
-      if can_turn(a) { is_free[a] = if peak(drift) < 1e-10 then 1 else 0 }
-    }
-  }
-  proc remove(parts) {
-    let own = [parts[a] for a in axes]
-    fn share(k) = is_free[if is_shell then 0 else k] * scaled(inner(modes[k], own) / sizes[k])
-    shares = [if is_shell or can_turn(k) then share(k) else 0 for k in axes]
-    own -= scaled(sum(if is_shell or can_turn(k) then shares[k] * modes[k] else 0 * modes[k] for k in axes))
-  }
-  proc confirm(allowed) {
-    assert max(abs(shares)) <= scaled(allowed), "these equations have no solution: their torques do not balance",
-      "nothing holds the whole from turning; fix the velocity on a wall, or take the net torque out of the force"
-  }
-  return { detect: detect, remove: remove, confirm: confirm }
-}

@@ -8,7 +8,7 @@
 #
 # The viscosity is read from the equations, and may depend on V and P: it is then found by Picard's method.
 # In a closed box the pressure keeps the mean that it started with. The options are those of `krylov`.
-use krylov, multigrid as levels, pt as transient, quadtree, solver
+use _algebra as algebra, krylov, multigrid as levels, pt as transient, quadtree, solver
 
 # No shear stress, and no flow through the wall but the normal part of `velocity`.
 fn free_slip(V, velocity = 0 * V) {
@@ -33,29 +33,29 @@ fn open(V) {
 }
 
 # The normal stress on an open side balances the pressure `outside`.
-fn open_pressure(P, tau, outside = 0) {
-  P = outside + dot(normal, dot(tau, normal))
+fn open_pressure(P, stress, outside = 0) {
+  P = outside + dot(normal, dot(stress, normal))
 }
 
-# Solves by `scheme`, with the fluid in a `region` moving at `velocity`, as a wall inside the box does. A drag holds it
+# Solves by `solver`, with the fluid in a `region` moving at `velocity`, as a wall inside the box does. A drag holds it
 # there, 10,000 times stiffer than any other term.
-proc internal_wall(system, region, velocity, scheme = auto) {
+proc internal_wall(system, region, velocity, solver = auto) {
   let V = _staggered(_velocity_and_pressure(system))[0]
   let forces, mass = system.residuals
   let slopes = components(diagonal(lagged(forces, system.unknowns), V))
-  var stiffness = 1e4 * solver.peak(slopes) * sign(sum(scaled(mean(slope)) for slope in slopes))
+  var stiffness = 1e4 * algebra.peak(slopes) * sign(sum(scaled(mean(slope)) for slope in slopes))
   field drag like V = scaled(stack([if region then stiffness else 0 for a in axes]))
   field target like V = velocity
   V = target where region
   let held = scaled(stack([drag[a] * (V[a] - target[a]) for a in axes]))
-  scheme({ ...system, residuals: [forces + held, mass] })
+  solver({ ...system, residuals: [forces + held, mass] })
 }
 
 # MINRES on velocity and pressure together (Silvester and Wathen 1994, SIAM J. Numer. Anal. 31, 1352). By default
 # `linear` preconditions their blocks by a V-cycle and the viscosity. A stiff or weak body adds a few small eigenvalues,
 # which cost it little. Advection of momentum breaks the symmetry that MINRES needs: give `linear: krylov.bicgstab`.
 proc auto(
-  system, tol = 1e-6, max_iterations = solver.default_cap(), null_space = [], widen = true, linear = _by_blocks,
+  system, linear = _by_blocks, tol = 1e-6, max_iterations = solver.default_cap(), null_space = [], widen = true,
 ) {
   let setup = if in_elements(system.unknowns) then _weak_saddle_point else _saddle_point
   solver.refine(system, setup(system), linear, tol, max_iterations, null_space, widen, growth: 2)
@@ -110,7 +110,7 @@ fn _blocks(problem) {
 # Conjugate gradients on the pressure's Schur complement, as in Citcom (Zhong, Yuen and Moresi 2007, Treatise on
 # Geophysics 7, 227). Each step solves for a velocity, by CG with multigrid.
 proc uzawa(system, tol = 1e-6, max_iterations = solver.default_cap(), null_space = [], widen = true) {
-  auto(system, tol, max_iterations, null_space, widen, _schur_complement)
+  auto(system, _schur_complement, tol, max_iterations, null_space, widen)
 }
 
 proc _schur_complement(problem) {
@@ -150,7 +150,7 @@ proc penalty(system, factor = 20, tol = 1e-6, max_iterations = solver.default_ca
   assert not depends(system.residuals[1], system.unknowns[1]),
     "the penalty method needs a mass balance with no pressure in it",
     "for a stabilised or compressible one, use `uzawa` or `stokes.auto`"
-  auto(system, tol, max_iterations, null_space, widen, _penalty_steps(factor: factor))
+  auto(system, _penalty_steps(factor: factor), tol, max_iterations, null_space, widen)
 }
 
 proc _penalty_steps(problem, factor) {
@@ -197,11 +197,11 @@ proc _velocity_solver(blocks, operator, y, load, reduction) {
 # Its coarse grids cannot follow a sharp jump in viscosity. If it falters, the method of `auto` takes over,
 # as it does for finite elements and on a quadtree.
 proc multigrid(
-  system, cycle = "F", sweeps = 2, tol = 1e-6, max_iterations = solver.default_cap(), null_space = [], widen = true,
-  linear = krylov.gcr,
+  system, cycle = "F", sweeps = 2, linear = krylov.gcr,
+  tol = 1e-6, max_iterations = solver.default_cap(), null_space = [], widen = true,
 ) {
   if in_elements(system.unknowns) or grid.adaptive {
-    auto(system, tol, max_iterations, null_space, widen)
+    auto(system, _by_blocks, tol, max_iterations, null_space, widen)
   } else {
     _coupled(system, cycle, sweeps, tol, max_iterations, null_space, widen, linear)
   }
@@ -295,27 +295,28 @@ proc _coupled_cycle(problem, cycle, sweeps) {
 fn _velocity(list) = [list[axis] for axis in axes]
 
 # The multiplier method of Powell (1969) and Hestenes (1969), with the self-tuned pseudo-transient iteration
-# for the velocity. It suits mild contrasts. `pt.stokes` is the scheme that has the stress as an unknown.
-proc pt(system, tol = 1e-6, max_iterations = solver.default_cap(), null_space = [], widen = true, penalty = 10) {
+# for the velocity. Its `factor` is as for `penalty`, and it suits mild contrasts. `pt.stokes` is the scheme that has
+# the stress as an unknown.
+proc pt(system, factor = 10, tol = 1e-6, max_iterations = solver.default_cap(), null_space = [], widen = true) {
   let setup = _saddle_point(system)
-  let correct = _multiplier_step(viscosity: setup.weight[dim], penalty: penalty)
+  let correct = _multiplier_step(viscosity: setup.weight[dim], factor: factor)
   solver.refine(system, setup, correct, tol, max_iterations, null_space, widen, growth: 100)
 }
 
 # Solves for the velocity with the penalty gamma on its divergence, then moves the pressure by gamma times that.
-proc _multiplier_step(problem, viscosity, penalty) {
+proc _multiplier_step(problem, viscosity, factor) {
   fn of_velocity(list) = scaled(_velocity(list))
   let v, P = [_velocity(problem.variables), problem.variables[dim]]
   let momentum, mass = [of_velocity(problem.operator), problem.operator[dim]]
   var typical = exp(mean(log(scaled(viscosity))))
   var sense = if sum(mean(scaled(slope)) for slope in diagonal(momentum, v)) < 0 then -1 else 1
-  field gamma like viscosity = scaled(sense * penalty * max(viscosity, scaled(typical)))
+  field gamma like viscosity = scaled(sense * factor * max(viscosity, scaled(typical)))
   fn augment(forces, outflow) = sense * (forces + scaled(jacobian(momentum, P, scaled(gamma * outflow))))
 
   let operator = augment(momentum, mass)
   field weight like _velocity(problem.weight) = scaled(diagonal(operator, v))
   var usual = [mean(abs(entry)) for entry in weight]
-  weight = [solver.inverse_size(weight[axis], usual[axis]) for axis in axes]
+  weight = [algebra.inverse_size(weight[axis], usual[axis]) for axis in axes]
   let correction = _velocity(problem.unknowns)
   transient.auto({
     ...problem, unknowns: correction, variables: v, operator: operator, weight: weight,
@@ -332,14 +333,14 @@ fn _velocity_and_pressure(system) {
 }
 
 fn _staggered(u) {
-  assert not in_elements(u), "this scheme is for a staggered grid", "for elements, use `stokes.auto` or `fe.uzawa`"
+  assert not in_elements(u), "this scheme is for a staggered grid", "for elements, use `stokes.auto` or `stokes.uzawa`"
   assert lives_at(u[0], faces) and lives_at(u[1], centres), "this scheme needs a staggered velocity and pressure",
     "declare `field V: vector at faces`, and leave the pressure at centres"
   u
 }
 
 # The diagonal underrates A's inverse for long waves by the square of the cells, and the pressure must match.
-fn _pressure_emphasis() = 30 / solver.cells_across()^2
+fn _pressure_emphasis() = 30 / algebra.cells_across()^2
 
 # Scales the equations, however they were written, into the symmetric form
 #   A V + grad(P) = f,   -div(V) - C P = g.
@@ -356,10 +357,10 @@ proc _saddle_point(system) {
   let outflow = if has(system, "filled") then (if system.filled then div(V) else 0 * div(V)) else div(V)
 
   proc refresh(state) {
-    let board = solver.checkerboard()
+    let board = algebra.checkerboard()
     let probe = [scaled(board) for axis in axes]
     let gradient = solver.inner(jacobian(momentum, P, scaled(board)), probe)
-    squeeze = scaled(-solver.to_divergence(mass, V))
+    squeeze = scaled(-algebra.to_divergence(mass, V))
     push = scaled(solver.ratio(-mean(board * jacobian(outflow, v, probe)), gradient))
     # A scale of zero would hide an equation, and so pass any field for a solution.
     for force in momentum {
@@ -372,9 +373,9 @@ proc _saddle_point(system) {
     # The diagonal of the pressure's Schur complement, which is about one over the viscosity.
     let yield = located(stack([scaled(solver.ratio(1, abs(entry))) for entry in mobility]), faces)
     let compliance = sum(scaled(2 * yield[axis] / grid.spacing[axis]^2) for axis in axes)
-    viscosity = solver.inverse_size(compliance + scaled(abs(squeeze * diagonal(mass, P))), 0)
+    viscosity = algebra.inverse_size(compliance + scaled(abs(squeeze * diagonal(mass, P))), 0)
     var usual = [mean(abs(entry)) for entry in mobility]
-    mobility = [solver.inverse_size(mobility[axis], usual[axis]) for axis in axes]
+    mobility = [algebra.inverse_size(mobility[axis], usual[axis]) for axis in axes]
   }
 
   let continuity = scaled(-outflow) + scaled(squeeze * substitute(mass, V, frozen(V)))
@@ -404,7 +405,7 @@ proc _weak_saddle_point(system) {
     mobility = scaled(diagonal(momentum, v))
     var usual = [mean(abs(entry)) for entry in mobility]
     push = if sum(scaled(mean(entry)) for entry in mobility) < 0 then -1 else 1
-    mobility = [solver.inverse_size(mobility[k], usual[k]) for k in indices(v)]
+    mobility = [algebra.inverse_size(mobility[k], usual[k]) for k in indices(v)]
 
     let motion = [scaled((2 * random(k) - 1) * sqrt(mobility[k])) for k in indices(v)]
     field swell like viscosity = scaled(jacobian(outflow, v, motion))
@@ -421,7 +422,7 @@ proc _weak_saddle_point(system) {
     viscosity = scaled(_per_volume(assemble(integral(fluidity * test(P)), P)))
     var size = solver.ratio(solver.inner(force, mobility * force), solver.inner(swell, viscosity * swell))
     let compliance = scaled(size * viscosity) + scaled(abs(squeeze * diagonal(outflow, p)))
-    viscosity = [solver.inverse_size(entry, 0) for entry in compliance]
+    viscosity = [algebra.inverse_size(entry, 0) for entry in compliance]
   }
   return {
     operator: components([push * momentum, squeeze * outflow]),

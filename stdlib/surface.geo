@@ -8,7 +8,7 @@
 #   }
 #   surface.advect(V, land)
 #   surface.diffuse(land, 10 [m^2/yr])
-use basis, markers, solver, stokes
+use _algebra as algebra, _tensors as tensors, basis, markers, stokes
 
 # A surface that starts at `height`, which may vary along the level axes. It gives a record, at centres, of:
 #
@@ -51,7 +51,7 @@ fn _rock_around(land, across) {
 # A tensor at edges, made zero wherever it touches a cell of air. That frees the surface of traction.
 fn stress(land, tensor) {
   fn entry(a, b) = if _rock_around(land, if a == b then [] else [a, b]) == 1 then tensor[a, b] else 0 * tensor[a, b]
-  sym(stack([stack([entry(min(a, b), max(a, b)) for b in axes]) for a in axes]))
+  tensors.symmetric(entry)
 }
 
 # The part of the volume around each face that lies below the surface. A face between two cells of air has none.
@@ -62,22 +62,22 @@ fn filled(land) {
 
 # The force of gravity on the rock below the surface. `gravity` is a vector, or a scalar that pulls down the last axis.
 fn weight(land, density, gravity) {
-  let g = if rank(gravity) == 0 then -gravity * up else gravity
+  let g = tensors.pull(gravity)
   stack([filled(land)[a] * density * g[a] for a in axes])
 }
 
 # The change in weight as a density at centres moves with V for `dt` (Kaus, Mühlhaus and May 2010, Phys. Earth Planet.
 # Inter. 181, 12). Added to the forces, it stops a surface from sloshing at long steps. Each component of V counts only
 # along its own axis, and only where the layering is stable, which keeps the equations symmetric and definite.
-fn stabilisation(density, gravity, V, theta = 1) {
-  let g = if rank(gravity) == 0 then -gravity * up else gravity
+fn stabilisation(V, density, gravity, theta = 1) {
+  let g = tensors.pull(gravity)
   stack([-theta * dt * max(grad(mirrored(density))[a] * g[a], 0) * V[a] for a in axes])
 }
 
-# Solves for a velocity and a pressure in the cells of rock alone, by the Stokes scheme `scheme`. The equations must
+# Solves for a velocity and a pressure in the cells of rock alone, by the Stokes scheme `solver`. The equations must
 # take their `stress` and `weight` from this module. Above the surface the pressure is zero, and the velocity is that
 # of the rock beneath for three cells, and then zero.
-proc free(system, land, scheme = stokes.auto) {
+proc free(system, land, solver = stokes.auto) {
   assert length(system.unknowns) == 2, "this scheme solves for a velocity and a pressure"
   let V, P = system.unknowns
   let forces, mass = substitute(system.residuals, P, if land.is_rock then P else 0 * P)
@@ -87,7 +87,7 @@ proc free(system, land, scheme = stokes.auto) {
       "write the stress as `surface.stress(land, tau)`"
   }
   field stray at faces = stack([if is_air(a) then forces[a] else 0 * forces[a] for a in axes])
-  scheme(
+  solver(
     { unknowns: [V, P], residuals: [forces - stray, if land.is_rock then mass else 0 * mass], filled: land.is_rock }
   )
 
@@ -152,7 +152,7 @@ proc diffuse(land, diffusivity) {
 # scaled to supply just what is deposited.
 proc flatten(land, rate, level = 0, balanced = false) {
   assert rate >= 0, "the rate cannot be negative"
-  let change = (level - land.height) * solver.decayed(rate * dt)
+  let change = (level - land.height) * algebra.decayed(rate * dt)
   var gain = mean(max(change, 0))
   var loss = mean(max(-change, 0))
   var spare = mean(max(land.height - level, 0))

@@ -5,7 +5,7 @@
 #   vof.advect(V, C)
 #
 # Inside this module a cell is the unit square, and a line's normal `m` points into the fluid, with |mx| + |my| = 1.
-use fv
+use _cuts as cuts, fv
 
 # The part of each cell in which `shape(point)` is positive. The shape is taken as linear on `parts`² pieces of it.
 proc fraction(shape, parts = 16) {
@@ -20,7 +20,7 @@ proc fraction(shape, parts = 16) {
     # Simpson's rule for the mean, so that a curved edge has no bias to one side.
     let level = (sum(sum(pair) for pair in ends) + 2 * shape(middle)) / 6
     assert depends(level, k), "the shape does not depend on its point", "write `p.x` and `p.y` in it, not `x` and `y`"
-    total += _cut(level, [pair[1] - pair[0] for pair in ends])
+    total += cuts.positive_part(level, [pair[1] - pair[0] for pair in ends])
   }
   return total / parts^2
 }
@@ -53,7 +53,7 @@ fn _crossing(V, C, m, a) {
   let n, f = [[upwind(m[b]) for b in axes], upwind(C)]
   let width = dt * abs(V[a]) / grid.spacing[a]
   let middle = _level(n, f) + n[a] * sign(V[a]) * (1 - width) / 2
-  let strip = _cut(middle, [if b == a then width * n[b] else n[b] for b in axes])
+  let strip = cuts.positive_part(middle, [if b == a then width * n[b] else n[b] for b in axes])
   let enters = not grid.periodic[a] and index[a] == (if V[a] > 0 then 0 else grid.cells[a])
   let on_wall = (shift(mirrored(C), a, -0.5) + shift(mirrored(C), a, 0.5)) / 2
   if enters then clamp(on_wall, 0, 1) else if 0 < f < 1 then strip else f
@@ -100,22 +100,13 @@ fn _turned(C, m) {
 fn _fit(C, direction) {
   let m = direction / (abs(direction.x) + abs(direction.y))
   fn is_inside(a, k) = k == 0 or grid.periodic[a] or 0 <= index[a] + k < grid.cells[a]
-  fn error(i, j) = _cut(_level(m, C) + i * m.x + j * m.y, [m.x, m.y]) - _block(C, i, j)
+  fn error(i, j) = cuts.positive_part(_level(m, C) + i * m.x + j * m.y, [m.x, m.y]) - _block(C, i, j)
   let around = [[-1, -1], [0, -1], [1, -1], [-1, 0], [1, 0], [-1, 1], [0, 1], [1, 1]]
   let errors = [if is_inside(0, k[0]) and is_inside(1, k[1]) then error(k[0], k[1]) else 0 for k in around]
   { m: m, errors: errors, misfit: sum(errors^2) }
 }
 
-# The part of a box in which a linear function is positive, from its value in the middle and its rise along each axis.
-fn _cut(middle, rises) {
-  let total = sum(abs(rises))
-  let low, high, depth = [min(abs(rises)) / total, max(abs(rises)) / total, 0.5 - abs(middle) / total]
-  let corner = if depth < low then depth^2 / (2 * low * high) else (depth - low / 2) / high
-  let smaller = if 2 * abs(middle) < total then corner else 0
-  if middle > 0 then 1 - smaller else smaller
-}
-
-# The inverse of `_cut`: the value in the middle of the cell, of the line's function, that leaves it f.
+# The inverse of `positive_part`: the value in the middle of the cell, of the line's function, that leaves it f.
 fn _level(m, f) {
   let low, high = [min(abs(m[0]), abs(m[1])), max(abs(m[0]), abs(m[1]))]
   let smaller = max(min(f, 1 - f), 0)

@@ -16,18 +16,18 @@ field V: vector [mm/yr] at faces = curl(stream)
 boundary T { all: dot(grad(T), normal) = 0 }
 boundary V { all: stokes.free_slip(V) }
 
-let plate = lithosphere.body(rock, phase, [rocks.lower_crust, rocks.mantle], V, P, T, least_viscosity: 1e19 [Pa s])
+let plate = lithosphere.body(rock, phase, [rocks.lower_crust, rocks.mantle], V, P, T, min_viscosity: 1e19 [Pa s])
 
 proc given(system) {}
 proc one_sweep(system) { T -= system.residuals[0] / diagonal(system.residuals[0], T) }
 
 evolve until step == steps {
-  solve V, P with lithosphere.flow(body: plate, max_step: 20 [kyr], scheme: given) {
+  solve V, P with lithosphere.flow(body: plate, max_step: 20 [kyr], solver: given) {
     div(plate.stress) - grad(P) + plate.weight = 0
     div(V) = 0
   }
-  solve T with lithosphere.heat(body: plate, scheme: one_sweep) {
-    plate.heat_capacity * ddt(T) + div(plate.heat_flux) = plate.radiogenic_heat
+  solve T with lithosphere.heat(body: plate, solver: one_sweep) {
+    plate.capacity * ddt(T) + div(plate.heat_flux) = plate.heat_production
   }
   # Holes, so that there is always something to refill and to insert.
   remove(rock, hash(step, rock.cell.x, rock.cell.y) < 0.002)

@@ -20,7 +20,7 @@ let body = mpm.body(sand, density: 2650, material: material, velocity: flow, ave
 
 evolve until step >= steps {
   dt = mpm.stable_step(body)
-  mpm.step(body, gravity: 9.81, walls: { all: mpm.roller, bottom: mpm.no_slip }, damping: 0.025)
+  mpm.step(body, gravity: 9.81, walls: { all: mpm.free_slip, bottom: mpm.no_slip }, damping: 0.025)
 }
 report check = sum(body.mass * dot(body.velocity, body.velocity)) / 2
 report strain = mean(body.plastic_strain)

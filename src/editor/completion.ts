@@ -5,6 +5,7 @@ import { CELSIUS, OPTIONS as DATA_OPTIONS } from "../compiler/check/data.js";
 import { FIELD_TYPES, MEANS } from "../compiler/check/fields.js";
 import { PARTICLE_OPTIONS } from "../compiler/check/particles.js";
 import type { SourceFile } from "../compiler/diagnostic.js";
+import { isPublic } from "../compiler/syntax/modules.js";
 import { NAMED_UNITS } from "../runtime/unit-names.js";
 import { detailsOf, sizeOfUnit, titleOf, ZERO_CELSIUS } from "./hover.js";
 import { outlineOf } from "./names/outline.js";
@@ -52,6 +53,7 @@ export function completionsAt(file: SourceFile, offset: number, resolver: Resolv
     const { workspace } = resolver;
     return workspace
       .libraryModules()
+      .filter(isPublic)
       .map((name) => itemOf({ name, module: workspace.library(name), facts: [] }));
   }
   if (tokens.is(previous, T.Colon) && tokens.is(previous - 2, Key.field)) return keywords(FIELD_TYPES);

@@ -13,9 +13,9 @@ describe.each(BACKENDS)("on %s", (backend) => {
     const { reports } = await runModel(
       `use convection, time
       grid { x: 0 .. 1000 [km], cells: 251 }
-      let mantle = convection.fluid("extended", ${ROCK}, T_zero: 273 [K], phases: [
-        convection.phase(410 [km], 1500 [K], clapeyron: 3 [MPa/K], jump: 0.05, width: 20 [km]),
-        convection.phase(660 [km], 1600 [K], clapeyron: -2.5 [MPa/K], jump: 0.09, width: 20 [km]),
+      let mantle = convection.fluid("extended", ${ROCK}, T_zero: 273 [K], phase_changes: [
+        convection.phase_change(410 [km], 1500 [K], clapeyron: 3 [MPa/K], jump: 0.05, width: 20 [km]),
+        convection.phase_change(660 [km], 1600 [K], clapeyron: -2.5 [MPa/K], jump: 0.09, width: 20 [km]),
       ])
       let V = -1 [cm/yr] * up
       field T = 1327 [K]
@@ -62,7 +62,7 @@ describe.each(BACKENDS)("on %s", (backend) => {
       report density = probe(mantle.density), temperature = probe(mantle.temperature)
       report lift = probe(convection.buoyancy(mantle, T, 50 [MPa]).z)
       report cooling = probe(convection.adiabatic_heating(mantle, T, V))
-      report friction = probe(convection.dissipation(mantle, tau, V))
+      report friction = probe(convection.shear_heating(mantle, tau, V))
       report trace = max(abs(tr(tau))) / max(tau.zz), flux = probe(convection.mass_flux(mantle, V).z)`,
       { backend },
     );
@@ -99,7 +99,7 @@ test.each([
     report driving = mean(dot(V, convection.buoyancy(mantle, T, P) - grad(P))) * 0.8 / 50
     report cooling = -mean(convection.adiabatic_heating(mantle, T, V))
     report resisting = -mean(dot(V, div(tau))) * 0.8 / 50
-    report friction = mean(convection.dissipation(mantle, tau, V))`);
+    report friction = mean(convection.shear_heating(mantle, tau, V))`);
     // By parts, these hold for any T and P, and any V that keeps the mass. Stokes flow has driving = resisting.
     expectNear(reports.friction, reports.resisting, 1e-3);
     expect(Math.abs(reports.driving / reports.cooling - 1) < 1e-3).toBe(balances);
@@ -110,8 +110,8 @@ test("cold rock lifts an exothermic change and holds down an endothermic one", a
   const { reports } = await runModel(`use convection
     grid { x: 0 .. 1000 [km], cells: 333 }
     fn extra_weight(clapeyron) {
-      let change = convection.phase(500 [km], 1800 [K], clapeyron, jump: 0.08, width: 10 [km])
-      let mantle = convection.fluid("boussinesq", ${ROCK}, temperature: 1800 [K], phases: [change])
+      let change = convection.phase_change(500 [km], 1800 [K], clapeyron, jump: 0.08, width: 10 [km])
+      let mantle = convection.fluid("boussinesq", ${ROCK}, temperature: 1800 [K], phase_changes: [change])
       -integral(convection.buoyancy(mantle, 1300 [K], 0).x) - 3300 [kg/m^3] * 10 [m/s^2] * 0.015 * 1000 [km]
     }
     report exothermic = extra_weight(3 [MPa/K]), endothermic = extra_weight(-2 [MPa/K])`);
@@ -130,14 +130,14 @@ test("the nondimensional terms are the physical ones over their scales", async (
     report lift = mean(convection.buoyancy(mantle, T, ${P} * s.y).y)
     report capacity = mean(convection.heat_capacity(mantle, T))
     report heating = mean(convection.adiabatic_heating(mantle, T, V))
-    report friction = mean(convection.dissipation(mantle, convection.stress(mantle, ${eta}, V), V))`;
+    report friction = mean(convection.shear_heating(mantle, convection.stress(mantle, ${eta}, V), V))`;
   const [depth, contrast, kappa, eta] = [2e6, 2500, 1e-6, 1e22];
   const pressure = (eta * kappa) / depth ** 2;
   const physical = await runModel(
     terms(
       "2000 [km]",
       `convection.fluid("ala", ${ROCK}, temperature: 1000 [K], T_zero: 250 [K],
-        phases: [convection.phase(600 [km], 1250 [K], -3 [MPa/K], 0.09, 100 [km])])`,
+        phase_changes: [convection.phase_change(600 [km], 1250 [K], -3 [MPa/K], 0.09, 100 [km])])`,
       ["2500 [K]", `${1e5 * pressure} [Pa]`, `${kappa / depth} [m/s]`, "1e22 [Pa s]"],
     ),
   );
@@ -147,7 +147,7 @@ test("the nondimensional terms are the physical ones over their scales", async (
     terms(
       "1",
       `convection.nondimensional("ala", ${Ra}, Di: 0.5, temperature: 0.4, T_zero: 0.1,
-        phases: [convection.phase(0.3, 0.5, ${slope}, ${0.09 / (3e-5 * contrast)}, 0.05)])`,
+        phase_changes: [convection.phase_change(0.3, 0.5, ${slope}, ${0.09 / (3e-5 * contrast)}, 0.05)])`,
       [1, 1e5, 1, 1],
     ),
   );
@@ -213,7 +213,10 @@ test.each([
   [`nondimensional("tala", 1e4, Di: -1)`, "`Di` cannot be negative"],
   [`nondimensional("tala", 1e4, reference: { rho: fn(depth) = 1 })`, "`reference` may hold only"],
   [`nondimensional("extended", 1e4, Di: 1, expansivity: 1 + x)`, "known only for a uniform expansivity"],
-  [`nondimensional("ala", 1e4, phases: [convection.phase(0.5, 0, 0, 1, 0.01)])`, "too thin for the grid"],
+  [
+    `nondimensional("ala", 1e4, phase_changes: [convection.phase_change(0.5, 0, 0, 1, 0.01)])`,
+    "too thin for the grid",
+  ],
   [`fluid("boussinesq", 1, 1, 1, gravity: -10 * up)`, "`gravity` is a size"],
   [`fluid("boussinesq", 1, 1, 1, gravity: -10)`, "`gravity` must be positive"],
 ])("%s is refused", async (fluid, message) => {

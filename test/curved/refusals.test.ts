@@ -23,7 +23,7 @@ grid { a: 0 .. 1, b: -1 .. 1, cells: 8, curved: bent }`,
   "a reversed axis": curved("phi: 0 .. 1, r: 2 .. 1, cells: 8", "polar"),
   "a periodic radius": curved("phi: 0 .. 1, r: 1 .. 2 periodic, cells: 8", "polar"),
   position: ring("field T = norm(position)"),
-  elements: ring("use elements\nfield T: scalar in elements.Q1"),
+  elements: ring("use fe\nfield T: scalar in fe.Q1"),
   resizing: ring("resize(grid.min, 2 * grid.max)"),
   "the volume of particles": ring("particles dust\nreport total = dust.volume"),
   "a derivative at particles": ring(

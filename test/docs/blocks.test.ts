@@ -4,7 +4,7 @@ import { matchesOutput } from "./match-output.js";
 import { blocksOf, PAGES } from "./pages.js";
 import { Reader } from "./reader.js";
 
-const MARKS = ["file", "after", "from", "exit", "backend"];
+const MARKS = ["file", "after", "from", "exit", "backend", "mpi"];
 const CALLS_GEOC = /^(\w+=\S* )*geoc /m;
 
 const isRunnable = ({ language, text }) =>
@@ -25,8 +25,7 @@ describe.each(PAGES)("%s", (page) => {
       expect(["geo", "sh", "ts", "text", "csv", "json"], block.text).toContain(block.language);
       for (const mark of Object.keys(block.marks)) expect(MARKS).toContain(mark);
       // test/mpi/manual.test.ts runs those that need MPI.
-      const needsMpi = page === "docs/mpi.md" && block.text.startsWith("mpirun");
-      if (block.output !== undefined && !needsMpi) expect(isRunnable(block), block.text).toBe(true);
+      if (block.output !== undefined && !block.marks.mpi) expect(isRunnable(block), block.text).toBe(true);
     }
   });
 

@@ -306,7 +306,7 @@ describe("go to definition", () => {
 
   test.each([
     ["time.‸rk4", "time.geo", "proc rk4(", "rk4"],
-    ["fe.‸supg", "transport.geo", "fn supg(", "supg"],
+    ["fe.‸supg", "_transport.geo", "fn supg(", "supg"],
     ["krylov.cg(‸tol: 1)", "krylov.geo", "proc cg(", "tol"],
   ])("into the library: %s", async (text, file, start, name) => {
     const lines = readFileSync(join("stdlib", file), "utf8").split("\n");

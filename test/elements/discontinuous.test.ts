@@ -32,5 +32,5 @@ evolve to 1 by 1 {
 }
 report linear = max(abs(u - x - 2 * y)), constant = max(p) - 19 / 3
 report length = integral(1, faces) - 5, jumps = integral(fe.jump(p), faces) + 6
-report upwind = integral(normal.x * fe.upwind(p, (-1, 0)), faces) - 26 / 3
+report upwind = integral(normal.x * fe.upwind((-1, 0), p), faces) - 26 / 3
 report plain = integral(normal.x * p, faces) - 17 / 3`));

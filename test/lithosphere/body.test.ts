@@ -19,14 +19,14 @@ field T = 1000 [K]
 boundary V { ${walls} }
 boundary T { all: dot(grad(T), normal) = 0 }
 let body = lithosphere.body(rock, phase, [${materials}], V, P${options})
-let flow = lithosphere.flow(body: body, scheme: stokes.auto(linear: krylov.minres, widen: false, tol: 1e-5))
+let flow = lithosphere.flow(body: body, solver: stokes.auto(linear: krylov.minres, widen: false, tol: 1e-5))
 fn equations() {
   div(body.stress) - grad(P) + body.weight = 0
   div(V) = body.expansion
 }
 `;
 
-const WEAK = ", least_viscosity: 1e18 [Pa s]";
+const WEAK = ", min_viscosity: 1e18 [Pa s]";
 const expectNear = (reports, exact, digits) => {
   for (const [name, value] of Object.entries(exact))
     expect(reports[name] / value, name).toBeCloseTo(1, digits);
@@ -40,9 +40,9 @@ describe.each(BACKENDS)("on %s", (backend) => {
         { options: `, T, gravity: 0 [m/s^2]${WEAK}` },
       )}
       evolve to 5e11 [s] {
-        solve V, P with flow(max_step: 1e11 [s], tolerance: 1e-4) { equations() }
+        solve V, P with flow(max_step: 1e11 [s], tol: 1e-4) { equations() }
         solve T with lithosphere.heat(body: body) {
-          body.heat_capacity * ddt(T) + div(body.heat_flux) = body.radiogenic_heat + body.shear_heat
+          body.capacity * ddt(T) + div(body.heat_flux) = body.heat_production + body.shear_heating
         }
         lithosphere.advect(body)
         report stress = mean(body.carried.stress.yy), strain = mean(body.carried.plastic_strain)
@@ -68,11 +68,11 @@ test("friction feels the effective pressure, and dilation, softening and healing
   const { series } = await runModel(
     `${block(
       `{ density: 0, viscosity: 1e23 [Pa s], compressibility: 1e-11 [1/Pa], cohesion: 20 [MPa], friction: 30 [deg],
-         dilation: 10 [deg], pore_pressure: 0.4, weakening: 0.5, weakening_strain: 1, healing: 0.5 }`,
-      { options: `${WEAK}, strain: 0.4, compressible: true` },
+         dilation: 10 [deg], pore_pressure_ratio: 0.4, weakening: 0.5, weakening_strain: 1, healing: 0.5 }`,
+      { options: `${WEAK}, plastic_strain: 0.4, compressible: true` },
     )}
     evolve to 2e11 [s] {
-      solve V, P with flow(max_step: 1e11 [s], tolerance: 1e-4) { equations() }
+      solve V, P with flow(max_step: 1e11 [s], tol: 1e-4) { equations() }
       report P = mean(P), stress = mean(body.stress.yy), strain = mean(body.carried.plastic_strain)
     }`,
   );
@@ -125,7 +125,7 @@ test("rising rock cools along its adiabat, and melting takes up latent heat", as
     evolve to 100 [kyr] by 10 [kyr] {
       solve T with lithosphere.heat(body: body, max_change: 2 [K]) {
         let source = if x > 2 [km] then 3e6 [J/m^3 K] * 500 [K] / 100 [kyr] else 0
-        body.heat_capacity * ddt(T) + div(body.heat_flux) = body.adiabatic_heat + source
+        body.capacity * ddt(T) + div(body.heat_flux) = body.adiabatic_heating + source
       }
     }
     report cooled = log(mean(T, left) / 1000 [K]), heated = mean(T, right), melt = max(body.melt)`,
@@ -147,7 +147,7 @@ test("heat leaves through a free surface that lies between the centres of cells"
     boundary T { all: dot(grad(T), normal) = 0; top: T = 300 [K]; bottom: T = 378 [K] }
     let body = lithosphere.body(rock, 0, [{ density: 3000 [kg/m^3], viscosity: 1e20 [Pa s] }], V, P, T, surface: land)
     evolve to 50 [Myr] by 5 [Myr] {
-      solve T with lithosphere.heat(body: body) { body.heat_capacity * ddt(T) + div(body.heat_flux) = 0 }
+      solve T with lithosphere.heat(body: body) { body.capacity * ddt(T) + div(body.heat_flux) = 0 }
     }
     report error = max(abs(T - max(378 [K] - 10 [K/km] * y, 300 [K])))`);
   expect(reports.error).toBeLessThan(0.05);
@@ -170,7 +170,7 @@ describe("the control of the step", () => {
         stokes.auto(system, linear: krylov.minres, widen: false, tol: 1e-4)
         passes += 1
       }
-      evolve to 1 [kyr] { solve V, P with flow(max_step: 1 [kyr], scheme: counted) { equations() } }`),
+      evolve to 1 [kyr] { solve V, P with flow(max_step: 1 [kyr], solver: counted) { equations() } }`),
     ).rejects.toThrow(/the rheology does not converge.*x = 3\.5 km, y = 3\.5 km/s);
   });
 });
@@ -182,7 +182,7 @@ test("an internal wall drags the fluid beside it", async () => {
     field P
     boundary V { all: V = 0 }
     let light = stokes.auto(linear: krylov.minres)
-    solve V, P with stokes.internal_wall(region: 0.4 < y < 0.7, velocity: (2, 0), scheme: light) {
+    solve V, P with stokes.internal_wall(region: 0.4 < y < 0.7, velocity: (2, 0), solver: light) {
       grad(P) = div(2 * sym(grad(V)))
       div(V) = 0
     }
@@ -205,7 +205,7 @@ test("a free surface sinks with a layer that is stretched in a box that follows 
     boundary V { all: stokes.free_slip(V, 1e-14 [1/s] * (x, 0, -z)) }
     let body = lithosphere.body(rock, 0, [{ density: 3000 [kg/m^3], viscosity: 1e20 [Pa s] }], V, P, surface: land, stabilisation: 0)
     evolve to 1e13 [s] {
-      solve V, P with lithosphere.flow(body: body, max_step: 1e12 [s], scheme: stokes.auto(linear: krylov.minres)) {
+      solve V, P with lithosphere.flow(body: body, max_step: 1e12 [s], solver: stokes.auto(linear: krylov.minres)) {
         div(body.stress) - grad(P) + body.weight = 0
         div(V) = 0
       }
@@ -245,7 +245,7 @@ test.each([
   [`{ ${STIFF}, cohesian: 1 [MPa] }`, "", /a material has no property `cohesian`/],
   ["{ viscosity: 1 [Pa s] }", "", /a material needs a `density`/],
   ["{ density: 1 [kg/m^3] }", "", /a material needs a `viscosity`/],
-  [`{ ${STIFF}, cohesion: 1 [MPa] }`, "", /needs a `least_viscosity`/],
+  [`{ ${STIFF}, cohesion: 1 [MPa] }`, "", /needs a `min_viscosity`/],
   [`{ ${STIFF}, shear_modulus: 1 [Pa s] }`, "", /different units.*material.shear_modulus/s],
   ["rocks.mantle", WEAK, /these materials depend on a temperature/],
 ])("the compiler refuses %s", (materials, options, message) => {

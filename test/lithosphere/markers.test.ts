@@ -48,7 +48,7 @@ describe.each(CASES)("on $backend in $dim dimensions", ({ backend, dim }) => {
       particles b where norm(position - 0.125 * sum(along(k) for k in axes)) < 0.01 { per_cell: 1 }
       field stress: symmetric at a = outer(along(0), along(0)) - outer(up, up)
       evolve to ${angle} by ${angle} {
-        markers.rotate(stress, V, a)
+        markers.rotate(V, a, stress)
         markers.advect(V, a, markers.rk2)
         markers.advect(V, b)
       }
@@ -98,7 +98,7 @@ describe.each(CASES)("on $backend in $dim dimensions", ({ backend, dim }) => {
       particles m where abs(x) > 0.67 { per_cell: 2, jitter: 1 }
       field phase at m = sign(x)
       field tag at m = 7 * phase
-      markers.refill(m, within: y < 0.3)
+      markers.refill(m, region: y < 0.3)
       report emptiest = min(markers.count(m), y < 0.3), outside = sum(markers.count(m), y > 0.3 and abs(x) < 0.6)
       report strays = sum(if (phase * x < -0.34 or tag != 7 * phase) then 1 else 0)
 
@@ -106,7 +106,7 @@ describe.each(CASES)("on $backend in $dim dimensions", ({ backend, dim }) => {
       field kind at crowd = if crowd.fraction.x < 0.5 then 0 else 1
       field heat at crowd = 100 * kind + crowd.fraction.y
       var seeded = crowd.count
-      markers.merge(crowd, kind, heat, most: 2^dim - 1)
+      markers.merge(crowd, kind, heat, max_count: 2^dim - 1)
       report merged = seeded - crowd.count, mixed = max(abs(heat - 100 * kind - crowd.fraction.y))
       report moved = sum(if abs(norm(crowd.fraction - 0.5 * sum(along(a) for a in axes))^2 - dim / 16) > 0.01 then 1 else 0)`,
       { backend },

@@ -36,7 +36,7 @@ describe.each(BACKENDS)("on %s", (backend) => {
       field stress: scalar [Pa]
       evolve to ${STEP} [s] by ${STEP} [s] {
         let rock = materials.of(0, [{ ...rocks.mantle, cohesion: 1 [TPa] }], 2 [GPa])
-        let viscosity = materials.response(rock, rate, 2 [GPa], T, 0, 1e10 [Pa s]).viscosity
+        let viscosity = materials.response(rock, rate, T, 2 [GPa], 0, 1e10 [Pa s]).viscosity
         stress = 2 * rate / (1 / viscosity + 1 / (65 [GPa] * dt))
       }`,
       { backend, read: ["stress"] },
@@ -60,10 +60,10 @@ describe.each(BACKENDS)("on %s", (backend) => {
         latent_heat: 300 [kJ/kg], melt_curve: -0.01 [1/K], melt_density: 2500 [kg/m^3], melt_viscosity: 1e14 [Pa s],
       }
       let rock = materials.of(index.x, [magma, { density: 1 [kg/m^3], viscosity: 1 [Pa s] }], P)
-      let heat = materials.thermal(rock, P, T)
+      let heat = materials.thermal(rock, T, P)
       evolve to 1 [yr] by 1 [yr] {
-        let viscosity = materials.response(rock, 1e-14 [1/s], P, T, 0, 1e10 [Pa s]).viscosity
-        report melt = max(materials.melt_fraction(rock, T)), density = max(materials.density(rock, P, T))
+        let viscosity = materials.response(rock, 1e-14 [1/s], T, P, 0, 1e10 [Pa s]).viscosity
+        report melt = max(materials.melt_fraction(rock, T)), density = max(materials.density(rock, T, P))
         report viscosity = max(viscosity), other = min(viscosity), conductivity = min(heat.conductivity)
         report capacity = max(heat.capacity), adiabatic = max(heat.adiabatic)
       }`,
@@ -88,14 +88,14 @@ test("the table's crust has the paper's strength and creep", async () => {
     fn of(material) = materials.of(0, [material], 0)
     fn viscosity(law) {
       let rock = of({ density: 0, viscosity: 1e35 [Pa s], dislocation: law })
-      materials.response(rock, 1e-15 [1/s], 0, 700 [K], 0, 1e10 [Pa s]).viscosity
+      materials.response(rock, 1e-15 [1/s], 700 [K], 0, 0, 1e10 [Pa s]).viscosity
     }
     evolve to 1 [yr] by 1 [yr] {
       report quartzite = viscosity(rocks.wet_quartzite), anorthosite = viscosity(rocks.anorthosite)
       report diabase = viscosity(rocks.diabase), olivine = viscosity(rocks.wet_olivine)
     }
     report crust = materials.strength(of(rocks.upper_crust), 100 [MPa], 0)
-    report sediment = materials.strength(of({ ...rocks.sediment, pore_pressure: 0.4 }), 100 [MPa], 0.1)`);
+    report sediment = materials.strength(of({ ...rocks.sediment, pore_pressure_ratio: 0.4 }), 100 [MPa], 0.1)`);
   const viscosity = (A, n, E) =>
     ((2e-15 / Math.sqrt(3) / A) * Math.exp(E / (R * 700))) ** (1 / n) / Math.sqrt(3) / 2e-15;
   const exact = {

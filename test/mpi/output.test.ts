@@ -73,7 +73,7 @@ let body = mpm.body(sand, density: 1, material: mpm.drucker_prager(10, 0.3, 0.3)
 wide field T at nodes = random(1)
 boundary T { all: T = 0 }
 evolve until step >= last by 0.002 {
-  mpm.step(body, gravity: 10, walls: { all: mpm.roller })
+  mpm.step(body, gravity: 10, walls: { all: mpm.free_slip })
   T += 0.1 * dt * div(grad(T))
   every 0.02 { save T; report reach = max(sand.position.x) }
 }`;

@@ -21,7 +21,7 @@ field column
 evolve until step >= 24 by 0.15 {
   move(dust, dt * gather(V, basis.linear_at(dust, dt / 2 * gather(V, basis.linear(dust)))))
   load = scatter(fn(w) = w * weight, basis.nearest(dust), nodes)
-  heaviest = scatter(fn(w) = weight + dust.fraction.x, basis.quadratic(dust), centres, combine: max, otherwise: -1)
+  heaviest = scatter(fn(w) = weight + dust.fraction.x, basis.bspline(dust), centres, combine: max, otherwise: -1)
   column = gather(scatter(fn(w) = w * weight, floor_row, centres), down_column)
   seen += gather(load + heaviest + column, cell)
   every 5 steps {

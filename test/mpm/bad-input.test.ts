@@ -43,8 +43,8 @@ test.each([
   [{ step: "flip: 2" }, "`flip`", 6],
   [{ step: "damping: -0.1" }, "`damping`", 6],
   [{ step: "walls: { bottom: mpm.frictional(-1) }" }, "coefficient of friction", 6],
-  [{ step: "walls: { botom: mpm.roller }" }, "not a side", 6],
-  [{ step: "walls: { front: mpm.roller }" }, "not a side", 6],
+  [{ step: "walls: { botom: mpm.free_slip }" }, "not a side", 6],
+  [{ step: "walls: { front: mpm.free_slip }" }, "not a side", 6],
   [{ dt: "mpm.stable_step(body, courant: 0)" }, "time step is 0", 6],
 ])("%j is refused at the user's line", async (parts, words, line) => {
   const message = await failure(parts);

@@ -18,7 +18,8 @@ describe("a block on a floor, under tilted gravity", () => {
       report distance = mean(body.displacement.x)`)
     ).reports.distance;
 
-  test("slides freely on rollers", async () => expectNear(await slide("mpm.roller"), (4 * 0.36) / 2, 0.005));
+  test("slides freely on rollers", async () =>
+    expectNear(await slide("mpm.free_slip"), (4 * 0.36) / 2, 0.005));
 
   test("slides as Coulomb says", async () =>
     expectNear(await slide("mpm.frictional(0.25)"), ((4 - 2.5) * 0.36) / 2, 0.02));
@@ -95,7 +96,7 @@ test("a free-standing block finds its equilibrium in one quasi-static step", asy
     grid { x: 0 .. 1, y: 0 .. 1.25, cells: (4, 5) }
     particles block where x < 0.5 and y < 1
     let body = mpm.body(block, 2, mpm.elastic(1e5, 0))
-    mpm.quasi_static(body, gravity: 10, walls: { left: mpm.roller, bottom: mpm.roller })
+    mpm.quasi_static(body, gravity: 10, walls: { left: mpm.free_slip, bottom: mpm.free_slip })
     report stress = mean(body.stress.yy), sag = -mean(body.displacement.y)`);
   expectNear(reports.stress, -10, 1e-3);
   expectNear(reports.sag, 20 / 3e5, 0.02);
@@ -106,7 +107,7 @@ test("a wall that moves compresses a bar quasi-statically", async () => {
     grid { x: 0 .. 1 [m], cells: 4 }
     particles bar
     let body = mpm.body(bar, 1 [kg/m^3], mpm.elastic(1 [MPa], 0))
-    mpm.quasi_static(body, walls: { left: mpm.roller, right: fn(increment, outward) = -0.1 [mm] * outward })
+    mpm.quasi_static(body, walls: { left: mpm.free_slip, right: fn(increment, outward) = -0.1 [mm] * outward })
     report stress = mean(body.stress.xx)`);
   expectNear(reports.stress, -100, 1e-3);
 });
@@ -129,7 +130,7 @@ test.each([
     grid { x: 0 .. 0.25, y: 0 .. 1.25, cells: (1, 5) }
     particles column where y < 1
     let body = mpm.body(column, 2, mpm.${law}(1e5, 0, friction: 0, cohesion: 2))
-    evolve to 1 by 0.5 { mpm.quasi_static(body, gravity: 10 * (t + dt), walls: { all: mpm.roller }) }
+    evolve to 1 by 0.5 { mpm.quasi_static(body, gravity: 10 * (t + dt), walls: { all: mpm.free_slip }) }
     report weight = -mean(body.stress.yy), difference = max(body.stress.xx - body.stress.yy)`);
   expectNear(reports.weight, 10, 1e-3);
   expectNear(reports.difference, difference, 1e-3);

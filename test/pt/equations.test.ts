@@ -102,7 +102,7 @@ test("rigid motion, which has no stress to measure the error by", async () => {
 test("a poroelastic column consolidates, in SI units", async () => {
   const { decay } = await reportsOf(`use pt, rheology
     grid { x: 0 .. 100 [m], cells: 16 }
-    let rock = rheology.biot(drained: 8 [GPa], shear: 6 [GPa], alpha: 0.8, skempton: 0.6)
+    let rock = rheology.biot(drained: 8 [GPa], shear_modulus: 6 [GPa], alpha: 0.8, skempton: 0.6)
     let drag = 1e-3 [Pa s] / 1e-15 [m^2]
     field V: vector [m/s] at faces
     field q: vector [m/s] at faces
@@ -117,7 +117,7 @@ test("a poroelastic column consolidates, in SI units", async () => {
       solve V, q, tau, P, Pf with pt.poroelastic(rock, drag) {
         grad(P) = div(tau)
         -grad(Pf) / drag = q
-        tau = rheology.stress(rheology.elastic(rock.shear, old(tau)), sym(grad(V)))
+        tau = rheology.stress(rheology.elastic(rock.shear_modulus, old(tau)), sym(grad(V)))
         pressure.total = P
         pressure.fluid = Pf
       }

@@ -17,7 +17,7 @@ test.each([
   [`${GRID}T = tree_table("corners", (0.5, 0.5))[0]`, 'no table "corners"'],
   [`use fe\n${GRID}field u: scalar in fe.Q2`, "a quadtree cannot hold the element"],
   [
-    `use basis\n${GRID}particles p { }\nreport m = max(gather(T, basis.quadratic(p)))`,
+    `use basis\n${GRID}particles p { }\nreport m = max(gather(T, basis.bspline(p)))`,
     "which a quadtree does not",
   ],
 ])("%j is refused", (text, cause) => {

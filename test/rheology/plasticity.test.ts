@@ -10,7 +10,7 @@ const returned = (pressure, options = "", viscosity = "1e20 [Pa s]") =>
   atPoint(
     `field size = 100 [MPa]
     let trial = { stress: size * ((0.6, 0.8), (0.8, -0.6)), viscosity: ${viscosity} }
-    let rock = rheology.drucker_prager(trial, ${pressure}, 20 [MPa], 30 [deg], ${options})`,
+    let rock = rheology.drucker_prager(trial, ${pressure}, 30 [deg], 20 [MPa], ${options})`,
     {
       xx: "rock.stress.xx",
       xy: "rock.stress.xy",
@@ -28,7 +28,8 @@ test("inside the cone nothing changes", async () => {
 });
 
 test("the return lands on the surface, by the flow rule, with dilation and pore pressure", async () => {
-  const options = "10 [deg], viscosity: 1e19 [Pa s], bulk_modulus: 20 [GPa], fluid_pressure: 30 [MPa]";
+  const options =
+    "10 [deg], plastic_viscosity: 1e19 [Pa s], bulk_modulus: 20 [GPa], fluid_pressure: 30 [MPa]";
   const { xx, xy, pressure, rate, viscosity } = await returned("80 [MPa]", options);
   const size = Math.hypot(xx, xy);
   expect(deviation(size, 20e6 * COS + (pressure - 30e6) * SIN + 1e19 * rate)).toBeLessThan(1e-6);
@@ -71,7 +72,7 @@ test("a block in pure shear loads elastically, then hardens as it dilates agains
     boundary V { all: stokes.free_slip(V, 0.1 * (x, -y)) }
     let trial = rheology.response(rheology.elastic(1, old(tau)), sym(grad(V)))
     let squeezed = rheology.compressed(old(P), 2, sym(grad(V)))
-    let rock = rheology.drucker_prager(trial, squeezed, 0.6, 30 [deg], 10 [deg], bulk_modulus: 2)
+    let rock = rheology.drucker_prager(trial, squeezed, 30 [deg], 0.6, 10 [deg], bulk_modulus: 2)
     evolve to 6 by 1 {
       solve V, P, tau with pt.elastic(2 + 4 / 3) { div(tau) = grad(P); P = rock.pressure; tau = rock.stress }
       report stress = mean(tau.xx)

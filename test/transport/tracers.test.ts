@@ -9,9 +9,9 @@ test.each(["native", "gpu"])("tracers follow a quadratic flow, and are counted, 
     particles dye { per_cell: (2, 3) }
     field start at dye = x
     field kind at dye = if y < 0.45 [m] then 1 else 0
-    evolve to 1 [s] by fe.courant(V) { fe.move_tracers(V, dye) }
-    field ratio = fe.tracer_ratio(dye, kind)
-    field amount = fe.tracer_absolute(dye, kind)
+    evolve to 1 [s] by fe.courant(V) { fe.advect_tracers(V, dye) }
+    field ratio = fe.tracer_ratio(kind, dye)
+    field amount = fe.tracer_absolute(kind, dye)
     report error = max(abs(sin(pi * (x - start - y^2 / 1 [m]) / 2 [m])))
     report ratio = max(abs(ratio - clamp(4 / 3 - index.y, 0, 1))), amount = max(abs(amount - ratio))`,
     { backend },
@@ -26,8 +26,8 @@ test("an empty cell takes its ratio from the tracers beside it, or from `otherwi
     `use fe
     grid { x: 0 .. 3, cells: 3 }
     particles dye where x < 1
-    field C = fe.tracer_ratio(dye, x)
-    field D = fe.tracer_ratio(dye, x, otherwise: 7)`,
+    field C = fe.tracer_ratio(x, dye)
+    field D = fe.tracer_ratio(x, dye, otherwise: 7)`,
     { read: ["C", "D"] },
   );
   expect([...fields.C.values]).toEqual([0.5, 0.75, 0]);

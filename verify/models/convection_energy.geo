@@ -9,10 +9,10 @@ param jump = 0.05
 grid { x: 0 .. 2400 [km], y: -2000 [km] .. 0, cells: (n, n + 14) }
 
 let k = 4 [W/m K]
-let change = convection.phase(700 [km], 1700 [K], clapeyron: 4 [MPa/K], jump: jump, width: 150 [km])
+let change = convection.phase_change(700 [km], 1700 [K], clapeyron: 4 [MPa/K], jump: jump, width: 150 [km])
 let mantle = convection.fluid(
   approximation, density: 3300 [kg/m^3], expansivity: 3e-5 [1/K], heat_capacity: 1200 [J/kg K], gravity: 10 [m/s^2],
-  temperature: 1600 [K], phases: [change],
+  temperature: 1600 [K], phase_changes: [change],
 )
 
 let s = mantle.depth / 2000 [km]
@@ -24,7 +24,7 @@ boundary T { bottom: T = 3300 [K]; top: T = 300 [K]; left, right: dot(grad(T), n
 
 let tau = convection.stress(mantle, 2e24 [Pa s] * 3^s, V)
 let adiabatic = convection.adiabatic_heating(mantle, T, V)
-let friction = convection.dissipation(mantle, tau, V)
+let friction = convection.shear_heating(mantle, tau, V)
 
 evolve until max(abs(T - old(T))) < 0.01 [K] by 1 [s] {
   assert step < 200, "the flow does not settle"

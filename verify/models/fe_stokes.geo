@@ -28,7 +28,7 @@ if case == "Donea-Huerta" {
   boundary V { all: dot(V, normal) = 0 }
 }
 
-let scheme = if method == "uzawa" then fe.uzawa else if method == "penalty" then fe.penalty else stokes.auto
+let scheme = if method == "uzawa" then stokes.uzawa else if method == "penalty" then stokes.penalty else stokes.auto
 let stabilisation = if pair == "Q1Q1" then fe.pressure_stabilisation(P, eta) else 0
 solve V, P with scheme { fe.stokes(V, P, 2 * eta * sym(grad(V)), force) + stabilisation = 0 }
 

@@ -28,11 +28,11 @@ let steep = { ...materials.creep(1 / 1e20 [Pa s], 1, energy, test: "shear") }
 let creep = if case == "couette" then { ...steep, log_rate: steep.log_rate + barrier } else law
 let layer = lithosphere.body(
   rock, 0, [{ density: 3000 [kg/m^3], viscosity: 1e28 [Pa s], dislocation: creep, conductivity: 10 [W/m K] }], V, P, T,
-  gravity: 0 [m/s^2], least_viscosity: 1e12 [Pa s],
+  gravity: 0 [m/s^2], min_viscosity: 1e12 [Pa s],
 )
 
 let flow = lithosphere.flow(
-  body: layer, max_step: 1 [Myr], courant: 1e6, tolerance: 1e-4, scheme: stokes.auto(linear: krylov.minres),
+  body: layer, max_step: 1 [Myr], courant: 1e6, tol: 1e-4, solver: stokes.auto(linear: krylov.minres),
 )
 evolve to (if case == "heating" then 30 [Myr] else 1 [Myr]) {
   solve V, P with flow {
@@ -41,7 +41,7 @@ evolve to (if case == "heating" then 30 [Myr] else 1 [Myr]) {
   }
   if settled(case == "heating") {
     solve T with lithosphere.heat(body: layer) {
-      layer.heat_capacity * ddt(T) + div(layer.heat_flux) = layer.shear_heat
+      layer.capacity * ddt(T) + div(layer.heat_flux) = layer.shear_heating
     }
   }
 }

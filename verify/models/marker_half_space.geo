@@ -14,6 +14,6 @@ boundary T { all: dot(grad(T), normal) = 0; left: T = 1273 [K] }
 let conductor = { density: 3000 [kg/m^3], viscosity: 1e21 [Pa s], conductivity: 30 [W/m K] }
 let block = lithosphere.body(rock, 0, [conductor], V, P, T)
 evolve to t_end by min(0.1 [kyr] * 1.03^step, 100 [kyr]) {
-  solve T with lithosphere.heat(body: block) { block.heat_capacity * ddt(T) + div(block.heat_flux) = 0 }
+  solve T with lithosphere.heat(body: block) { block.capacity * ddt(T) + div(block.heat_flux) = 0 }
 }
 report warming = mean(T, abs(x - 10 [km]) < grid.spacing.x) - 273 [K]

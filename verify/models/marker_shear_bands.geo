@@ -20,7 +20,7 @@ let crust = {
   cohesion: 62.5 [MPa], friction: asin(0.6), dilation: dilation, weakening: 0.6, weakening_strain: 0.2,
 }
 let materials = [rocks.air(1e16 [Pa s]), crust, { density: 3000 [kg/m^3], viscosity: 1e19 [Pa s] }]
-let layer = lithosphere.body(rock, phase, materials, V, P, least_viscosity: 1e18 [Pa s])
+let layer = lithosphere.body(rock, phase, materials, V, P, min_viscosity: 1e18 [Pa s])
 evolve to t_end {
   solve V, P with lithosphere.flow(body: layer, max_step: 0.5 [kyr]) {
     div(layer.stress) - grad(P) + layer.weight = 0

@@ -15,7 +15,7 @@ if dimensions == 1 {
 }
 
 # Its undrained bulk modulus is 1.
-let medium = rheology.biot(drained: 11 / 16, shear: 1, alpha: 1 / 2, skempton: 5 / 8)
+let medium = rheology.biot(drained: 11 / 16, shear_modulus: 1, alpha: 1 / 2, skempton: 5 / 8)
 
 field V: vector at faces
 field q: vector at faces
@@ -25,7 +25,7 @@ field Pf = cos(pi * x)
 boundary V { all: V = 0 }
 boundary q { all: dot(q, normal) = 0 }
 
-let stress = old(tau) + 2 * medium.shear * dt * dev(sym(grad(V)))
+let stress = old(tau) + 2 * medium.shear_modulus * dt * dev(sym(grad(V)))
 fn pressures(flux) = rheology.pressures(medium, old(P), old(Pf), div(V), div(flux))
 evolve to 1 by 1 {
   if scheme == "pt" {

@@ -12,7 +12,7 @@ for pass in 1 .. refinements { adapt(split: abs(depth_in_layer) < grid.spacing.y
 particles tracers where false { per_cell: 5 * 2^refinements }
 field kind at tracers = if depth_in_layer > 0 then 1 else 0
 insert(tracers, random(1) < sample(4^(grid.depth - refinements), tracers.position))
-field C = fe.tracer_ratio(tracers, kind)
+field C = fe.tracer_ratio(kind, tracers)
 
 field V: vector in fe.Q1
 field P: scalar in fe.Q1
@@ -32,8 +32,8 @@ evolve to t_end {
   last_step = dt
   # The flow half a step ahead makes the step second order.
   field midway = V + dt / 2 * acceleration
-  fe.move_tracers(midway, tracers)
-  C = fe.tracer_ratio(tracers, kind, otherwise: C)
+  fe.advect_tracers(midway, tracers)
+  C = fe.tracer_ratio(kind, tracers, otherwise: C)
   adapt(split: 0.01 < C < 0.99, merge: true, buffer: 5)
   fe.control_tracers(tracers, kind, C)
 }

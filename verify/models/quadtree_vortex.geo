@@ -14,13 +14,13 @@ for pass in 1 .. refinements { adapt(split: abs(distance) < grid.spacing.x / 2, 
 particles tracers where false { per_cell: 5 * 2^refinements }
 field kind at tracers = if distance < 0 then 1 else 0
 insert(tracers, random(1) < sample(4^(grid.depth - refinements), tracers.position))
-field C = fe.tracer_ratio(tracers, kind)
+field C = fe.tracer_ratio(kind, tracers)
 field V: vector in fe.Q1
 
 evolve to period by spacing / 2 {
   V = cos(pi * (t + dt / 2) / period) * (-sin(pi * x)^2 * sin(2 * pi * y), sin(pi * y)^2 * sin(2 * pi * x))
-  fe.move_tracers(V, tracers)
-  C = fe.tracer_ratio(tracers, kind, otherwise: C)
+  fe.advect_tracers(V, tracers)
+  C = fe.tracer_ratio(kind, tracers, otherwise: C)
   every 2 steps {
     adapt(split: 0.01 < C < 0.99, merge: true, buffer: buffer)
     fe.control_tracers(tracers, kind, C)

@@ -92,7 +92,7 @@ export function expandSolve(context: Context, statement: StatementOf<"solve">): 
 }
 
 const defaultScheme = (context: Context, span: Span): Value =>
-  expandLibrary(context, "auto").own("scheme", span)!;
+  expandLibrary(context, "_auto").own("scheme", span)!;
 
 function residualOf(context: Context, { residual, span }: Equation, unknown: Operand): Numeric {
   const field = numericOf(unknown);

@@ -12,6 +12,9 @@ export interface Sources {
   relative(path: string, from: SourceFile): SourceFile | string;
 }
 
+/** A name that starts with `_` is private to its module, and such a module to the library. */
+export const isPublic = (name: string): boolean => !name.startsWith("_");
+
 export interface Module {
   file: SourceFile;
   statements: Statement[];
@@ -53,7 +56,7 @@ export class ModuleLoader {
   private find({ target: { text, span }, isPath }: Import, from: SourceFile): SourceFile | Diagnostic {
     const modules = this.sources.libraryModules();
     if (!isPath && !modules.includes(text)) {
-      const hint = `${suggest(text, modules, "standard modules")} (for a file of your own, write \`use "./${text}.geo"\`)`;
+      const hint = `${suggest(text, modules.filter(isPublic), "standard modules")} (for a file of your own, write \`use "./${text}.geo"\`)`;
       return errorAt(`the standard library has no module \`${text}\``, span, hint);
     }
     const file = isPath ? this.sources.relative(text, from) : this.sources.library(text);

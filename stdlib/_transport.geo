@@ -1,6 +1,6 @@
 # Transport by finite elements: upwinding, entropy viscosity, bounded discontinuous Galerkin, and tracers. `fe` offers
 # them to models.
-use basis, elements
+use _elements as elements, basis
 
 # The step in which the fastest flow crosses this part of a cell, summed over the axes. At rest it is endless.
 fn courant(V, number = 0.5) {
@@ -19,20 +19,20 @@ fn _points(places) = [{ at: place, weight: 1 / length(places) } for place in pla
 var _in_corrector = 0
 
 # The streamline-upwind test function (Brooks and Hughes 1982, Comput. Methods Appl. Mech. Eng. 32, 199), for a
-# diffusivity `kappa`. Speeds are in nodes passed per time, so that a thin cell gets no more than its own width needs.
-fn supg(V, u, kappa = 0) {
+# `diffusivity`. Speeds are in nodes passed per time, so that a thin cell gets no more than its own width needs.
+fn supg(V, u, diffusivity = 0) {
   let speeds = [abs(_crossing_rate(V, a)) * _degree(u) for a in axes]
-  fn upwinded(a) = speeds[a] * _upwinding(speeds[a] * (_width(a) / _degree(u))^2 / 2, kappa)
+  fn upwinded(a) = speeds[a] * _upwinding(speeds[a] * (_width(a) / _degree(u))^2 / 2, diffusivity)
   let squared = if _in_corrector == 1 then sum(speeds)^2 else sum(speeds^2)
   let delay = if squared > 0 then sum(upwinded(a) for a in axes) / (2 * squared) else 0
   test(u) + frozen(delay) * dot(grad(test(u)), V)
 }
 
-# coth(Pe) - 1 / Pe, where Pe = full / kappa. The two cancel at a small Pe, so a series stands in.
-fn _upwinding(full, kappa) {
-  let Pe = if full < 20 * kappa then full / kappa else 20
+# coth(Pe) - 1 / Pe, where Pe = full / diffusivity. The two cancel at a small Pe, so a series stands in.
+fn _upwinding(full, diffusivity) {
+  let Pe = if full < 20 * diffusivity then full / diffusivity else 20
   let series = Pe * (1 / 3 - Pe^2 * (1 / 45 - Pe^2 * (2 / 945 - Pe^2 / 4725)))
-  if full == 0 then 0 else if Pe < 0.1 then series else 1 / tanh(Pe) - kappa / full
+  if full == 0 then 0 else if Pe < 0.1 then series else 1 / tanh(Pe) - diffusivity / full
 }
 
 # The explicit predictor-corrector of Brooks and Hughes (1982). Each pass corrects the rate by the residual over the
@@ -60,7 +60,7 @@ proc predictor_corrector(system, passes = if max(_degree(u) for u in system.unkn
 
 # A diffusivity in each cell that is large only where the last step left a residual (Guermond, Pasquetti and Popov
 # 2011, J. Comput. Phys. 230, 4248), as in Kronbichler, Heister and Bangerth (2012), Geophys. J. Int. 191, 12.
-proc entropy_viscosity(V, u, kappa = 0, source = 0, beta = 0.026 * max(dim, 2), c_R = 0.11) {
+proc entropy_viscosity(V, u, diffusivity = 0, source = 0, beta = 0.026 * max(dim, 2), c_R = 0.11) {
   assert rank(u) == 0, "entropy viscosity is for a scalar"
   let degree = _degree(u)
   let rule = elements.gauss(degree + 1)
@@ -70,7 +70,7 @@ proc entropy_viscosity(V, u, kappa = 0, source = 0, beta = 0.026 * max(dim, 2), 
   kept var calls = 0
 
   let middle, carrier = [(u + before) / 2, (V + flow) / 2]
-  let residual = (u - before) / (t - earlier) + dot(carrier, grad(middle)) - div(kappa * grad(middle)) - source
+  let residual = (u - before) / (t - earlier) + dot(carrier, grad(middle)) - div(diffusivity * grad(middle)) - source
   var centre = (max(u) + min(u)) / 2
   let entropy = (middle - centre)^2
   var level = mean(entropy)
@@ -127,40 +127,40 @@ fn _limited_places(degree) {
 }
 
 # Moves particles through `dt` by the midpoint rule.
-proc move_tracers(V, tracers) {
-  move(tracers, dt * sample(V, tracers.position + dt / 2 * sample(V, tracers.position)))
+proc advect_tracers(V, particles) {
+  move(particles, dt * sample(V, particles.position + dt / 2 * sample(V, particles.position)))
 }
 
 # The ratio method (Tackley and King 2003, Geochem. Geophys. Geosyst. 4, 8302): the mean of a value over the tracers in
 # each cell. An empty cell takes `otherwise`, by default the mean over the tracers just around it.
-fn tracer_ratio(tracers, value, otherwise = basis.average(value, basis.linear(tracers))) {
-  basis.average(value, basis.nearest(tracers), otherwise: otherwise)
+fn tracer_ratio(value, particles, otherwise = basis.average(value, basis.linear(particles))) {
+  basis.average(value, basis.nearest(particles), otherwise: otherwise)
 }
 
 # The absolute method: the volume that the tracers in a cell stand for, over the cell's own.
-fn tracer_absolute(tracers, value = 1) {
-  scatter(fn(w) = w * value, basis.nearest(tracers), centres) * 4^grid.depth / product(components(tracers.per_cell))
+fn tracer_absolute(value, particles) {
+  scatter(fn(w) = w * value, basis.nearest(particles), centres) * 4^grid.depth / product(components(particles.per_cell))
 }
 
-# Population control for the ratio method, after Leng and Zhong (2011), Geochem. Geophys. Geosyst. 12, Q04006. `ratio` is
-# the field of cells that the tracers' `kind` gave. Where there are over `most`, each is removed with a chance of a
-# half. A cell of one kind with fewer than `least` gains more of it at random places, as copies of tracers nearby.
-proc control_tracers(tracers, kind, ratio, least = 4, most = 30) {
-  assert 0 <= 2 * least <= most, "`most` must be at least twice `least`"
-  let cell = basis.nearest(tracers)
+# Population control for the ratio method, after Leng and Zhong (2011), Geochem. Geophys. Geosyst. 12, Q04006. `ratio`
+# is the field of cells that the tracers' `phase` gave. Where there are over `max_count`, each is removed with a chance
+# of a half. A cell of one phase with under `min_count` gains more at random places, as copies of tracers nearby.
+proc control_tracers(particles, phase, ratio, min_count = 4, max_count = 30) {
+  assert 0 <= 2 * min_count <= max_count, "`max_count` must be at least twice `min_count`"
+  let cell = basis.nearest(particles)
   field count = scatter(fn(w) = w, cell, centres)
-  remove(tracers, gather(count, cell) > most and random(step, 1) < 0.5)
+  remove(particles, gather(count, cell) > max_count and random(step, 1) < 0.5)
   let is_pure = abs(ratio - round(ratio)) < 1e-4
   for pass in 1 .. 8 {
     count = scatter(fn(w) = w, cell, centres)
-    field lack = if is_pure and count < least then 1 else 0
+    field lack = if is_pure and count < min_count then 1 else 0
     if not any(lack > 0) { break }
-    let is_near = gather(located(lack, nodes), basis.linear(tracers)) > 0
-    duplicate(tracers, is_near and random(step, pass, 2) * gather(count, cell) < least)
+    let is_near = gather(located(lack, nodes), basis.linear(particles)) > 0
+    duplicate(particles, is_near and random(step, pass, 2) * gather(count, cell) < min_count)
     fn leap(a) = (3 * random(step, pass, 3 + a) - 1.5) * gather(located(grid.spacing[a], centres), cell)
-    fn stays_inside(a) = grid.periodic[a] or grid.min[a] < tracers.position[a] + 1.001 * leap(a) < grid.max[a]
-    move(tracers, stack([if tracers.fresh and stays_inside(a) then leap(a) else 0 * leap(a) for a in axes]))
-    remove(tracers, tracers.fresh and (gather(lack, cell) == 0 or abs(gather(ratio, cell) - kind) > 0.5))
+    fn stays_inside(a) = grid.periodic[a] or grid.min[a] < particles.position[a] + 1.001 * leap(a) < grid.max[a]
+    move(particles, stack([if particles.fresh and stays_inside(a) then leap(a) else 0 * leap(a) for a in axes]))
+    remove(particles, particles.fresh and (gather(lack, cell) == 0 or abs(gather(ratio, cell) - phase) > 0.5))
   }
 }
 

@@ -1,0 +1,37 @@
+# Sums, sizes and probes of fields, which the schemes share. `solver` offers some of them to models.
+
+# The inner product of two lists of components.
+fn inner(a, b) = mean(sum(scaled(dot(a[k], b[k])) for k in indices(a)))
+
+# The largest size of any component anywhere.
+fn peak(value) = max(max(abs(part)) for part in components(value))
+
+# a / b, or zero where b is.
+fn ratio(a, b) = if b == 0 then 0 else a / b
+
+# 1 - exp(-x): the part that decays away in x times the time of decay. It keeps its digits where x is small.
+fn decayed(x) = if abs(x) < 0.02 then x * (1 - x / 2 * (1 - x / 3 * (1 - x / 4))) else 1 - exp(-min(x, 50))
+
+# The cells along the longest side. Iteration counts grow with it.
+fn cells_across() = max(components(grid.max - grid.min)) / spacing
+
+# A fixed wall value has no equation and so no diagonal, but any weight will do there.
+fn inverse_size(entry, typical) {
+  scaled(1 / (if entry != 0 then abs(entry) else if typical > 0 then typical else scaled(1)))
+}
+
+# The items of a list of components that belong to unknown k.
+fn share(unknowns, parts, k) {
+  let first = sum(length(components(unknowns[earlier])) for earlier in 0 .. k - 1)
+  [scaled(parts[first + j]) for j in indices(components(unknowns[k]))]
+}
+
+# +1 and -1 in turn along every axis: the probe that every difference responds to.
+fn checkerboard() = 1 - 2 * mod(sum(components(index)), 2)
+
+# The factor that turns a mass balance into div(V) plus its other terms.
+fn to_divergence(mass, V) {
+  # Uneven, or it would cancel at the seam of an odd periodic axis.
+  let probe = [scaled(checkerboard() * (1 + random(axis))) for axis in axes]
+  ratio(jacobian(div(V), components(V), probe), jacobian(lagged(mass, V), components(V), probe))
+}
