@@ -36,7 +36,8 @@ export async function describeParticle(
   length: Measure,
 ): Promise<string> {
   const label = (await store.read(store.definition.label))[index];
-  const position = (await store.positions(Uint32Array.of(index))).map(([at]) => at);
+  const positions = await store.positions((buffer) => store.read(buffer));
+  const position = positions.map((along) => along.subarray(index, index + 1)[0]);
   const place = position.every(Number.isFinite) ? `, at ${describePosition(position, length)}` : "";
   return `for particle ${label} of \`${store.definition.name}\`${place}`;
 }

@@ -4,8 +4,10 @@ import type { Axis, Definition, FieldDefinition } from "./definition.js";
 import { GeocError } from "./error.js";
 import { scaleInPlace } from "./frames.js";
 import { AXIS_NAMES, positionAt, shapeAt } from "./grid.js";
-import { pick, type ParticleStore } from "./particles/store.js";
+import { LabelOrder } from "./particles/by-label.js";
+import type { ParticleStore } from "./particles/store.js";
 import type { Scales } from "./scales.js";
+import { copyOf } from "./series.js";
 import type { AdaptiveGrid } from "./tree/adaptive-grid.js";
 
 export interface Field {
@@ -62,10 +64,10 @@ export class FieldAccess {
     }
     for (const store of stores) {
       const { name, label } = store.definition;
-      const fixed = (part: string, read: (order: Uint32Array) => Promise<Values>): void => {
+      const fixed = (part: string, read: (order: LabelOrder) => Promise<Values>): void => {
         if (this.byName.has(`${name}.${part}`)) return;
         this.byName.set(`${name}.${part}`, {
-          read: async () => ofParticles(asDoubles(await read(await store.byLabel()))),
+          read: async () => ofParticles(asDoubles(await read(await LabelOrder.of(store)))),
           write: async () =>
             new GeocError(
               "usage",
@@ -76,9 +78,11 @@ export class FieldAccess {
         });
       };
       axes.forEach((_, axis) =>
-        fixed(AXIS_NAMES[axis], async (order) => (await store.positions(order))[axis]),
+        fixed(AXIS_NAMES[axis], async (order) =>
+          copyOf((await store.positions((buffer) => order.read(buffer)))[axis], Float64Array),
+        ),
       );
-      fixed("id", async (order) => pick(await store.read(label), order));
+      fixed("id", (order) => order.read(label));
     }
   }
 
@@ -142,15 +146,12 @@ export class FieldAccess {
 
   private onParticles(field: FieldDefinition, store: ParticleStore): Access {
     return {
-      read: async () =>
-        ofParticles(this.inSI(field, pick(await store.read(field.buffer), await store.byLabel()))),
+      read: async () => ofParticles(this.inSI(field, await (await LabelOrder.of(store)).read(field.buffer))),
       write: async (values) => {
-        const order = await store.byLabel();
-        const stored = this.forStorage(field, [order.length], values);
+        const order = await LabelOrder.of(store);
+        const stored = this.forStorage(field, [order.count], values);
         if (stored instanceof GeocError) return stored;
-        const placed = new Float64Array(store.count);
-        order.forEach((index, k) => (placed[index] = stored[k]));
-        store.write(field.buffer, placed);
+        await order.write(field.buffer, stored);
       },
     };
   }

@@ -1,18 +1,16 @@
 // Turns the values of buffers into the fields of a saved frame.
 import { pointsIn, type Values } from "./backend.js";
 import type { SavedField } from "./definition.js";
-import type { FrameField } from "./observer.js";
+import type { FrameField, ParticleFrame } from "./observer.js";
 import type { Scales } from "./scales.js";
+import { copyOf, type Series } from "./series.js";
 import { largest, type Team } from "./split/team.js";
 
 /** A component that is not in memory. */
-export interface Column {
-  length: number;
+export interface Column extends Series {
   wide: boolean;
   /** The greatest size of a value. */
   largest: number;
-  /** It is good until the next call. */
-  subarray(start: number, end: number): Values;
   scaled(factor: number, wide: boolean): Column;
 }
 
@@ -32,20 +30,17 @@ export type Spooled<Frame extends { fields: unknown[] }> = Omit<Frame, "fields">
   fields: SpooledField<Frame["fields"][number]>[];
 };
 
+export type SpooledParticles = Omit<Spooled<ParticleFrame>, "positions" | "labels"> & {
+  positions: Series<Float64Array>[];
+  labels: Component;
+};
+
 export const isInMemory = (component: Component): component is Values => ArrayBuffer.isView(component);
 export const isWide = (component: Component): boolean =>
   isInMemory(component) ? component instanceof Float64Array : component.wide;
 
-const VALUES_AT_ONCE = 2 ** 16;
-
-export function inMemory(component: Component): Values {
-  if (isInMemory(component)) return component;
-  const { length } = component;
-  const values = new (component.wide ? Float64Array : Float32Array)(length);
-  for (let at = 0; at < length; at += VALUES_AT_ONCE)
-    values.set(component.subarray(at, Math.min(length, at + VALUES_AT_ONCE)), at);
-  return values;
-}
+export const inMemory = (component: Component): Values =>
+  isInMemory(component) ? component : copyOf<Values>(component, component.wide ? Float64Array : Float32Array);
 
 export function loadField<Field extends SpooledField<object>>(
   field: Field,

@@ -3,13 +3,22 @@ import { pointsIn, type Device, type Kernels, type Values } from "./backend.js";
 import { cellContent } from "./cell-frames.js";
 import { CurvedFrames } from "./curved-frames.js";
 import type { Axis, Measure, SavedField } from "./definition.js";
-import { closeParts, closePeriodic, frameField, type Component, type Spool, type Spooled } from "./frames.js";
+import {
+  closeParts,
+  closePeriodic,
+  frameField,
+  type Component,
+  type Spool,
+  type Spooled,
+  type SpooledParticles,
+} from "./frames.js";
 import { AXIS_NAMES, isOnNodes, nodesOf, shapeAt } from "./grid.js";
-import type { CellFrame, Frame, FrameAxis, Moment, Observer, ParticleFrame } from "./observer.js";
+import type { CellFrame, Frame, FrameAxis, Moment, Observer } from "./observer.js";
 import { axesWithin } from "./output/grid.js";
 import type { ParticleSets } from "./particles/sets.js";
-import { pick } from "./particles/store.js";
+import { LabelOrder } from "./particles/by-label.js";
 import type { Scales } from "./scales.js";
+import { copyOf } from "./series.js";
 import type { SplitAccess } from "./split/access.js";
 import { shapeOf } from "./split/boxes.js";
 import type { Partition } from "./split/partition.js";
@@ -18,6 +27,7 @@ import { atCorners, cornerPositions } from "./tree/frames.js";
 
 /** A frame with more values than this goes through the spool. */
 const MOST_IN_MEMORY = 2 ** 21;
+const MOST_PARTICLES_IN_MEMORY = 2 ** 18;
 
 /**
  * An observer with a `spool` takes components that are not in memory. Any other is given none. Under MPI a frame has the
@@ -27,7 +37,7 @@ export interface FrameSink {
   spool?: Spool;
   save?(frame: Spooled<Frame>, partition?: Partition): void | Promise<void>;
   saveCells?(frame: Spooled<CellFrame>, partition?: Partition): void | Promise<void>;
-  saveParticles?(frame: Spooled<ParticleFrame>, partition?: Partition): void | Promise<void>;
+  saveParticles?(frame: SpooledParticles, partition?: Partition): void | Promise<void>;
 }
 
 interface Surroundings {
@@ -41,7 +51,7 @@ interface Surroundings {
 export class Saving {
   private readonly fetched: Component[] = [];
   /** Of the particles that are being saved. */
-  private order: Uint32Array | undefined;
+  private order: LabelOrder | undefined;
   private readonly curved: CurvedFrames | undefined;
 
   /** `axes` are in SI. */
@@ -67,11 +77,7 @@ export class Saving {
     await this.run.wait();
     const { points } = buffers[buffer];
     if (points !== undefined) {
-      if (!sink.saveParticles) return;
-      const store = this.run.particles.stores[points];
-      const values = pick(await store.read(buffer), (this.order ??= await store.byLabel()));
-      const isLarge = values.length * (this.fetched.length + 1) > MOST_IN_MEMORY;
-      this.fetched.push(sink.spool && isLarge ? await sink.spool.keep([values]) : values);
+      if (sink.saveParticles) this.fetched.push(await this.byLabel(points, buffer));
     } else if (device.split) {
       this.curved?.refuseCuts(device.split.partition.lattice);
       this.fetched.push(this.trimmed(await this.readPiece(device.split, buffer, location)));
@@ -127,7 +133,7 @@ export class Saving {
     await this.run.wait();
     if (!this.sink.saveParticles) return;
     const store = this.run.particles.stores[set];
-    const order = this.order ?? (await store.byLabel());
+    const positions = await store.positions((buffer) => this.byLabel(set, buffer));
     await this.sink.saveParticles(
       {
         ...this.run.moment,
@@ -136,13 +142,21 @@ export class Saving {
           axes: this.curved?.bounds ?? this.frameAxes,
           spacing: store.spacing,
         },
-        positions: await store.positions(order),
-        labels: pick(await store.read(store.definition.label), order) as Float64Array,
+        positions: this.sink.spool ? positions : positions.map((along) => copyOf(along, Float64Array)),
+        labels: await this.byLabel(set, store.definition.label),
         fields: this.filled(fields),
       },
       this.partition,
     );
     this.finish();
+  }
+
+  private async byLabel(set: number, buffer: number): Promise<Component> {
+    const { spool } = this.sink;
+    const order = (this.order ??= await LabelOrder.of(this.run.particles.stores[set]));
+    return spool && order.count > MOST_PARTICLES_IN_MEMORY
+      ? spool.keep(order.stream(buffer))
+      : order.read(buffer);
   }
 
   private get partition(): Partition | undefined {

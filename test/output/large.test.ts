@@ -43,12 +43,13 @@ save T in [mK], V, tiny = 1e-15 [m] * norm(V) * 1 [s] * y`;
   expectAlike(await bothWays(text, backend));
 });
 
-test("particles", async () => {
-  const text = `grid { x: 0 .. 1, y: 0 .. 1, cells: (330, 330) }
+test("more particles than one pass puts in order", async () => {
+  const text = `grid { x: 0 .. 1, y: 0 .. 1, cells: (530, 530) }
 particles p
-field S at p = outer(position, (1, 2 * y))
 field v at p = (x, -y)
-save S, v`;
+move(p, (1, 1) - 2 * position)
+remove(p, random(1) < 0.03)
+save v`;
   expectAlike(await bothWays(text, "native"));
 });
 

@@ -178,3 +178,21 @@ test("`old` and the explicit schemes work at particles, beside fields of the gri
   expect(reports.c).toBeCloseTo(Math.exp(-2), 5);
   expect(reports.stride).toBe(1 + 1 / 16);
 });
+
+test.each([3, 97])(
+  "one particle in %i is left, and they are read in the order of their ids",
+  async (stride) => {
+    const { fields } = await runModel(
+      `grid { x: 0 .. 1, cells: 500 }
+    particles p
+    field twice at p = 2 * p.id
+    move(p, stack([1 - 2 * x]))
+    remove(p, mod(p.id, ${stride}) != 1)
+    insert(p, x < 0.001)`,
+      { read: ["p.id", "twice"] },
+    );
+    const ids = [...Array(1001).keys()].filter((id) => id % stride === 1 || id === 1000);
+    expect([...fields["p.id"].values]).toEqual(ids);
+    expect([...fields.twice.values]).toEqual(ids.map((id) => 2 * id));
+  },
+);

@@ -48,7 +48,10 @@ export function onParticles(
   const positions = axes.map((_, axis) => joined([...behind, points].map((each) => each.positions[axis])));
   const coloursBy = (colouring: Colouring): Uint32Array => {
     const colours = new Uint32Array(positions[0].length).fill(GREY);
-    colours.set(coloursOf(points, field && values, colouring), colours.length - values.length);
+    colours.set(
+      coloursOf(points, field && values, colouring).subarray(0, values.length),
+      colours.length - values.length,
+    );
     return colours;
   };
   const all = { ...points, positions };

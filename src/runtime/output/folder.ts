@@ -2,8 +2,8 @@
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { isInMemory, loadField, type Spooled, type SpooledField } from "../frames.js";
-import type { CellFrame, Frame, Moment, ParticleFrame, Report } from "../observer.js";
+import { isInMemory, loadField, type Spooled, type SpooledField, type SpooledParticles } from "../frames.js";
+import type { CellFrame, Frame, Moment, Report } from "../observer.js";
 import { OutputError, requireWritable } from "./disk.js";
 import { DistinctStems, safeStem } from "./file-names.js";
 import { Films, isInFilm, type FilmState } from "./films.js";
@@ -19,7 +19,7 @@ import { writeVtu } from "./vtu.js";
 export { OutputError };
 
 const VTU: VtkFormat<Spooled<CellFrame>> = { extension: "vtu", write: writeVtu };
-const VTP: VtkFormat<Spooled<ParticleFrame>> = { extension: "vtp", write: writeVtp };
+const VTP: VtkFormat<SpooledParticles> = { extension: "vtp", write: writeVtp };
 const KINDS = ["grid", "cells", "particles"] as const;
 
 /** Each choice of fields has its own series. `set` names its particles, if it has any. */
@@ -144,14 +144,14 @@ export class OutputFolder {
     ]);
   }
 
-  async saveParticles(frame: Spooled<ParticleFrame>, pieces?: InPieces): Promise<void> {
+  async saveParticles(frame: SpooledParticles, pieces?: InPieces): Promise<void> {
     const fields = this.addFrame({ kind: "particles", set: frame.name }, pieces?.format ?? VTP, frame);
     if (pieces?.isWhole === false) return;
     const { drawParticles } = await import("./picture/particles.js");
     // The empty name tells a set alone from a grid field of the same name.
     await this.addPictures(fields.length ? fields : [undefined], (field) => [
       [frame.name, field?.name ?? ""],
-      (scales) => drawParticles({ ...frame, fields: [] }, field && loadField(field), scales),
+      (scales) => drawParticles(frame, field, scales),
     ]);
   }
 

@@ -1,10 +1,11 @@
 // Saves under MPI. Each rank writes its own piece of a frame, and rank 0 then writes the index that makes them one data set.
 import { basename, dirname, extname, join } from "node:path";
 import { bytesOf, pointsIn, type Values } from "../backend.js";
-import { inMemory, type Spooled, type SpooledField } from "../frames.js";
-import type { CellFrame, Frame, FrameAxis, ParticleFrame } from "../observer.js";
+import { inMemory, type Spooled, type SpooledField, type SpooledParticles } from "../frames.js";
+import type { CellFrame, Frame, FrameAxis } from "../observer.js";
 import { pick } from "../particles/store.js";
 import type { FrameSink } from "../saving.js";
+import { copyOf } from "../series.js";
 import { boxFrom, intersect, shapeOf, type Box } from "../split/boxes.js";
 import { placeIn } from "../split/gather.js";
 import { viewOf } from "../split/part-device.js";
@@ -83,7 +84,7 @@ class SharedFolder {
     if (pieces) await this.folder.saveCells({ ...frame, ...whole }, pieces);
   }
 
-  async saveParticles(given: Spooled<ParticleFrame>, partition: Partition): Promise<void> {
+  async saveParticles(given: SpooledParticles, partition: Partition): Promise<void> {
     const frame = { ...given, fields: distinct(given.fields) };
     const counts = fromEach(this.team, frame.labels.length);
     let total = 0;
@@ -174,15 +175,15 @@ function mapValues<Field extends SpooledField<object>>(
 
 /** Later particles are drawn over earlier ones, so the order must be that of one process. */
 function byLabel(
-  frame: Spooled<ParticleFrame>,
+  frame: SpooledParticles,
   gather: (values: Values) => Values,
-): Pick<Spooled<ParticleFrame>, "labels" | "positions" | "fields"> {
-  const labels = gather(frame.labels);
+): Pick<SpooledParticles, "labels" | "positions" | "fields"> {
+  const labels = gather(inMemory(frame.labels));
   const order = new Uint32Array(labels.length).map((_, at) => at).sort((a, b) => labels[a] - labels[b]);
   const sorted = (values: Values): Values => pick(gather(values), order);
   return {
     labels: pick(labels, order) as Float64Array,
-    positions: frame.positions.map(sorted) as Float64Array[],
+    positions: frame.positions.map((along) => sorted(copyOf(along, Float64Array))) as Float64Array[],
     fields: mapValues(frame.fields, sorted),
   };
 }

@@ -2,14 +2,17 @@
 
 import type { Component } from "../frames.js";
 import type { FrameField } from "../observer.js";
+import { Derived, type Series } from "../series.js";
 import { replaceFile, type Write } from "./disk.js";
 import { escapeXml } from "./xml.js";
 
 type ArrayType =
   Float32ArrayConstructor | Float64ArrayConstructor | Int32ArrayConstructor | Uint8ArrayConstructor;
 
+type Source = Component | Series<Float64Array> | Series<Int32Array> | Uint8Array;
+
 export interface VtkField extends Pick<FrameField, "name" | "unit" | "kind"> {
-  components: { name: string; values: Component | Int32Array | Uint8Array }[];
+  components: { name: string; values: Source }[];
 }
 
 const VTK_COMPONENTS: Record<FrameField["kind"], string[]> = {
@@ -85,7 +88,10 @@ export class VtkFile {
   }
 
   append(field: VtkField, tuples: number): string {
-    const holds = (Type: ArrayType): boolean => field.components.some(({ values }) => values instanceof Type);
+    const holds = (Type: ArrayType): boolean =>
+      field.components.some(
+        ({ values }) => values instanceof Type || (values instanceof Derived && values.Type === Type),
+      );
     const isSpooledWide = field.components.some(({ values }) => "wide" in values && values.wide);
     const Type = isSpooledWide
       ? Float64Array
@@ -103,11 +109,11 @@ export function headerOf(type: string, dataSet: string[]): string {
   return ['<?xml version="1.0"?>', start, ...dataSet.map((line) => `  ${line}`), ""].join("\n");
 }
 
-export function scalar(name: string, values: Float64Array | Int32Array | Uint8Array): VtkField {
+export function scalar(name: string, values: Source): VtkField {
   return { name, unit: "", kind: "scalar", components: [{ name: "", values }] };
 }
 
-export function points(positions: Float64Array[]): VtkField {
+export function points(positions: Series<Float64Array>[]): VtkField {
   const components = positions.map((values, axis) => ({ name: "xyz"[axis], values }));
   return { name: "Points", unit: "", kind: "vector", components };
 }

@@ -1,18 +1,20 @@
 // The particles of one frame as a VTK XML polygonal file.
 
-import type { Spooled } from "../frames.js";
-import type { ParticleFrame } from "../observer.js";
+import type { SpooledParticles } from "../frames.js";
+import { Derived, type Series } from "../series.js";
 import { element, fieldData, points, scalar, VtkFile, type Outline, type VtkField } from "./vtk-file.js";
 
 export function writeVtp(
   path: string,
-  { positions, labels, fields, spacing, time }: Spooled<ParticleFrame>,
+  { positions, labels, fields, spacing, time }: SpooledParticles,
 ): Outline {
   const count = labels.length;
   // ParaView shows a point only if a cell holds it. An offset is where a cell ends.
-  const counting = new Int32Array(count + 1);
-  for (let at = 0; at <= count; at++) counting[at] = at;
-  const vertices = [scalar("connectivity", counting), scalar("offsets", counting.subarray(1))];
+  const countingFrom = (first: number): Series<Int32Array> =>
+    new Derived(Int32Array, count, (batch, start) => {
+      for (let at = 0; at < batch.length; at++) batch[at] = first + start + at;
+    });
+  const vertices = [scalar("connectivity", countingFrom(0)), scalar("offsets", countingFrom(1))];
 
   const file = new VtkFile();
   const sizes = ` NumberOfPoints="${count}" NumberOfVerts="${count}" NumberOfLines="0" NumberOfStrips="0" NumberOfPolys="0"`;

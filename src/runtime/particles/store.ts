@@ -1,6 +1,7 @@
 // One set of particles on the device: how many there are, and in which order. Callers first let the device finish.
 import { bytesPerValue, type Device, type Plan, type Values } from "../backend.js";
 import type { Axis, PointSetDefinition } from "../definition.js";
+import { Derived, type Series } from "../series.js";
 import type { Places } from "./lattice.js";
 import { disorder, sortByCell } from "./order.js";
 
@@ -41,11 +42,25 @@ export class ParticleStore {
   }
 
   async read(buffer: number): Promise<Values> {
-    return this.count ? this.device.read(buffer, [this.count]) : this.arrayFor(buffer, 0);
+    return this.count ? this.device.read(buffer, [this.count]) : new (this.typeOf(buffer))(0);
+  }
+
+  /** The same in parts, each with the index of its first particle. */
+  async *parts(buffer: number): AsyncIterable<[part: Values, first: number]> {
+    let first = 0;
+    if (!this.count) return;
+    for await (const part of this.device.stream(buffer, [this.count])) {
+      yield [part, first];
+      first += part.length;
+    }
+  }
+
+  typeOf(buffer: number): Float32ArrayConstructor | Float64ArrayConstructor {
+    return this.plan.buffers[buffer].wide ? Float64Array : Float32Array;
   }
 
   write(buffer: number, values: ArrayLike<number>, first = 0): void {
-    const stored = this.arrayFor(buffer, values.length);
+    const stored = new (this.typeOf(buffer))(values.length);
     stored.set(values);
     if (values.length) this.device.write(buffer, [values.length], stored, { first });
   }
@@ -60,32 +75,31 @@ export class ParticleStore {
     return this.whereAliveExceeds(1.5);
   }
 
-  /** The same, in the order in which they were seeded, which is the order that users see. */
-  async byLabel(): Promise<Uint32Array> {
-    const [living, labels] = [await this.living(), await this.read(this.definition.label)];
-    if (this.nextLabel > 8 * living.length) return living.sort((a, b) => labels[a] - labels[b]);
-    const holders = new Uint32Array(this.nextLabel);
-    for (const index of living) holders[labels[index]] = index + 1;
-    return holders.filter(Boolean).map((index) => index - 1);
-  }
-
-  /** In SI. */
-  async positions(order: Uint32Array): Promise<Float64Array[]> {
-    const positions: Float64Array[] = [];
+  /** In SI, of the particles whose values `read` gives. */
+  async positions(read: (buffer: number) => Promise<Series>): Promise<Series<Float64Array>[]> {
+    const straight: Series<Float64Array>[] = [];
     for (const [axis, { min, width }] of this.axes.entries()) {
-      const [cell, fraction] = [
-        await this.read(this.definition.cell[axis]),
-        await this.read(this.definition.fraction[axis]),
+      const [cells, fractions] = [
+        await read(this.definition.cell[axis]),
+        await read(this.definition.fraction[axis]),
       ];
-      positions.push(
-        new Float64Array(order.length).map((_, k) => min + width * (cell[order[k]] + fraction[order[k]])),
+      straight.push(
+        new Derived(Float64Array, cells.length, (batch, start, end) => {
+          const [cell, fraction] = [cells.subarray(start, end), fractions.subarray(start, end)];
+          for (let k = 0; k < batch.length; k++) batch[k] = min + width * (cell[k] + fraction[k]);
+        }),
       );
     }
-    for (let k = 0; this.axes[0].bending && k < order.length; k++) {
-      const point = this.axes[0].bending.position(positions.map((along) => along[k]));
-      positions.forEach((along, axis) => (along[k] = point[axis]));
-    }
-    return positions;
+    const { bending } = this.axes[0];
+    if (!bending) return straight;
+    return straight.map(
+      ({ length }, axis) =>
+        new Derived(Float64Array, length, (batch, start, end) => {
+          const parts = straight.map((along) => along.subarray(start, end));
+          for (let k = 0; k < batch.length; k++)
+            batch[k] = bending.position(parts.map((part) => part[k]))[axis];
+        }),
+    );
   }
 
   /** Forgets the particles, and takes these. Their other buffers hold anything. */
@@ -153,16 +167,12 @@ export class ParticleStore {
   private async whereAliveExceeds(limit: number): Promise<Uint32Array> {
     const { alive } = this.definition;
     const indices = new Uint32Array(this.count);
-    let [index, found] = [0, 0];
-    if (alive === undefined || !this.count) for (; found < indices.length; found++) indices[found] = found;
+    let found = 0;
+    if (alive === undefined) for (; found < indices.length; found++) indices[found] = found;
     else
-      for await (const part of this.device.stream(alive, [this.count]))
-        for (let at = 0; at < part.length; at++, index++) if (part[at] > limit) indices[found++] = index;
+      for await (const [part, first] of this.parts(alive))
+        for (let at = 0; at < part.length; at++) if (part[at] > limit) indices[found++] = first + at;
     return indices.subarray(0, found);
-  }
-
-  private arrayFor(buffer: number, length: number): Values {
-    return this.plan.buffers[buffer].wide ? new Float64Array(length) : new Float32Array(length);
   }
 }
 

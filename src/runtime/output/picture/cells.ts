@@ -1,6 +1,7 @@
 // One field of a frame of cells as a PNG.
 
 import type { CellFrame, FrameAxis } from "../../observer.js";
+import { copyOf } from "../../series.js";
 import { drawPointArrows } from "./arrows.js";
 import { encodePng, type Box, type Context } from "./canvas.js";
 import type { Colouring } from "./colours.js";
@@ -119,8 +120,8 @@ export function paintSheet(context: Context, box: Box, samples: Samples, colouri
   const [across, up] = samples.axes.map(
     ({ min, max }, axis) => (axis ? box.height : box.width) / (max - min),
   );
-  const x = projected(samples, { start: 0, along: [across, 0] });
-  const y = projected(samples, { start: box.height, along: [0, -up] });
+  const x = copyOf(projected(samples, { start: 0, along: [across, 0] }), Float32Array);
+  const y = copyOf(projected(samples, { start: box.height, along: [0, -up] }), Float32Array);
   drawTriangles(context, box, { ...samples, x, y }, colouring);
 }
 
@@ -134,7 +135,7 @@ export function paintFaces(
   longest?: number,
 ): void {
   const { axes, field } = samples;
-  const [x, y, depth] = rows.map((row) => projected(samples, row));
+  const [x, y, depth] = rows.map((row) => copyOf(projected(samples, row), Float32Array));
   const isSeen = drawTriangles(context, box, { ...samples, x, y, depth }, colouring);
   if (longest === undefined) return;
   const page = {

@@ -1,16 +1,17 @@
 // Particles as discs or balls. The canvas would take seconds for a million, so they are set pixel by pixel.
 
+import { batchesOf, type Series } from "../../series.js";
 import type { Box, Context } from "./canvas.js";
 import { lightingOf } from "./lighting.js";
 import { drawSamples, FINE } from "./samples.js";
 
 /** Lengths are in pixels, from the top left of a box. */
 export interface Discs {
-  x: Float32Array;
-  y: Float32Array;
+  x: Series<Float32Array>;
+  y: Series<Float32Array>;
   /** Towards the viewer. With it, the discs are balls that hide each other. */
-  depth?: Float32Array;
-  colours: Uint32Array;
+  depth?: Series<Float32Array>;
+  colours: Series<Uint32Array>;
   /** Between neighbours: across, then up. */
   spacing: [number, number];
 }
@@ -31,9 +32,16 @@ export function drawDiscs(context: Context, box: Box, discs: Discs): void {
   );
   const colours = new Uint32Array(width * height);
   const depths = discs.depth && new Float32Array(width * height).fill(-Infinity);
+  const stampAll = (radius: number): void => {
+    for (const [start, end] of batchesOf(discs.x.length)) {
+      const [x, y, depth] = [discs.x, discs.y, discs.depth].map((series) => series?.subarray(start, end));
+      const batch = { x: x!, y: y!, depth, colours: discs.colours.subarray(start, end) };
+      stamp(batch, radius * FINE * across, radius * FINE * up, width, colours, depths);
+    }
+  };
   if (!depths && Math.max(...discs.spacing) < UNDERLAY.spacing && across < greatest / UNDERLAY.width)
-    stamp(discs, UNDERLAY.width * FINE * across, UNDERLAY.width * FINE * up, width, colours, undefined);
-  stamp(discs, FINE * across, FINE * up, width, colours, depths);
+    stampAll(UNDERLAY.width);
+  stampAll(1);
   const light = depths && lightingOf(depths, width, FINE * across);
   drawSamples(context, box, colours, light);
 }
@@ -44,7 +52,7 @@ function radiusFor(spacing: number, isBall: boolean): number {
 }
 
 function stamp(
-  { x, y, depth, colours }: Discs,
+  { x, y, depth, colours }: { x: Float32Array; y: Float32Array; depth?: Float32Array; colours: Uint32Array },
   across: number,
   up: number,
   width: number,

@@ -1,6 +1,7 @@
 // One field of a set of particles, or the particles alone, as a PNG.
 
-import type { ParticleFrame } from "../../observer.js";
+import { isWide, type SpooledField, type SpooledParticles } from "../../frames.js";
+import { batchesOf, Derived, type Series } from "../../series.js";
 import { drawPointArrows } from "./arrows.js";
 import { drawText, encodePng, type Box, type Context } from "./canvas.js";
 import { PLAIN, type Colouring } from "./colours.js";
@@ -9,56 +10,85 @@ import type { Figure } from "./figure.js";
 import { drawPlot } from "./line-plot.js";
 import { drawMap, TRUE_TO_SCALE } from "./map.js";
 import { drawOblique } from "./oblique.js";
-import { pointTable, quantityName, type Field, type Table } from "./plane.js";
+import { pointTable, quantityName, shownValues, type Field, type Table } from "./plane.js";
 import { projected, type Projection } from "./projection.js";
 import { positionIn, type Range } from "./ruler.js";
 import { ScaleChooser } from "./value-scale.js";
 
 const DOT = { least: 3, greatest: 8 };
+const MOST_SAMPLED = 2 ** 16;
 
-type Values = Table["values"];
-type Points = Pick<ParticleFrame, "axes" | "positions" | "spacing">;
+type Points = Pick<SpooledParticles, "axes" | "positions" | "spacing">;
+/** Some of the particles, in memory. They place the arrows, and choose between a linear and a logarithmic scale. */
+type Sample = Pick<Points, "axes"> & { positions: Float64Array[]; field: Field };
 
 export function drawParticles(
-  frame: ParticleFrame,
-  field: Field | undefined,
+  frame: SpooledParticles,
+  field: SpooledField<Field> | undefined,
   scales = new ScaleChooser(),
 ): Promise<Uint8Array> {
   const { axes, labels } = frame;
   // A plot needs heights, so there the labels stand in for a field.
-  const shown: Field = field ?? {
+  const shown: SpooledField<Field> = field ?? {
     name: "id",
     unit: "",
     kind: "scalar",
     components: [{ name: "", values: labels }],
   };
-  const table = pointTable(axes, shown, labels.length);
+  const values = shownValues(axes, shown, labels.length);
+  const few = sampleOf(frame, shown);
   const figure = {
     frame,
     name: field ? `${frame.name}.${field.name}` : frame.name,
     quantity: { name: quantityName(axes, shown), unit: shown.unit },
-    scale: scales.choose(shown, [table]),
+    scale: scales.choose(few.field, [{ values }], [pointTable(axes, few.field, few.positions[0].length)]),
   };
-  if (axes.length === 1) return encodePng(drawDots(figure, frame, table.values));
+  if (axes.length === 1) return encodePng(drawDots(figure, frame, values));
   const draw = axes.length === 2 ? drawPlane : drawVolume;
   return encodePng(
-    field ? draw(figure, frame, table.values, field) : draw({ ...figure, quantity: undefined }, frame),
+    field ? draw(figure, frame, values, few) : draw({ ...figure, quantity: undefined }, frame),
   );
 }
 
-function drawDots(figure: Required<Figure>, frame: ParticleFrame, values: Values): Context {
+function sampleOf({ axes, positions }: Points, field: SpooledField<Field>): Sample {
+  const { length } = positions[0];
+  const count = Math.min(length, MOST_SAMPLED);
+  // The golden ratio moves each about within its share, so that they fall on no pattern of the lattice.
+  const chosen = new Uint32Array(count).map((_, k) =>
+    count < length ? ((k + ((k * 0.618034) % 1)) * length) / count : k,
+  );
+  const thin = <Of extends Table["values"]>(series: Series, sample: Of): Of => {
+    let k = 0;
+    for (const [start, end] of batchesOf(length)) {
+      const part = series.subarray(start, end);
+      for (; k < count && chosen[k] < end; k++) sample[k] = part[chosen[k] - start];
+    }
+    return sample;
+  };
+  const components = field.components.map(({ name, values }) => ({
+    name,
+    values: thin(values, isWide(values) ? new Float64Array(count) : new Float32Array(count)),
+  }));
+  return {
+    axes,
+    positions: positions.map((along) => thin(along, new Float64Array(count))),
+    field: { ...field, components },
+  };
+}
+
+function drawDots(figure: Required<Figure>, frame: SpooledParticles, values: Series): Context {
   return drawPlot(figure, (context, box, range) => paintDots(context, box, frame, values, range));
 }
 
-function drawPlane(figure: Figure, frame: ParticleFrame, values?: Values, field?: Field): Context {
+function drawPlane(figure: Figure, frame: SpooledParticles, values?: Series, few?: Sample): Context {
   return drawMap(figure, [{ across: 0, up: 1 }], TRUE_TO_SCALE, (context, box, _, colouring) => {
     paintDiscs(context, box, frame, coloursOf(frame, values, colouring));
-    if (field?.kind === "vector") drawPointArrows(context, box, frame, field, figure.scale.max);
+    if (few?.field.kind === "vector") drawPointArrows(context, box, few, few.field, figure.scale.max);
     noteIfEmpty(context, box, frame);
   });
 }
 
-function drawVolume(figure: Figure, frame: ParticleFrame, values?: Values): Context {
+function drawVolume(figure: Figure, frame: SpooledParticles, values?: Series): Context {
   return drawOblique(figure, (context, box, projection, colouring) => {
     paintBalls(context, box, frame, projection, coloursOf(frame, values, colouring));
     noteIfEmpty(context, box, frame);
@@ -68,23 +98,25 @@ function drawVolume(figure: Figure, frame: ParticleFrame, values?: Values): Cont
 export function paintDots(
   context: Context,
   box: Box,
-  frame: ParticleFrame,
-  values: Values,
+  frame: SpooledParticles,
+  values: Series,
   range: Range,
 ): void {
   const [{ min, max }] = frame.axes;
   const scale = box.width / (max - min);
   const size = Math.min(DOT.greatest, Math.max(DOT.least, frame.spacing * scale));
   const heightOf = positionIn(range);
-  const y = new Float32Array(values.length);
-  for (let i = 0; i < y.length; i++)
-    y[i] = Number.isFinite(values[i]) ? box.height * (1 - heightOf(values[i])) : NaN;
+  const y = new Derived(Float32Array, values.length, (heights, start, end) => {
+    const part = values.subarray(start, end);
+    for (let i = 0; i < part.length; i++)
+      heights[i] = Number.isFinite(part[i]) ? box.height * (1 - heightOf(part[i])) : NaN;
+  });
   const x = projected(frame, { start: 0, along: [scale] });
   drawDiscs(context, box, { x, y, colours: coloursOf(frame), spacing: [size, size] });
   noteIfEmpty(context, box, frame);
 }
 
-export function paintDiscs(context: Context, box: Box, points: Points, colours: Uint32Array): void {
+export function paintDiscs(context: Context, box: Box, points: Points, colours: Series<Uint32Array>): void {
   const [across, up] = points.axes.map(({ min, max }, axis) => (axis ? box.height : box.width) / (max - min));
   drawDiscs(context, box, {
     x: projected(points, { start: 0, along: [across, 0] }),
@@ -99,21 +131,30 @@ export function paintBalls(
   box: Box,
   points: Points,
   { scale, rows }: Projection,
-  colours: Uint32Array,
+  colours: Series<Uint32Array>,
 ): void {
   const [x, y, depth] = rows.map((row) => projected(points, row));
   const size = points.spacing * scale;
   drawDiscs(context, box, { x, y, depth, colours, spacing: [size, size] });
 }
 
-export function coloursOf({ labels }: ParticleFrame, values?: Values, colouring?: Colouring): Uint32Array {
-  const colours = new Uint32Array(labels.length).fill(PLAIN);
-  if (values && colouring)
-    for (let i = 0; i < colours.length; i++) colours[i] = colouring.colourOf(values[i]);
-  return colours;
+export function coloursOf(
+  { labels }: SpooledParticles,
+  values?: Series,
+  colouring?: Colouring,
+): Series<Uint32Array> {
+  return new Derived(Uint32Array, labels.length, (colours, start, end) => {
+    const part = values?.subarray(start, end);
+    for (let i = 0; i < colours.length; i++)
+      colours[i] = part && colouring ? colouring.colourOf(part[i]) : PLAIN;
+  });
 }
 
-function noteIfEmpty(context: Context, { left, top, width, height }: Box, { labels }: ParticleFrame): void {
+function noteIfEmpty(
+  context: Context,
+  { left, top, width, height }: Box,
+  { labels }: SpooledParticles,
+): void {
   if (labels.length > 0) return;
   drawText(context, "no particles", left + width / 2, top + height / 2, { colour: "#555", maxWidth: width });
 }

@@ -1,7 +1,9 @@
 // The numbers that a picture shows: one scalar for each point of a line or a plane through a field,
 // or for each particle.
 
+import type { SpooledField } from "../../frames.js";
 import type { FrameAxis, FrameField } from "../../observer.js";
+import { Derived, type Series } from "../../series.js";
 import { edgesOf, evenEdges, fractionAt, indexAt, valueCount } from "../grid.js";
 
 /** Of the grid, of its cells, or of particles. */
@@ -36,26 +38,31 @@ export function planesOf(axes: FrameAxis[], field: FrameField): Plane[] {
 /** One row, with a value for each particle or sample. */
 export function pointTable(axes: FrameAxis[], field: Field, count: number): Table {
   const size = { columns: count, rows: 1, columnEdges: evenEdges(count), rowEdges: evenEdges(1) };
-  if (isShownAsItIs(axes, field) && field.components.length > 0)
-    return { ...size, values: field.components[0].values };
-  const values = new Float64Array(count);
-  for (const { name, values: source } of field.components) {
-    const weight = weightOfSquare(field.kind, name);
-    for (let i = 0; i < count; i++) values[i] += weight * source[i] * source[i];
-  }
-  for (let i = 0; i < count; i++) values[i] = Math.sqrt(values[i]);
-  return { ...size, values };
+  return { ...size, values: shownValues(axes, field, count).subarray(0, count) };
+}
+
+/** The value itself, or its size. */
+export function shownValues(axes: FrameAxis[], field: SpooledField<Field>, count: number): Series {
+  if (isShownAsItIs(axes, field) && field.components.length > 0) return field.components[0].values;
+  return new Derived(Float64Array, count, (sizes, start, end) => {
+    sizes.fill(0);
+    for (const { name, values } of field.components) {
+      const [part, weight] = [values.subarray(start, end), weightOfSquare(field.kind, name)];
+      for (let i = 0; i < sizes.length; i++) sizes[i] += weight * part[i] * part[i];
+    }
+    for (let i = 0; i < sizes.length; i++) sizes[i] = Math.sqrt(sizes[i]);
+  });
 }
 
 /** What the values of a plane are, in words and symbols. */
-export function quantityName(axes: FrameAxis[], field: Field): string {
+export function quantityName(axes: FrameAxis[], field: SpooledField<Field>): string {
   const { name, kind } = field;
   if (isShownAsItIs(axes, field)) return name;
   return kind === "vector" ? `|${name}|` : `second invariant √(${name}:${name}/2)`;
 }
 
 /** A vector along the only axis keeps its sign, which a line plot has no arrows to show. */
-function isShownAsItIs(axes: FrameAxis[], { kind, components }: Field): boolean {
+function isShownAsItIs(axes: FrameAxis[], { kind, components }: SpooledField<Field>): boolean {
   return kind === "scalar" || (kind === "vector" && axes.length === 1 && components.length === 1);
 }
 

@@ -1,6 +1,7 @@
 // Where points of the domain fall in a picture.
 
-import type { ParticleFrame } from "../../observer.js";
+import type { SpooledParticles } from "../../frames.js";
+import { Derived, type Series } from "../../series.js";
 
 /** From SI to pixels of a box: rightwards, downwards and towards the viewer. */
 export interface Projection {
@@ -11,13 +12,14 @@ export interface Projection {
 }
 
 export function projected(
-  { axes, positions }: Pick<ParticleFrame, "axes" | "positions">,
-  { start, along }: Projection["rows"][number],
-): Float32Array {
-  const pixels = new Float32Array(positions[0].length).fill(start);
-  for (const [axis, values] of positions.entries()) {
-    const [{ min }, scale] = [axes[axis], along[axis]];
-    for (let i = 0; i < pixels.length; i++) pixels[i] += scale * (values[i] - min);
-  }
-  return pixels;
+  { axes, positions }: Pick<SpooledParticles, "axes" | "positions">,
+  row: Projection["rows"][number],
+): Series<Float32Array> {
+  return new Derived(Float32Array, positions[0].length, (pixels, start, end) => {
+    pixels.fill(row.start);
+    for (const [axis, along] of positions.entries()) {
+      const [values, { min }, scale] = [along.subarray(start, end), axes[axis], row.along[axis]];
+      for (let i = 0; i < pixels.length; i++) pixels[i] += scale * (values[i] - min);
+    }
+  });
 }

@@ -1,5 +1,6 @@
 // Chooses how values map to colours or heights: linear, linear about zero, or logarithmic.
 
+import { batchesOf, type Series } from "../../series.js";
 import { judgeDecades, type Verdict } from "./decades.js";
 import type { Field, Table } from "./plane.js";
 import type { Range } from "./ruler.js";
@@ -18,8 +19,8 @@ const LEAST_SIGNED_SHARE = 0.05;
 export class ScaleChooser {
   constructor(public verdict: Verdict = "undecided") {}
 
-  /** The range is that of `planes`. Where they repeat points, `judged` holds each once. */
-  choose(field: Field, planes: Table[], judged = planes): ValueScale {
+  /** The range is that of `planes`. Where they repeat points or are not in memory, `judged` stands for them. */
+  choose(field: Field, planes: { values: Series }[], judged = planes as Table[]): ValueScale {
     const { min, max, notFinite } = extremes(planes);
     const size = Math.max(-min, max);
     const roundOff = field.components[0]?.values instanceof Float32Array ? 2.5e-7 : 1e-14;
@@ -37,11 +38,11 @@ export class ScaleChooser {
   }
 }
 
-export function extremes(planes: Pick<Table, "values">[]): { min: number; max: number; notFinite: number } {
+export function extremes(planes: { values: Series }[]): { min: number; max: number; notFinite: number } {
   let min = Infinity;
   let max = -Infinity;
   let notFinite = 0;
-  for (const { values } of planes) {
+  for (const values of inBatches(planes)) {
     for (let i = 0; i < values.length; i++) {
       const value = values[i];
       if (!Number.isFinite(value)) {
@@ -53,4 +54,9 @@ export function extremes(planes: Pick<Table, "values">[]): { min: number; max: n
     }
   }
   return min <= max ? { min, max, notFinite } : { min: 0, max: 0, notFinite };
+}
+
+function* inBatches(planes: { values: Series }[]): Iterable<Table["values"]> {
+  for (const { values } of planes)
+    for (const [start, end] of batchesOf(values.length)) yield values.subarray(start, end);
 }
