@@ -1,4 +1,5 @@
 // What a file in cases/ is written with. Its default export is a list of `Case`.
+import type { Run } from "./geoc.js";
 
 export interface Case {
   /** In lower case with hyphens. It selects the case on the command line, and keys its rows in the table. */
@@ -16,6 +17,14 @@ export interface Row {
   /** The `command` of the run that gave the result. */
   command: string;
 }
+
+/** Makes rows from the reports of one run. A `result` that is worked out from them takes the place of a report. */
+export const rowsOf =
+  ({ reports, command }: Run, label: string) =>
+  (name: string, reference: number, tolerance: Tolerance, source: string, result?: number): Row => ({
+    quantity: `${label}: ${result === undefined ? `\`${name}\`` : name}`,
+    ...{ reference, source, result: result ?? reports[name], tolerance, command },
+  });
 
 export interface Tolerance {
   text: string;

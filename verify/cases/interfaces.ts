@@ -1,19 +1,8 @@
 // Sharp interfaces, by volume of fluid, level set and particle level set.
-import { absolute, atLeast, atMost, relative, type Case, type Row, type Tolerance } from "../case.js";
-import { geoc, type Run } from "../geoc.js";
+import { absolute, atLeast, atMost, relative, rowsOf, type Case, type Row } from "../case.js";
+import { geoc } from "../geoc.js";
 
 const METHODS = ["vof", "levelset"];
-
-const rowsOf =
-  ({ reports, command }: Run, label: string) =>
-  (report: string, reference: number, tolerance: Tolerance, source: string): Row => ({
-    quantity: `${label}: \`${report}\``,
-    reference,
-    source,
-    result: reports[report],
-    tolerance,
-    command,
-  });
 
 async function rayleighTaylor(): Promise<Row[]> {
   const rows: Row[] = [];

@@ -1,5 +1,5 @@
 // The published iteration counts and effective moduli of the pseudo-transient method.
-import { absolute, atMost, relative, type Case, type Row, type Tolerance } from "../case.js";
+import { absolute, atMost, relative, rowsOf, type Case, type Row } from "../case.js";
 import { geoc, type Run, type RunOptions } from "../geoc.js";
 
 const RAESS = "Räss et al. (2022), result files";
@@ -8,18 +8,6 @@ const PROTOTYPE = "An independent f64 implementation";
 
 const run = (model: string, set: RunOptions["set"], precision?: "f64"): Promise<Run> =>
   geoc(`verify/models/pt_${model}.geo`, { set, precision });
-
-/** Makes rows from the reports of one run. */
-const rowsOf =
-  ({ reports, command }: Run, label: string) =>
-  (name: string, reference: number, source: string, tolerance: Tolerance): Row => ({
-    quantity: `${label}: \`${name}\``,
-    reference,
-    source,
-    result: reports[name],
-    tolerance,
-    command,
-  });
 
 const DIFFUSION = [
   { law: "linear", counts: [1040, 720, 820], margin: 0.03, peak: 0.226874 },
@@ -33,8 +21,8 @@ async function diffusion(): Promise<Row[]> {
     const [n, dimensions] = [parseInt(size), index + 1];
     for (const { law, counts, margin, peak } of DIFFUSION) {
       const row = rowsOf(await run("diffusion", { law, n, dimensions }, "f64"), `${size}, ${law}`);
-      rows.push(row("iterations", counts[index], RAESS, relative(dimensions === 2 ? margin : 0.1)));
-      if (dimensions === 2) rows.push(row("H_max", peak, PROTOTYPE, absolute(2e-5)));
+      rows.push(row("iterations", counts[index], relative(dimensions === 2 ? margin : 0.1), RAESS));
+      if (dimensions === 2) rows.push(row("H_max", peak, absolute(2e-5), PROTOTYPE));
     }
   }
   return rows;
@@ -51,12 +39,12 @@ async function inclusion(): Promise<Row[]> {
   const rows: Row[] = [];
   for (const { n, count, fields } of INCLUSION) {
     const row = rowsOf(await run("inclusion", { n }, "f64"), `${n}²`);
-    rows.push(row("iterations", count, RAESS, relative(0.05)));
+    rows.push(row("iterations", count, relative(0.05), RAESS));
     for (const [name, value] of Object.entries(fields))
-      rows.push(row(name, value, PROTOTYPE, relative(1e-4)));
+      rows.push(row(name, value, relative(1e-4), PROTOTYPE));
   }
   const cube = rowsOf(await run("inclusion", { n: 60, dimensions: 3 }, "f64"), "60³");
-  return [...rows, cube("iterations", 5600, RAESS, relative(0.1))];
+  return [...rows, cube("iterations", 5600, relative(0.1), RAESS)];
 }
 
 async function moduli(): Promise<Row[]> {
@@ -64,8 +52,8 @@ async function moduli(): Promise<Row[]> {
   for (const dimensions of [1, 2, 3]) {
     const uniform = rowsOf(await run("layers", { dimensions, soft: 1 }), `${dimensions}D, uniform`);
     const layered = rowsOf(await run("layers", { dimensions }), `${dimensions}D, layered`);
-    rows.push(uniform("modulus", 7 / 3, ALKHIMENKOV, absolute(1e-6)));
-    rows.push(layered("modulus", 14 / 33, ALKHIMENKOV, absolute(1e-4)));
+    rows.push(uniform("modulus", 7 / 3, absolute(1e-6), ALKHIMENKOV));
+    rows.push(layered("modulus", 14 / 33, absolute(1e-4), ALKHIMENKOV));
   }
   return rows;
 }
@@ -75,7 +63,7 @@ async function biot(): Promise<Row[]> {
   for (const scheme of ["pt", "krylov"]) {
     for (const dimensions of [1, 2, 3]) {
       const row = rowsOf(await run("biot", { scheme, dimensions }), `${dimensions}D, ${scheme}`);
-      rows.push(row("decay", 0.085582, "Exact, for one Fourier mode", relative(2e-4)));
+      rows.push(row("decay", 0.085582, relative(2e-4), "Exact, for one Fourier mode"));
     }
   }
   return rows;
@@ -97,7 +85,7 @@ async function selfTuned(): Promise<Row[]> {
     const [coarse, fine] = [await run("auto", { ...set, n: set.n / 4 }), await run("auto", set)];
     const label = `${set.dimensions}D, ${set.equation}, contrast ${set.contrast}`;
     const power = Math.log(fine.reports.iterations / coarse.reports.iterations) / Math.log(4);
-    rows.push(rowsOf(fine, label)("error", 0, "A manufactured solution", absolute(1e-6)), {
+    rows.push(rowsOf(fine, label)("error", 0, absolute(1e-6), "A manufactured solution"), {
       quantity: `${label}: power of n in the iterations`,
       reference: 1.25,
       source: "1 with inertia, and 2 without",

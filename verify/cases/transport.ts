@@ -1,19 +1,8 @@
 // Transport by finite elements: upwinding, entropy viscosity, discontinuous Galerkin and tracers.
-import { absolute, atLeast, atMost, relative, type Case, type Row, type Tolerance } from "../case.js";
+import { absolute, atLeast, atMost, relative, rowsOf, type Case, type Row } from "../case.js";
 import { geoc, type Run } from "../geoc.js";
 
 const PUCKETT = "Puckett et al. (2017)";
-
-const rowsOf =
-  ({ reports, command }: Run, label: string) =>
-  (report: string, reference: number, tolerance: Tolerance, source: string): Row => ({
-    quantity: `${label}: \`${report}\``,
-    reference,
-    source,
-    result: reports[report],
-    tolerance,
-    command,
-  });
 
 async function upwinding(): Promise<Row[]> {
   const rows: Row[] = [];
