@@ -115,6 +115,18 @@ test("elements on a mapped, periodic grid", async () => {
   ]);
 });
 
+test("a shell is a map, with no slices", async () => {
+  const viewer = await show(`
+    use coordinates
+    grid { r: 1 .. 2, cells: (12, 4, 2), curved: coordinates.yin_yang }
+    save R = r + 0 * lon
+  `);
+  await viewer.pictures("R");
+  expect((await viewer.probe(0.45, 0.5)).value).toBeCloseTo(1.75, 4);
+  expect(await viewer.page.locator("#slicing").isHidden()).toBe(true);
+  expect(await viewer.page.locator("#machine").textContent()).toContain("2 patches of 12 × 4 × 2 cells");
+});
+
 test("particles move, and a saved value follows each step with no extra reports", async () => {
   const viewer = await show(
     `

@@ -5,7 +5,7 @@ import { kernelSetOf } from "../../compiler/emit/kernels.js";
 import { explainFields, explainKernels } from "../../compiler/explain.js";
 import { printProgram } from "../../compiler/ir/print.js";
 import { allStatements, type Buffer } from "../../compiler/ir/program.js";
-import { describeCells, withUnit } from "../../runtime/grid.js";
+import { describeGrid, withUnit } from "../../runtime/grid.js";
 import { openJs } from "../../runtime/js/backend.js";
 import { availableBytes, formatBytes } from "../../runtime/memory.js";
 import { compileModel, openModel, type ModelFlags } from "../load.js";
@@ -23,7 +23,8 @@ export function explain(path: string, flags: ModelFlags & { after?: PassName }):
       typeof value === "number" ? withUnit(value / unit.factor, unit.label) : JSON.stringify(value);
     return `${name} = ${shown}${structural ? "  (shapes the code)" : ""}`;
   });
-  const cells = axesOf(program).map((axis) => axis.cells);
+  const axes = axesOf(program);
+  const cells = axes.map((axis) => axis.cells);
   const { plan } = kernelSetOf(program);
   const bytesOf = (buffers: Buffer[]): number =>
     buffers.reduce((bytes, buffer) => bytes + bytesPerValue(buffer), 0);
@@ -35,7 +36,7 @@ export function explain(path: string, flags: ModelFlags & { after?: PassName }):
         `${set.name}: ${bytesOf(program.buffers.filter((buffer) => buffer.points === set))} bytes per particle`,
     ),
     `${onGrid.length} buffers (${onGrid.filter((buffer) => buffer.spare).length} spare), ${bytesOf(onGrid)} bytes per cell`,
-    `${describeCells(cells)}: ${formatBytes(openJs().bytesNeeded(plan, cells))}, of ${formatBytes(availableBytes())} available`,
+    `${describeGrid(axes)}: ${formatBytes(openJs().bytesNeeded(plan, cells))}, of ${formatBytes(availableBytes())} available`,
   ];
   const sections = {
     Params: params,

@@ -1,5 +1,5 @@
 // Joins the parts of the page.
-import { describeCells } from "../../runtime/grid.js";
+import { describeGrid } from "../../runtime/grid.js";
 import type { FromRunner, Layers, Phase } from "../messages.js";
 import type { PageData } from "../payload.js";
 import type { Configuration } from "./configuration.js";
@@ -69,7 +69,7 @@ function begin({ backend }: FromRunner): void {
   stage.forget();
   document.body.classList.remove("outdated");
   const { axes, definition } = shown!;
-  const size = axes.length ? `${describeCells(axes.map(({ cells }) => cells))}, ` : "";
+  const size = axes.length ? `${describeGrid(axes)}, ` : "";
   const reason = backend?.name === "js" && !isSecureContext ? ". Browsers offer WebGPU only over HTTPS." : "";
   setText(
     byId("machine"),

@@ -1,4 +1,5 @@
 // The choice of field, component, arrows, particles, scale and slice. Choices outlive a reload where they can.
+import { isGlobe } from "../../runtime/output/picture/globe.js";
 import type { View } from "../messages.js";
 import { setKey } from "../names.js";
 import type { Contents, Entry } from "../payload.js";
@@ -23,6 +24,7 @@ export class ViewControls {
   private readonly chosen = new Set<EventTarget | null>();
   private contents: Contents = { entries: [], evolves: false, outputBlocks: [] };
   private dimension = 0;
+  private isGlobe = false;
 
   constructor(onChange: () => void) {
     byId("view-controls").oninput = ({ target }): void => {
@@ -64,6 +66,7 @@ export class ViewControls {
   show({ payload: { contents }, axes }: Configuration): void {
     const before = this.field.value;
     [this.contents, this.dimension] = [contents, axes.length];
+    this.isGlobe = isGlobe(axes[0]?.bending?.names ?? []);
     const { entries } = contents;
     const optionsFor = (listed: Entry[]): HTMLOptionElement[] =>
       listed.map((each) => new Option(titleOf(each), each.key));
@@ -86,6 +89,11 @@ export class ViewControls {
     }
     byId("view-controls").hidden = !entries.length;
     this.hideWhatIsIdle();
+  }
+
+  /** A map of the middle layer has no slices. */
+  private get showsMap(): boolean {
+    return this.isGlobe && !this.entry?.set;
   }
 
   private get otherSets(): string[] {
@@ -117,7 +125,7 @@ export class ViewControls {
     const { entry, dimension } = this;
     const show = (control: HTMLElement, isUseful: boolean): void =>
       void (control.parentElement!.hidden = !isUseful);
-    const inBox = dimension === 3 && this.slice.value === "box";
+    const inBox = dimension === 3 && !this.showsMap && this.slice.value === "box";
     // In the box, only the surfaces of a vector itself say which of its arrows can be seen.
     for (const option of this.arrows.options)
       option.disabled = inBox && Boolean(option.value) && option.value !== entry?.key;
@@ -128,7 +136,7 @@ export class ViewControls {
     );
     show(this.particles, this.otherSets.length > 0);
     show(this.scale.parentElement!, entry?.source !== "set");
-    byId("slicing").hidden = dimension < 3;
+    byId("slicing").hidden = dimension < 3 || this.showsMap;
     const crossesPlanes =
       !entry?.set && !this.contents.map && !(entry?.source === "field" && typeof entry.place === "number");
     this.cuts.forEach((cut, axis) => show(cut, inBox ? crossesPlanes : this.slice.value === String(axis)));

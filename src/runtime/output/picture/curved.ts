@@ -8,7 +8,7 @@ import { planesOf } from "./plane.js";
 import type { ScaleChooser } from "./value-scale.js";
 
 export function drawCurved(frame: Frame, field: FrameField, scales?: ScaleChooser): Promise<Uint8Array> {
-  if (!isGlobe(frame)) {
+  if (!isGlobe(frame.axes.map(({ name }) => name))) {
     const cells = asCells({ ...frame, fields: [field] });
     return drawCells(cells, cells.fields[0], scales);
   }

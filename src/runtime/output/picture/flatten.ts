@@ -4,7 +4,7 @@ import { meshOf } from "../curved-mesh.js";
 import { isGlobe, mapOf } from "./globe.js";
 
 export const flattened = (frame: Frame): Frame | CellFrame =>
-  isGlobe(frame) ? mapOf(frame).map : asCells(frame);
+  isGlobe(frame.axes.map(({ name }) => name)) ? mapOf(frame).map : asCells(frame);
 
 /** Each cell has its own corners, and one value at them all. */
 export function asCells({ axes, curved, fields, ...moment }: Frame): CellFrame {

@@ -9,8 +9,8 @@ const WORLD: FrameAxis[] = [
   { name: "lat", min: -Math.PI / 2, max: Math.PI / 2, cells: 480, unit: DEGREE },
 ];
 
-export const isGlobe = ({ axes }: Frame): boolean =>
-  axes.length === 3 && axes[0].name === "lon" && axes[1].name === "lat";
+export const isGlobe = (names: string[]): boolean =>
+  names.length === 3 && names[0] === "lon" && names[1] === "lat";
 
 /** A vector's `x` and `y` become its parts towards the east and the north. */
 export function mapOf(frame: Frame): { map: Frame; cut: Plane["cut"] } {
