@@ -1,7 +1,18 @@
 import { defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
 
 // These are slow or need more than Node and a C compiler, so each runs only in its own mode: `npm run test:package` or `test:mpi`.
 const STAGES = { package: "test/package/**/*.test.ts", mpi: "test/mpi/**/*.test.ts" };
+
+// A slow file that starts late leaves the other worker idle at the end.
+const SLOW = /examples|blocks|built|mishaps|exact|body|sinker|methods|multigrid|agreement/;
+
+class SlowFirst extends BaseSequencer {
+  async sort(files) {
+    const sorted = await super.sort(files);
+    return sorted.sort((a, b) => SLOW.test(b.moduleId) - SLOW.test(a.moduleId));
+  }
+}
 
 export default defineConfig(({ mode }) => {
   const timeout = { package: 900_000, mpi: 300_000 }[mode] ?? 120_000;
@@ -10,6 +21,7 @@ export default defineConfig(({ mode }) => {
       include: [STAGES[mode] ?? "test/**/*.test.ts"],
       exclude: STAGES[mode] ? [] : Object.values(STAGES),
       pool: "forks",
+      sequence: { sequencer: SlowFirst },
       // Loading the compiler afresh for each file would take a fifth of the time.
       isolate: false,
       // Ranks wait for each other, so two runs at once slow both many times over.

@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
 import { beforeAll, expect, test } from "vitest";
@@ -36,6 +36,17 @@ export function mistakes(): void {
 `;
 
 const EXAMPLES = join(ROOT, "examples");
+/** Between them, they have every kind of host statement. */
+const KINDS = [
+  "heat",
+  "geotherm",
+  "sinker",
+  "fe_convection",
+  "slump",
+  "rift",
+  "shell_convection",
+  "adaptive_planet",
+];
 const VARIED = {
   empty: "",
   scalars: `param hot = true
@@ -56,11 +67,8 @@ grid { x: 0 .. class periodic, cells: 4 }
 var run = __proto__ * constructor
 wide field m = η * run
 evolve to 1 by 1 / max(m / η) { m *= 2; every 1 { save m } }`,
-  ...Object.fromEntries(
-    readdirSync(EXAMPLES)
-      .filter((name) => name.endsWith(".geo"))
-      .map((name) => [name, readFileSync(join(EXAMPLES, name), "utf8")]),
-  ),
+  box: "grid { x: 0 .. 1, cells: 4 }\nresize(grid.min, 2 * grid.max)\nreport right_end = max(x)",
+  ...Object.fromEntries(KINDS.map((name) => [name, readFileSync(join(EXAMPLES, `${name}.geo`), "utf8")])),
 };
 
 /** The kernels' code is only text to TypeScript, and megabytes of it. */

@@ -159,7 +159,7 @@ describe("hover", () => {
       "proc cg(system, preconditioner = jacobi, tol = 1e-6,",
       "Hestenes and Stiefel",
     ],
-    ["use fe as weak\nlet a = weak.‸uzawa", "proc uzawa(system", "Schur complement"],
+    ["use fe as weak\nlet a = weak.‸limit", "proc limit(u", "Zhang and Shu"],
     ["let a = ‸time.rk4", "Time stepping"],
     ["let a = rocks.‸density(", "fn density(T)", "Heavier when cold."],
   ])("%s", async (text, ...parts) => {
@@ -230,7 +230,9 @@ describe("completion, in texts that do not parse", () => {
 
   test("an index is no unit, `use` takes modules, and a call takes its options", async () => {
     expect(await labels(`${HEAD}T = V[‸`)).toContain("dim");
-    expect((await labels("use time, ‸")).map((name) => `${name}.geo`)).toEqual(readdirSync("stdlib"));
+    expect((await labels("use time, ‸")).map((name) => `${name}.geo`)).toEqual(
+      readdirSync("stdlib").filter((name) => !name.startsWith("_")),
+    );
     expect(await labels(`${HEAD}solve T with krylov.cg(‸`)).toContain("tol:");
   });
 

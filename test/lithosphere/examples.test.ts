@@ -1,7 +1,11 @@
 // The examples of lithosphere dynamics, on small grids.
-import { expect, test } from "vitest";
+import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { runFile } from "../support/model.js";
 import { relaxationTime } from "./references.js";
+
+// On grids this small, a second thread only waits for the core that the other tests have.
+beforeAll(() => void vi.stubEnv("OMP_NUM_THREADS", "1"));
+afterAll(() => void vi.unstubAllEnvs());
 
 // Only the longer runs repay the C compiler's time.
 const backendOf = (name) => (["topography_relaxation", "plume"].includes(name) ? "native" : "js");

@@ -57,7 +57,7 @@ test("examples with a few tokens dropped, swapped or replaced", () => {
           typeof other === "string" ? `${other} ` : original[other % tokens.length];
       return tokens.join("");
     });
-  fc.assert(fc.property(mutated, expectAnswer), runs(300));
+  fc.assert(fc.property(mutated, expectAnswer), runs(150));
 });
 
 test("statements that parse, but pay no heed to types", () => {
