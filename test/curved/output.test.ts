@@ -65,6 +65,8 @@ test("the map of a shell has each value at its longitude and latitude, and vecto
   expect(cut.position).toBeCloseTo(1625, 6);
   const [columns, rows] = map.axes.map(({ cells }) => cells);
   const [[T], [east, north]] = map.fields.map(({ components }) => components.map(({ values }) => values));
+  // In double precision, the colours would show a uniform field's rounding.
+  expect(T).toBeInstanceOf(Float32Array);
   let [scalar, vector] = [0, 0];
   for (let at = 0; at < columns * rows; at++) {
     const lon = 2 * Math.PI * (((at % columns) + 0.5) / columns - 0.5);

@@ -11,7 +11,7 @@ snapshotMistakes("curved", {
   "a pole": curved("lon: 0 .. 1, lat: 0 .. 90 [deg], r: 1 .. 2, cells: 8", "spherical"),
   "past a pole": curved("lat: -100 [deg] .. 0, r: 1 .. 2, cells: 8", "spherical_axisymmetric"),
   "the centre": curved("r: 0 .. 6371 [km], cells: (24, 8, 8)", "yin_yang"),
-  "the axis": curved("r: -1 .. 1, z: 0 .. 1, cells: 8", "axisymmetric"),
+  "the axis": curved("r: -1 .. 1, z: 0 .. 1, cells: 8", "axisymmetric", "field T = r"),
   "a singular system of one's own": `let bent = { scales: fn(a, b) = [b, 1], position: fn(a, b) = b * (cos(a), sin(a)) }
 grid { a: 0 .. 1, b: -1 .. 1, cells: 8, curved: bent }`,
   "no system": "grid { x: 0 .. 1, cells: 8, curved: 3 }",

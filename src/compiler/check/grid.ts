@@ -30,10 +30,25 @@ export function declareGrid(context: Context, statement: StatementOf<"grid">): v
       [{ span }, { span: context.grid.span, text: "the first" }],
       "a model has one grid",
     );
-  const evaluated = (syntax: Expression): Operand =>
-    context.within({ pure: "a `grid`" }, () => operand(context, syntax));
   const curving = entries.find(({ name }) => name.text === "curved");
-  const system = curving && readSystem(evaluated(curving.value));
+  const system = curving && readSystem(evaluated(context, curving.value));
+  try {
+    layOut(context, statement, system);
+  } catch (error) {
+    // Names with no value silence the errors that would follow from this one.
+    for (const name of system?.names ?? []) context.builtins.provide(name, undefined);
+    throw error;
+  }
+}
+
+const evaluated = (context: Context, syntax: Expression): Operand =>
+  context.within({ pure: "a `grid`" }, () => operand(context, syntax));
+
+function layOut(
+  context: Context,
+  { entries, span }: StatementOf<"grid">,
+  system: ReturnType<typeof readSystem> | undefined,
+): void {
   const axisNames = system?.names ?? AXIS_NAMES;
   const allowed = [...axisNames, "cells", "curved", ...(system ? [] : ["mapped", "refinements"])];
   const given = new Map<string, Operand & { periodic?: boolean; stretch?: Expression }>();
@@ -49,7 +64,7 @@ export function declareGrid(context: Context, statement: StatementOf<"grid">): v
       fail("`periodic` belongs to an axis", name.span, "write `x: 0 .. 1 periodic`");
     if (stretch && !axisNames.includes(name.text))
       fail("`stretched` belongs to an axis", name.span, "write `x: 0 .. 1 stretched fn(s) = s^2`");
-    given.set(name.text, { ...evaluated(value), periodic, stretch });
+    given.set(name.text, { ...evaluated(context, value), periodic, stretch });
   }
   for (const name of system?.names.filter(system.entry) ?? []) given.set(name, system!.entry(name)!);
   const names =

@@ -1,5 +1,6 @@
 // A frame of a curved grid as one that the pictures of straight and mapped grids can show.
 import type { CellFrame, Frame } from "../../observer.js";
+import { pick } from "../../particles/store.js";
 import { meshOf } from "../curved-mesh.js";
 import { isGlobe, mapOf } from "./globe.js";
 
@@ -9,7 +10,7 @@ export const flattened = (frame: Frame): Frame | CellFrame =>
 /** Each cell has its own corners, and one value at them all. */
 export function asCells({ axes, curved, fields, ...moment }: Frame): CellFrame {
   const { positions, corners } = meshOf(axes, curved!);
-  const size = 2 ** axes.length;
+  const owners = new Uint32Array(corners.length).map((_, at) => at / 2 ** axes.length);
   return {
     ...moment,
     axes: axes.map(({ cells }, axis) => ({ name: "xyz"[axis], min: 0, max: 1, cells, unit: curved!.unit })),
@@ -19,7 +20,7 @@ export function asCells({ axes, curved, fields, ...moment }: Frame): CellFrame {
       ...field,
       components: field.components.map(({ name, values }) => ({
         name,
-        values: Float64Array.from(corners, (_, at) => values[Math.floor(at / size)]),
+        values: pick(values, owners),
       })),
     })),
   };

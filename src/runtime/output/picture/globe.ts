@@ -1,5 +1,7 @@
 // The middle layer of a spherical grid, by longitude and latitude.
+import type { Values } from "../../backend.js";
 import type { Frame, FrameAxis, FrameField } from "../../observer.js";
+import { pick } from "../../particles/store.js";
 import { fractionAt } from "../grid.js";
 import type { Plane } from "./plane.js";
 
@@ -19,11 +21,11 @@ export function mapOf(frame: Frame): { map: Frame; cut: Plane["cut"] } {
   const isWorld = curved!.patches > 1;
   const mapAxes = isWorld ? WORLD : axes.slice(0, 2).map((axis) => ({ ...axis, unit: DEGREE }));
   const inLayer = axes[0].cells * axes[1].cells;
-  const cells = isWorld ? nearestCells(frame) : new Int32Array(inLayer).map((_, cell) => cell);
+  const cells = isWorld ? nearestCells(frame) : new Uint32Array(inLayer).map((_, cell) => cell);
   const mapped = (field: FrameField): FrameField => {
     const components = field.components.map(({ name, values }) => ({
       name,
-      values: Float64Array.from(cells, (cell) => values[layer * inLayer + cell]),
+      values: pick(values.subarray(layer * inLayer), cells),
     }));
     if (field.kind === "vector" && components.length === 3)
       turnToCompass(
@@ -47,7 +49,7 @@ const bearingsOf = (axis: FrameAxis): number[][] =>
     [Math.cos, Math.sin].map((part) => part(centreOf(axis, cell))),
   );
 
-function turnToCompass(axes: FrameAxis[], [x, y, z]: Float64Array[]): void {
+function turnToCompass(axes: FrameAxis[], [x, y, z]: Values[]): void {
   const [columns, rows] = axes.map(bearingsOf);
   let at = 0;
   for (const [cosLat, sinLat] of rows) {
@@ -61,14 +63,14 @@ function turnToCompass(axes: FrameAxis[], [x, y, z]: Float64Array[]): void {
 }
 
 /** For each point of the world's map, the cell of a layer whose centre is nearest, in either patch. */
-function nearestCells({ axes: [along, across], curved }: Frame): Int32Array {
+function nearestCells({ axes: [along, across], curved }: Frame): Uint32Array {
   const { patches, positionAt } = curved!;
   const own = along.cells / patches;
   const [columns, rows] = WORLD.map(bearingsOf);
   const step = Math.PI / rows.length;
   const reach =
     Math.hypot((along.max - along.min) / own, (across.max - across.min) / across.cells) / 2 + step;
-  const cells = new Int32Array(columns.length * rows.length);
+  const cells = new Uint32Array(columns.length * rows.length);
   const nearness = new Float64Array(cells.length).fill(-Infinity);
   for (let cell = 0; cell < along.cells * across.cells; cell++) {
     const [column, row] = [cell % along.cells, Math.floor(cell / along.cells)];
