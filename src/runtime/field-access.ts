@@ -22,7 +22,7 @@ export interface Field {
    * On a grid with a stretched axis, where `spacing` is a mean: the positions of the points along each axis. On a quadtree,
    * whose points form one list as particles do: the x of each, and the y.
    */
-  positions?: number[][];
+  positions?: Float64Array[];
 }
 
 interface Access {
@@ -114,7 +114,7 @@ export class FieldAccess {
         spacing: this.axes.map(({ width, bending }, axis) => width / (bending?.arcs[axis] ?? 1)),
         ...(this.axes.some((axis) => axis.stretch) && {
           positions: shape.map((length, axis) =>
-            Array.from({ length }, (_, index) => coordinatesAt([0, 0, 0].with(axis, index))[axis]),
+            Float64Array.from({ length }, (_, index) => coordinatesAt([0, 0, 0].with(axis, index))[axis]),
           ),
         }),
       }),
@@ -132,7 +132,7 @@ export class FieldAccess {
     return {
       read: async () => ({
         ...ofParticles(this.inSI(field, await this.device.read(buffer, shape()))),
-        positions: [0, 1].map((axis) => tree.positions(location, axis)),
+        positions: [0, 1].map((axis) => Float64Array.from(tree.positions(location, axis))),
       }),
       write: async (values) => {
         const stored = this.forStorage(field, shape(), values);

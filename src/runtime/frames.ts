@@ -30,9 +30,9 @@ export type Spooled<Frame extends { fields: unknown[] }> = Omit<Frame, "fields">
   fields: SpooledField<Frame["fields"][number]>[];
 };
 
-export type SpooledParticles = Omit<Spooled<ParticleFrame>, "positions" | "labels"> & {
+export type SpooledParticles = Omit<Spooled<ParticleFrame>, "positions" | "ids"> & {
   positions: Series<Float64Array>[];
-  labels: Component;
+  ids: Component;
 };
 
 export const isInMemory = (component: Component): component is Values => ArrayBuffer.isView(component);

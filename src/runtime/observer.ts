@@ -74,7 +74,7 @@ export interface CellFrame extends Moment {
   fields: Omit<FrameField, "place">[];
 }
 
-/** The particles of one set, in the order of their labels. */
+/** The particles of one set, in the order of their ids. */
 export interface ParticleFrame extends Moment {
   name: string;
   /** The grid's axes. */
@@ -82,7 +82,7 @@ export interface ParticleFrame extends Moment {
   /** For each axis, in SI. */
   positions: Float64Array[];
   /** The number that each particle keeps for life. */
-  labels: Float64Array;
+  ids: Float64Array;
   /** The distance between neighbours when they were seeded, in SI. */
   spacing: number;
   /** There may be none. Each component has a value for each particle. */

@@ -143,7 +143,7 @@ export class Saving {
           spacing: store.spacing,
         },
         positions: this.sink.spool ? positions : positions.map((along) => copyOf(along, Float64Array)),
-        labels: await this.byLabel(set, store.definition.label),
+        ids: await this.byLabel(set, store.definition.label),
         fields: this.filled(fields),
       },
       this.partition,

@@ -14,8 +14,8 @@ type Field = ParticleFrame["fields"][number];
 /** Positions are in km, the width of a cell. */
 function particles(axes: FrameAxis[], points: number[][], fields: Field[] = [], time = 0): ParticleFrame {
   const positions = axes.map((_, axis) => Float64Array.from(points, (point) => 1000 * point[axis]));
-  const labels = Float64Array.from(points, (_, at) => 2 * at + 5);
-  return { name: "sand", axes, positions, labels, spacing: 1000, fields, time, step: 0, timeUnit: KYR };
+  const ids = Float64Array.from(points, (_, at) => 2 * at + 5);
+  return { name: "sand", axes, positions, ids, spacing: 1000, fields, time, step: 0, timeUnit: KYR };
 }
 
 function fieldOf(name: string, kind: Field["kind"], values: Record<string, number[]>, unit = ""): Field {
@@ -33,7 +33,7 @@ const visible = (directory: string): string[] =>
     .sort();
 
 describe("files", () => {
-  it("hold vertices, exact positions in SI, labels, and fields laid out as for a grid", async () => {
+  it("hold vertices, exact positions in SI, ids, and fields laid out as for a grid", async () => {
     const { output, path } = scratchOutput();
     const fields = [
       { ...scalar("ρ", []), unit: "kg/m^3", components: [{ name: "", values: Float64Array.of(0.1, 0.2) }] },
@@ -69,7 +69,7 @@ describe("files", () => {
     expect(readUnitLabels(series[1].path)).toEqual({ ρ: "kg/m^3", v: "m/s" });
   });
 
-  it("keep many particles in order, and a field called id apart from the labels", async () => {
+  it("keep many particles in order, and a field called id apart from the ids", async () => {
     const { output, path } = scratchOutput();
     const places = Array.from({ length: 40_000 }, (_, at) => at);
     await output.saveParticles(

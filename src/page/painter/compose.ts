@@ -52,7 +52,7 @@ export function compose(layers: Layers, view: View, room: Size, scales: ScaleCho
     : { name: "id", unit: "" };
   const figure: Required<Figure> = {
     frame: { ...layer, axes: subject.axes },
-    name: ["labels" in layer && layer.name, field?.name].filter(Boolean).join("."),
+    name: ["ids" in layer && layer.name, field?.name].filter(Boolean).join("."),
     quantity,
     scale: chosenScale(subject, view, notes),
   };
@@ -95,7 +95,7 @@ export function compose(layers: Layers, view: View, room: Size, scales: ScaleCho
     size,
     (context, box, _, colouring) => {
       subject.paint(context, (panel = box), colouring);
-      if (!("labels" in layer)) for (const set of sets) paintOver(context, box, set, view);
+      if (!("ids" in layer)) for (const set of sets) paintOver(context, box, set, view);
       if (arrows?.shape !== "flat" || !(arrows.scale.max > 0)) return;
       arrows.paintArrows(context, box);
       const [{ name, unit }] = vectors!.fields;
@@ -113,7 +113,7 @@ function subjectOf(
   view: View,
   scales: ScaleChooser,
 ): Subject {
-  if ("labels" in layer) return onParticles(layer, field, sets, view, scales);
+  if ("ids" in layer) return onParticles(layer, field, sets, view, scales);
   return "order" in layer
     ? inCells(layer, field!, view, scales)
     : onGrid(layer.axes, field as FrameField, view, scales);

@@ -32,7 +32,7 @@ export function onParticles(
   scales: ScaleChooser,
 ): Subject {
   const points = inView(frame, field, view);
-  const table = pointTable(frame.axes, points.field, points.labels.length);
+  const table = pointTable(frame.axes, points.field, points.ids.length);
   const [{ axes, cut }, { values }] = [points, table];
   const common = { axes, values, scale: scales.choose(points.field, [table]) };
   const read = (fractions: number[]): Reading | undefined => nearestOf({ ...points, values }, fractions);
@@ -71,24 +71,24 @@ export function onParticles(
   };
 }
 
-/** Where many crowd it shows a sample, chosen by label so that each dot can be followed. */
+/** Where many crowd it shows a sample, chosen by id so that each dot can be followed. */
 export function paintOver(context: Context, box: Box, frame: ParticleFrame, view: View): void {
-  const { axes, positions, labels, spacing } = inView(frame, undefined, view);
+  const { axes, positions, ids, spacing } = inView(frame, undefined, view);
   const scale = box.width / (axes[0].max - axes[0].min);
-  const share = labels.length <= MOST_UNTHINNED ? 1 : ((spacing * scale) / LEAST_DOT_SPACING) ** 2;
-  const kept = Uint32Array.from(labels.keys()).filter((index) => hash(labels[index]) < share);
+  const share = ids.length <= MOST_UNTHINNED ? 1 : ((spacing * scale) / LEAST_DOT_SPACING) ** 2;
+  const kept = Uint32Array.from(ids.keys()).filter((index) => hash(ids[index]) < share);
   const dots = { axes, positions: positions.map((along) => pick(along, kept) as Float64Array) };
   for (const { size, colour } of DOT)
     paintDiscs(context, box, { ...dots, spacing: size / scale }, new Uint32Array(kept.length).fill(colour));
 }
 
-/** A slice shows the particles in one layer of cells. Their labels stand in for a missing field. */
+/** A slice shows the particles in one layer of cells. Their ids stand in for a missing field. */
 function inView(frame: ParticleFrame, given: Field | undefined, { slice, cuts }: View): Points {
   const field = given ?? {
     name: "id",
     unit: "",
     kind: "scalar",
-    components: [{ name: "", values: frame.labels }],
+    components: [{ name: "", values: frame.ids }],
   };
   if (frame.axes.length < 3 || slice === "box") return { ...frame, field };
   const axis = frame.axes[slice];
@@ -100,7 +100,7 @@ function inView(frame: ParticleFrame, given: Field | undefined, { slice, cuts }:
   );
   const keep = (values: Float64Array): Float64Array => pick(values, kept) as Float64Array;
   const components = field.components.map(({ name, values }) => ({ name, values: pick(values, kept) }));
-  const layer = { ...frame, positions: frame.positions.map(keep), labels: keep(frame.labels) };
+  const layer = { ...frame, positions: frame.positions.map(keep), ids: keep(frame.ids) };
   return flattened({ ...layer, field: { ...field, components }, cut: { axis, position } }, slice);
 }
 

@@ -105,8 +105,8 @@ export class LayerReader {
     if (!this.fresh.places.has(name)) {
       const positions = [];
       for (const axis of this.axes) positions.push((await model.read(`${name}.${axis.name}`)).values);
-      const [labels, { spacing }] = [(await model.read(`${name}.id`)).values, this.storeOf(name)];
-      this.fresh.places.set(name, { ...run.moment, name, axes: this.axes, positions, labels, spacing });
+      const [ids, { spacing }] = [(await model.read(`${name}.id`)).values, this.storeOf(name)];
+      this.fresh.places.set(name, { ...run.moment, name, axes: this.axes, positions, ids, spacing });
     }
     return this.fresh.places.get(name)!;
   }

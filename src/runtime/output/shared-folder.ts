@@ -86,7 +86,7 @@ class SharedFolder {
 
   async saveParticles(given: SpooledParticles, partition: Partition): Promise<void> {
     const frame = { ...given, fields: distinct(given.fields) };
-    const counts = fromEach(this.team, frame.labels.length);
+    const counts = fromEach(this.team, frame.ids.length);
     let total = 0;
     const boxes = counts.map((count) => boxFrom([count], [(total += count) - count]));
     const gather = (values: Values): Values =>
@@ -177,12 +177,12 @@ function mapValues<Field extends SpooledField<object>>(
 function byLabel(
   frame: SpooledParticles,
   gather: (values: Values) => Values,
-): Pick<SpooledParticles, "labels" | "positions" | "fields"> {
-  const labels = gather(inMemory(frame.labels));
-  const order = new Uint32Array(labels.length).map((_, at) => at).sort((a, b) => labels[a] - labels[b]);
+): Pick<SpooledParticles, "ids" | "positions" | "fields"> {
+  const ids = gather(inMemory(frame.ids));
+  const order = new Uint32Array(ids.length).map((_, at) => at).sort((a, b) => ids[a] - ids[b]);
   const sorted = (values: Values): Values => pick(gather(values), order);
   return {
-    labels: pick(labels, order) as Float64Array,
+    ids: pick(ids, order) as Float64Array,
     positions: frame.positions.map((along) => sorted(copyOf(along, Float64Array))) as Float64Array[],
     fields: mapValues(frame.fields, sorted),
   };

@@ -4,11 +4,8 @@ import type { SpooledParticles } from "../frames.js";
 import { Derived, type Series } from "../series.js";
 import { element, fieldData, points, scalar, VtkFile, type Outline, type VtkField } from "./vtk-file.js";
 
-export function writeVtp(
-  path: string,
-  { positions, labels, fields, spacing, time }: SpooledParticles,
-): Outline {
-  const count = labels.length;
+export function writeVtp(path: string, { positions, ids, fields, spacing, time }: SpooledParticles): Outline {
+  const count = ids.length;
   // ParaView shows a point only if a cell holds it. An offset is where a cell ends.
   const countingFrom = (first: number): Series<Int32Array> =>
     new Derived(Int32Array, count, (batch, start) => {
@@ -19,7 +16,7 @@ export function writeVtp(
   const file = new VtkFile();
   const sizes = ` NumberOfPoints="${count}" NumberOfVerts="${count}" NumberOfLines="0" NumberOfStrips="0" NumberOfPolys="0"`;
   const piece = element("Piece", sizes, [
-    ...file.attributes("PointData", [...fields, scalar(nameOfLabels(fields), labels)], count),
+    ...file.attributes("PointData", [...fields, scalar(nameOfIds(fields), ids)], count),
     ...file.section("Points", [points(positions)], count),
     ...file.section("Verts", vertices, count),
   ]);
@@ -29,7 +26,7 @@ export function writeVtp(
   });
 }
 
-function nameOfLabels(fields: VtkField[]): string {
+function nameOfIds(fields: VtkField[]): string {
   let name = "id";
   while (fields.some((field) => field.name === name)) name += "_";
   return name;

@@ -27,15 +27,15 @@ export function drawParticles(
   field: SpooledField<Field> | undefined,
   scales = new ScaleChooser(),
 ): Promise<Uint8Array> {
-  const { axes, labels } = frame;
-  // A plot needs heights, so there the labels stand in for a field.
+  const { axes, ids } = frame;
+  // A plot needs heights, so there the ids stand in for a field.
   const shown: SpooledField<Field> = field ?? {
     name: "id",
     unit: "",
     kind: "scalar",
-    components: [{ name: "", values: labels }],
+    components: [{ name: "", values: ids }],
   };
-  const values = shownValues(axes, shown, labels.length);
+  const values = shownValues(axes, shown, ids.length);
   const few = sampleOf(frame, shown);
   const figure = {
     frame,
@@ -139,22 +139,18 @@ export function paintBalls(
 }
 
 export function coloursOf(
-  { labels }: SpooledParticles,
+  { ids }: SpooledParticles,
   values?: Series,
   colouring?: Colouring,
 ): Series<Uint32Array> {
-  return new Derived(Uint32Array, labels.length, (colours, start, end) => {
+  return new Derived(Uint32Array, ids.length, (colours, start, end) => {
     const part = values?.subarray(start, end);
     for (let i = 0; i < colours.length; i++)
       colours[i] = part && colouring ? colouring.colourOf(part[i]) : PLAIN;
   });
 }
 
-function noteIfEmpty(
-  context: Context,
-  { left, top, width, height }: Box,
-  { labels }: SpooledParticles,
-): void {
-  if (labels.length > 0) return;
+function noteIfEmpty(context: Context, { left, top, width, height }: Box, { ids }: SpooledParticles): void {
+  if (ids.length > 0) return;
   drawText(context, "no particles", left + width / 2, top + height / 2, { colour: "#555", maxWidth: width });
 }
