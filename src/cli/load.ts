@@ -1,7 +1,7 @@
 // From a path and `--set` options to a compiled program, or to errors that are ready to print.
 import { existsSync } from "node:fs";
 import { compile, type PassName } from "../compiler/compile.js";
-import { errorAt, suggest, type Diagnostic, type SourceFile } from "../compiler/diagnostic.js";
+import { suggest, type Diagnostic, type SourceFile } from "../compiler/diagnostic.js";
 import type { Program } from "../compiler/ir/program.js";
 import { LIMITS } from "../compiler/limits.js";
 import { renderDiagnostic, renderLabels } from "../compiler/render-diagnostic.js";
@@ -27,10 +27,6 @@ export class Refused extends Error {
   ) {
     super(reports.join("\n\n"));
   }
-}
-
-export function refuseTree({ grid }: Program, title: string, hint: string): void {
-  if (grid?.tree) throw new Refused("usage", [renderDiagnostic(errorAt(title, grid.span, hint))]);
 }
 
 export interface ParamSummary {

@@ -1,12 +1,14 @@
 // Compiles a model, or finds it in the cache, and loads its host program.
 import { dirname, join, relative, resolve, sep } from "node:path";
+import { errorAt } from "../compiler/diagnostic.js";
 import { printC } from "../compiler/emit/c/index.js";
 import { kernelSetOf, printKernels } from "../compiler/emit/kernels.js";
+import { renderDiagnostic } from "../compiler/render-diagnostic.js";
 import type { BackendName } from "../runtime/backend.js";
 import { openBackend } from "../runtime/backends.js";
 import { digest, findCached, keepCached, type Runnable } from "./cache.js";
 import { BUILD, ROOT } from "./installation.js";
-import { compileModel, openModel, refuseTree, summariseParams, type ModelFlags } from "./load.js";
+import { compileModel, openModel, Refused, summariseParams, type ModelFlags } from "./load.js";
 import { DiskSources } from "./sources.js";
 
 /** With less C than this, building early does not repay opening the back end twice. */
@@ -23,8 +25,12 @@ export async function prepareModel(
   if (cached) return cached;
 
   const { program, warnings } = compileModel(main, sources, flags);
-  if (flags.team)
-    refuseTree(program, "a quadtree cannot run under MPI", "run it in one process, or remove `refinements`");
+  if (flags.team && program.grid?.tree) {
+    const hint = "run it in one process, or remove `refinements`";
+    throw new Refused("usage", [
+      renderDiagnostic(errorAt("a quadtree cannot run under MPI", program.grid.span, hint)),
+    ]);
+  }
   const set = kernelSetOf(program, { split: Boolean(flags.team) });
   const c = printC(set);
   if (c.length > LONG_SOURCE && (backend === "native" || backend === "auto")) {

@@ -57,6 +57,8 @@ export interface View {
   arrows: string | undefined;
   /** The sets to show beside the field. */
   sets: string[];
+  /** Whether a quadtree's leaves are outlined. */
+  mesh: boolean;
   /** In 3D: the axis that a slice cuts, or the whole box. */
   slice: number | "box";
   /** The node at which each axis is cut. */

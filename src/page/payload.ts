@@ -46,6 +46,7 @@ export interface Contents {
   outputBlocks: { site: Site; reports: string[]; within: Site[] }[];
   /** For a mapped grid: the body of a function of `params`, `MATH`, `hash` and `lookUp`, which returns a point. */
   map?: string;
+  adapts?: boolean;
 }
 
 export type Entry = StoredEntry | SavedEntry | SetEntry;

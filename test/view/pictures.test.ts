@@ -115,6 +115,18 @@ test("elements on a mapped, periodic grid", async () => {
   ]);
 });
 
+test("a quadtree shows what it saves on its present leaves, and their outlines", async () => {
+  const viewer = await show(`
+    grid { x: 0 .. 4, y: 0 .. 4, cells: 4, refinements: 2 }
+    for pass in 1 .. 2 { adapt(split: x < 2) }
+    field T = 1 + x + 2 * y
+    save T
+  `);
+  await expectField(viewer, {}, "T", (x, y) => 1 + x + 2 * y);
+  expect((await viewer.probe(0.35, 0.4)).position[0] % 0.25).toBeCloseTo(0.125, 6);
+  expect(await viewer.page.locator("#mesh").isVisible()).toBe(true);
+});
+
 test("a shell is a map, with no slices", async () => {
   const viewer = await show(`
     use coordinates

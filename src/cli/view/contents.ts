@@ -12,16 +12,16 @@ import { storedEntries } from "./stored-entries.js";
 
 export function listContents(program: Program): Contents {
   const statements = allStatements(program.body);
-  // Only a `save` turns what is stored on a curved grid into its true shape.
-  const isCurved = Boolean(program.grid?.curved);
-  const stored = isCurved ? [] : storedEntries(program);
+  // Only a `save` turns what is stored on a curved grid or a quadtree into its true shape.
+  const needsSaves = Boolean(program.grid?.curved ?? program.grid?.tree);
+  const stored = needsSaves ? [] : storedEntries(program);
   const savedBy = (block: Statement[]): Entry[] =>
     allStatements(block).flatMap((each) => entriesSavedBy(each, stored));
   const saved = savedBy(program.body);
   const loops = statements.filter(({ kind }) => kind === "evolve");
   // What is saved only at the end would leave the page empty until then.
   const early = [...savedBy(loops), ...saved.filter(({ source }) => source === "field")];
-  const entries = [...early, ...stored, ...(isCurved ? [] : setsOf(statements)), ...saved];
+  const entries = [...early, ...stored, ...(needsSaves ? [] : setsOf(statements)), ...saved];
 
   const blocks = statements
     .filter(({ kind }) => kind === "every")
@@ -38,6 +38,7 @@ export function listContents(program: Program): Contents {
         ({ site, block }) => changesNothing(site) && savedBy(block).some(({ source }) => source === "save"),
       )
       .map(({ site, block }) => ({ site, reports: reportsIn(block), within: sitesIn(block) })),
+    adapts: Boolean(program.grid?.tree),
     map: program.grid?.map && printMap(program.grid),
   };
 }

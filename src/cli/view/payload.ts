@@ -8,14 +8,7 @@ import { allStatements, paramsBehind, type Program } from "../../compiler/ir/pro
 import type { Settings } from "../../compiler/settings.js";
 import type { Payload } from "../../page/payload.js";
 import { axesOf } from "../commands/check.js";
-import {
-  compileModel,
-  openModel,
-  refuseTree,
-  resolveSettings,
-  summariseParams,
-  type ModelFlags,
-} from "../load.js";
+import { compileModel, openModel, resolveSettings, summariseParams, type ModelFlags } from "../load.js";
 import type { DiskSources } from "../sources.js";
 import { listContents } from "./contents.js";
 
@@ -30,7 +23,6 @@ export function makePayload(
   const settled = { ...flags, set: new Map([...flags.set, ...fromPage]) };
   const { program, warnings } = compileModel(main, sources, settled);
   axesOf(program);
-  refuseTree(program, "the viewer cannot show a quadtree", "`geoc run` draws its fields and its mesh");
   anchorPaths(
     program,
     [...fromPage.keys()].filter((name) => !flags.set.has(name)),

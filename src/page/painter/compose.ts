@@ -13,6 +13,7 @@ import { setKey } from "../names.js";
 import { chosenScale } from "./chosen-scale.js";
 import { inCells } from "./in-cells.js";
 import { onGrid } from "./on-grid.js";
+import { onLeaves } from "./on-leaves.js";
 import { onParticles, paintOver } from "./on-particles.js";
 import type { Flat, Line, Subject } from "./subject.js";
 
@@ -115,7 +116,7 @@ function subjectOf(
 ): Subject {
   if ("ids" in layer) return onParticles(layer, field, sets, view, scales);
   return "order" in layer
-    ? inCells(layer, field!, view, scales)
+    ? (layer.adaptive ? onLeaves : inCells)(layer, field!, view, scales)
     : onGrid(layer.axes, field as FrameField, view, scales);
 }
 

@@ -1,4 +1,4 @@
-// The choice of field, component, arrows, particles, scale and slice. Choices outlive a reload where they can.
+// The choice of field, component, arrows, particles, mesh, scale and slice. Choices outlive a reload where they can.
 import { isGlobe } from "../../runtime/output/picture/globe.js";
 import type { View } from "../messages.js";
 import { setKey } from "../names.js";
@@ -16,6 +16,7 @@ export class ViewControls {
   private readonly component = byId<HTMLSelectElement>("component");
   private readonly arrows = byId<HTMLSelectElement>("arrows");
   private readonly particles = byId<HTMLInputElement>("particles");
+  private readonly mesh = byId<HTMLInputElement>("mesh");
   private readonly scale = byId<HTMLSelectElement>("scale");
   private readonly limits = ["min", "max"].map((id) => byId<HTMLInputElement>(id));
   private readonly slice = byId<HTMLSelectElement>("slice");
@@ -47,6 +48,7 @@ export class ViewControls {
       component: this.component.value,
       arrows: (offered && this.arrows.value) || undefined,
       sets: this.particles.checked ? this.otherSets : [],
+      mesh: this.mesh.checked,
       slice: this.slice.value === "box" ? "box" : Number(this.slice.value),
       cuts: this.cuts.map((cut) => cut.valueAsNumber),
       ...{ scale: this.scale.value as View["scale"], min, max },
@@ -135,6 +137,7 @@ export class ViewControls {
       dimension > 1 && (inBox ? entry?.kind === "vector" && !entry.set : this.arrows.length > 1),
     );
     show(this.particles, this.otherSets.length > 0);
+    show(this.mesh, Boolean(this.contents.adapts) && !entry?.set);
     show(this.scale.parentElement!, entry?.source !== "set");
     byId("slicing").hidden = dimension < 3 || this.showsMap;
     const crossesPlanes =

@@ -5,7 +5,7 @@ import { drawPointArrows } from "./arrows.js";
 import { encodePng, type Box, type Context } from "./canvas.js";
 import { paintSheet, type Samples } from "./cells.js";
 import { drawMap, TRUE_TO_SCALE } from "./map.js";
-import { pointTable, quantityName, type Field } from "./plane.js";
+import { pointTable, quantityName, type Field, type Table } from "./plane.js";
 import type { ScaleChooser } from "./value-scale.js";
 
 export function drawLeaves(
@@ -14,21 +14,12 @@ export function drawLeaves(
   scales: ScaleChooser,
   showsMesh: boolean,
 ): Promise<Uint8Array> {
-  const { axes, positions } = frame;
-  const table = pointTable(axes, field, positions[0].length);
-  const { values } = table;
-  const patches = Array.from({ length: values.length / 4 }, (_, leaf): Samples["patches"][number] => ({
-    start: 4 * leaf,
-    columns: 2,
-    rows: 2,
-    perCell: [2, 2],
-  }));
-  const samples = { axes, positions, field, values, patches };
+  const { samples, table } = sampleLeaves(frame, field);
   const scale = scales.choose(field, [table]);
   const figure = {
     frame,
     name: field.name,
-    quantity: { name: quantityName(axes, field), unit: field.unit },
+    quantity: { name: quantityName(frame.axes, field), unit: field.unit },
     scale,
   };
   return encodePng(
@@ -40,7 +31,26 @@ export function drawLeaves(
   );
 }
 
-function outline(context: Context, box: Box, { axes: [across, up], positions: [xs, ys] }: CellFrame): void {
+export function sampleLeaves(
+  { axes, positions }: CellFrame,
+  field: Field,
+): { samples: Samples; table: Table } {
+  const table = pointTable(axes, field, positions[0].length);
+  const { values } = table;
+  const patches = Array.from({ length: values.length / 4 }, (_, leaf): Samples["patches"][number] => ({
+    start: 4 * leaf,
+    columns: 2,
+    rows: 2,
+    perCell: [2, 2],
+  }));
+  return { samples: { axes, positions, field, values, patches }, table };
+}
+
+export function outline(
+  context: Context,
+  box: Box,
+  { axes: [across, up], positions: [xs, ys] }: CellFrame,
+): void {
   const x = (at: number): number =>
     box.left + Math.round(((xs[at] - across.min) / (across.max - across.min)) * box.width);
   const y = (at: number): number =>
