@@ -8,7 +8,7 @@
 
 # Distance from the axis, the angle around it, and the height along it.
 let cylindrical = {
-  scales: fn(r, phi, z) = [1, _off_axis(r), 1],
+  scales: fn(r, phi, z) = [1, _turning(phi, _off_axis(r)), 1],
   position: fn(r, phi, z) = (r * cos(phi), r * sin(phi), z),
   locate: fn(p, near) = [norm((p.x, p.y)), _around(p, near[1]), p.z],
 }
@@ -22,14 +22,14 @@ let axisymmetric = {
 
 # A slice across the axis of a cylinder, in plane strain. Up is outwards.
 let polar = {
-  scales: fn(phi, r) = [_off_centre(r), 1],
+  scales: fn(phi, r) = [_turning(phi, _off_centre(r)), 1],
   position: fn(phi, r) = r * (cos(phi), sin(phi)),
   locate: fn(p, near) = [_around(p, near[0]), norm(p)],
 }
 
 # A patch of a sphere. Its axes point east, north and up.
 let spherical = {
-  scales: fn(lon, lat, r) = [_off_centre(r) * cos(_off_poles(lat)), r, 1],
+  scales: fn(lon, lat, r) = [_turning(lon, _off_centre(r)) * cos(_off_poles(lat)), r, 1],
   position: fn(lon, lat, r) = r * (cos(lat) * cos(lon), cos(lat) * sin(lon), sin(lat)),
   locate: fn(p, near) = [_around(p, near[0]), _latitude(p), norm(p)],
 }
@@ -37,7 +37,7 @@ let spherical = {
 # The equator of a sphere, whose areas grow as the square of the radius (Tackley 2008, Phys. Earth Planet. Inter. 171,
 # 7). Integrals are over the whole shell.
 let spherical_annulus = {
-  scales: fn(lon, r) = [_off_centre(r), 1, 2 * r],
+  scales: fn(lon, r) = [_turning(lon, _off_centre(r)), 1, 2 * r],
   position: polar.position,
   locate: polar.locate,
 }
@@ -70,9 +70,15 @@ fn _off_centre(r) {
   r
 }
 
+fn _turning(angle, scale) {
+  assert abs(angle) <= 4 * pi, "this grid winds more than twice round its axis",
+    "a bare angle is in radians; for degrees, write `0 .. 90 [deg]`"
+  scale
+}
+
 fn _off_poles(lat) {
   assert abs(lat) < pi / 2 - 1e-9, "this grid reaches a pole, where its cells would have no width",
-    "keep `lat` short of 90 [deg] on both sides; for a whole shell, take `coordinates.yin_yang`"
+    "keep `lat` short of 90 [deg] on both sides (a bare angle is in radians); for a whole shell, take `coordinates.yin_yang`"
   lat
 }
 

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
+import { asCells } from "../../src/runtime/output/picture/flatten.js";
 import { mapOf } from "../../src/runtime/output/picture/globe.js";
 import { rankSpaces, runOn } from "../mpi/ranks.js";
-import { startModel } from "../support/model.js";
+import { runModel, startModel } from "../support/model.js";
 import { readVtp, readVtu } from "../support/vtk.js";
 
 const space = rankSpaces();
@@ -54,6 +55,16 @@ test("a shell is saved as a globe, with Cartesian vectors, from one rank or two"
   const { points, arrays } = readVtp(folder.path("on-1/globe_dust_0000.vtp"));
   expect(arrays.height.values.length).toBeGreaterThan(100);
   arrays.height.values.forEach((z, index) => expect(points[3 * index + 2]).toBeCloseTo(z, 1));
+});
+
+test.each([
+  ["axisymmetric", "r: 1 [km] .. 2 [km], z: 0 .. 1 [km]", ["r", "z"]],
+  ["polar", "phi: 0 .. 1, r: 1 .. 2", ["x", "y"]],
+])("%s: the picture names the axes that it is drawn along", async (system, axes, names) => {
+  const frames = [];
+  const text = `use coordinates\ngrid { ${axes}, cells: 4, curved: coordinates.${system} }\nfield T\nsave T`;
+  await runModel(text, { observer: { save: (frame) => void frames.push(frame) } });
+  expect(asCells(frames[0]).axes.map(({ name }) => name)).toEqual(names);
 });
 
 test("the map of a shell has each value at its longitude and latitude, and vectors by the compass", async () => {

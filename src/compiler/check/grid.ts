@@ -66,6 +66,15 @@ function layOut(
       fail("`stretched` belongs to an axis", name.span, "write `x: 0 .. 1 stretched fn(s) = s^2`");
     given.set(name.text, { ...evaluated(context, value), periodic, stretch });
   }
+  // Counts of cells, sides and `up` all go by the system's order, which a reader would take to be the one written.
+  const written = [...given.keys()].filter((name) => system?.names.includes(name));
+  const ordered = axisNames.filter((name) => written.includes(name));
+  if (String(written) !== String(ordered))
+    fail(
+      "these axes are out of order",
+      span,
+      `write ${ordered.map((name) => `\`${name}\``).join(", then ")}, and count \`cells\` in that order`,
+    );
   for (const name of system?.names.filter(system.entry) ?? []) given.set(name, system!.entry(name)!);
   const names =
     system?.names ??
