@@ -11,7 +11,10 @@ const SYSTEMS = {
   spherical_axisymmetric: 32,
   yin_yang: 16,
 };
-/** Where two walls meet, the pressure of a staggered grid loses some of its order, in a box too. */
+/**
+ * A mirrored ghost value moves a wall's tangential velocity by h²/8 of its second derivative. That jumps at a corner, where
+ * the pressure answers with h²/distance, in a box too. Its rms error over the whole grid then falls as h² √(log 1/h).
+ */
 const WITHOUT_CORNERS = ["polar", "spherical_annulus", "yin_yang"];
 
 async function orders(): Promise<Row[]> {
@@ -19,9 +22,9 @@ async function orders(): Promise<Row[]> {
   for (const [system, n] of Object.entries(SYSTEMS)) {
     const run = (cells: number) => geoc("verify/models/curved_flow.geo", { set: { system, n: cells } });
     const [coarse, fine] = [await run(n), await run(2 * n)];
-    for (const field of WITHOUT_CORNERS.includes(system) ? ["V", "P", "T"] : ["V", "T"]) {
+    for (const field of WITHOUT_CORNERS.includes(system) ? ["V", "P", "T"] : ["V", "P_middle", "T"]) {
       rows.push({
-        quantity: `\`${system}\`: order of ${field}`,
+        quantity: `\`${system}\`: order of ${field.replace("_middle", ", away from corners")}`,
         reference: 1.9,
         source: "A manufactured solution",
         result: Number(

@@ -71,3 +71,9 @@ solve T with multigrid.auto { div(grad(T)) + exact.source = 0 }
 
 fn rms(error) = sqrt(mean(dot(error, error)))
 report V_error = rms(V - exact.V), P_error = rms(P - exact.P - mean(P - exact.P)), T_error = rms(T - exact.T)
+
+# In a corner the pressure is of first order, as it is in a box, so its error is also taken over the middle of the grid.
+let middle = max(abs((index[a] + 0.5) / grid.cells[a] - 0.5) for a in axes) < 0.25
+if grid.patches == 1 {
+  report P_middle_error = sqrt(mean((P - exact.P - mean(P - exact.P, middle))^2, middle))
+}
