@@ -242,6 +242,8 @@ proc _bicgstab(problem, preconditioner) {
   var left = first
   var turn = { rho: 1, alpha: 0 }
   var half = 0
+  # On patches a step refills halos twice, and so costs far more than a check.
+  if grid.patches > 1 { problem.pace.batch = min(problem.pace.batch, 2) }
   proc raise(list) {
     q = solver.apply(problem, source)
     _balance(problem, q)

@@ -184,9 +184,17 @@ proc walk(cycle, relax, find_defect, descend, ascend) {
   let descents = if cycle == "V" then 1 else if cycle == "W" then 2^(depth - 1)
     else if cycle == "F" then depth else depth + 1
   var level = 0
+  # The coarsest patches are twice as many cells across as the coarsest box, so smoothing takes four times as long.
+  proc smooth(is_rising) {
+    if grid.patches == 1 {
+      relax(level, is_rising)
+    } else {
+      for round in 1 .. (if grid.levels == 1 then 4 else 1) { relax(level, is_rising) }
+    }
+  }
   for descent in 1 .. max(1, descents) {
     while true {
-      on level level { if cycle != "full" or descent > 1 or level == depth { relax(level, false) } }
+      on level level { if cycle != "full" or descent > 1 or grid.levels == 1 { smooth(false) } }
       if level == depth { break }
       on level level { find_defect() }
       level += 1
@@ -195,7 +203,7 @@ proc walk(cycle, relax, find_defect, descend, ascend) {
     var rise = if cycle == "V" then depth else if cycle == "W" then 1 else descent
     while cycle == "W" and mod(descent, 2^rise) == 0 { rise += 1 }
     while true {
-      on level level { relax(level, true) }
+      on level level { smooth(true) }
       if level <= max(0, depth - rise) { break }
       level -= 1
       on level level { ascend() }

@@ -110,14 +110,13 @@ proc refine(system, setup, linear, tol, max_iterations, null_space = [], widen =
   let expect_progress = _failure_guard(state, straight, tol, max_iterations)
 
   while true {
-    if straight {
-      residual = residual_at(precise + d)
-    } else {
+    if not straight {
       let merit = _size(setup.scale * residual, weight, state.height)
       _search_line(residual, fn(fraction) = residual_at(precise + fraction * d), merit, state, growth)
     }
     precise += state.fraction * d
     u = precise
+    if straight { residual = residual_at(precise) }
 
     if state.passes == 0 or not straight {
       setup.refresh(state)

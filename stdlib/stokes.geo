@@ -274,7 +274,9 @@ proc _coupled_cycle(problem, cycle, sweeps) {
   }
   proc relax(level, is_rising) {
     for round in 1 .. (if grid.levels == 1 then 2 else 1) * (if level == 0 then 1 else coarse_sweeps) {
-      hold_halos(e, smooth)
+      hold_halos([e, dp], smooth)
+      # The halos of patches do not move while they are held, and so must find no change of pressure there.
+      if grid.patches > 1 { dp = 0 }
     }
   }
   proc find_defect() { defect = scaled(residual * levels.volume()) }

@@ -22,6 +22,7 @@ import { collectTerms } from "./plan/collect-terms.js";
 import { dropUnusedBuffers } from "./plan/drop-buffers.js";
 import { fuse } from "./plan/fuse.js";
 import { gatherFactors } from "./plan/gather-factors.js";
+import { gatherScales } from "./plan/gather-scales.js";
 import { makeKernels } from "./plan/make-kernels.js";
 import { placeVariables } from "./plan/place-variables.js";
 import { shareBuffers } from "./plan/share-buffers.js";
@@ -52,6 +53,7 @@ const PASSES = {
   factors: gatherFactors,
   terms: collectTerms,
   invariants: storeInvariants,
+  scales: gatherScales,
   kernels: makeKernels,
   sharing: shareBuffers,
 } satisfies Record<string, (program: Program, diagnostics: Diagnostic[]) => Program>;
@@ -63,7 +65,7 @@ export interface CompileOptions {
   precision?: Precision;
   settings?: Settings;
   stopAfter?: PassName;
-  /** Passes to leave out. Only `batches`, `fuse`, `temporaries`, `factors`, `terms`, `invariants` and `sharing` can be spared. */
+  /** Passes to leave out. Only `batches`, `fuse`, `temporaries`, `factors`, `terms`, `invariants`, `scales` and `sharing` can be spared. */
   skip?: PassName[];
 }
 

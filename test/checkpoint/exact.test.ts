@@ -132,6 +132,15 @@ test("a solver's history, in this build and in one with other passes", async () 
   expect(await resume(kept[3], { isSameBuild: false, skip: ["sharing", "invariants"] })).toEqual(unbroken);
 });
 
+test("a shell's volume and seam, in another build", async () => {
+  const text = `use coordinates
+grid { r: 1 .. 2, cells: (12, 4, 2), curved: coordinates.yin_yang }
+field u = x^2
+evolve to 4 by 1 { u += mean(u) + grad(u).x }`;
+  const { unbroken, kept, resume } = await withCheckpoints(text, { backend: "js" });
+  expect(await resume(kept[1], { isSameBuild: false })).toEqual(unbroken);
+});
+
 test("a box that has moved, with its stretched widths", async () => {
   const text = `grid { x: 0 .. 1 [km] stretched fn(s) = s + s^2, cells: 8 }
 field u = x

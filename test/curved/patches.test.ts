@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { largest } from "../numerics/measure.js";
 import { BACKENDS, compileText, runModel, startModel } from "../support/model.js";
 
 const SHELL = `use coordinates
@@ -129,6 +130,9 @@ test("a field that the host writes between steps reaches the other patch", async
   model.dispose();
 });
 
+const refilled = (block) =>
+  block.flatMap(({ stores = [] }) => stores.flatMap(({ buffer, label }) => (buffer.pooled ? [label] : [])));
+
 test("a halo is refilled only when it is stale, and a coefficient's ahead of the loop", () => {
   const { program } = compileText(
     `${SHELL}
@@ -138,10 +142,42 @@ test("a halo is refilled only when it is stale, and a coefficient's ahead of the
     for pass in 1 .. 5 { T += 1e-3 * div(k * grad(T)); report flux = max(norm(k * grad(T))) }`,
     { stopAfter: "halos" },
   );
-  const refilled = (block) =>
-    block.flatMap(({ stores = [] }) => stores.flatMap(({ buffer, label }) => (buffer.pooled ? [label] : [])));
   expect(refilled(program.body).sort()).toEqual(["T", "k"]);
   expect(refilled(program.body.findLast(({ kind }) => kind === "loop").blocks[0])).toEqual(["T"]);
+});
+
+test("zero needs no refill, and smoothing on a level needs one for each turn", () => {
+  const { program } = compileText(
+    `${SHELL}
+    field T
+    boundary T { all: T = 0 }
+    on level 1 {
+      T = 0
+      for pass in 1 .. 5 { T += 1e-3 * (div(grad(T)) + 1) }
+    }`,
+    { stopAfter: "halos" },
+  );
+  const [level] = program.body.findLast(({ kind }) => kind === "level").blocks;
+  expect(refilled(level)).toEqual([]);
+  expect(refilled(level.find(({ kind }) => kind === "loop").blocks[0])).toEqual(["T"]);
+});
+
+test("gathered scale factors, batched rows and idle vectors change nothing but rounding", async () => {
+  // Rows outnumber the lanes of any vector, and some vectors lie wholly within a patch.
+  const model = `${SHELL}
+    use stokes
+    field eta = exp(x)
+    field V: vector at faces = coordinates.from_cartesian((sin(y), z^2, x * y))
+    boundary V { all: stokes.free_slip(V) }
+    proc smooth() { V += 1e-4 * div(eta * sym(grad(V))) where colour(2) == 0 }
+    for pass in 1 .. 3 { hold_halos(V, smooth) }`;
+  const options = { set: { n: 15 }, read: ["V.x", "V.y", "V.z"] };
+  const plain = await runModel(model, { ...options, skip: ["scales"] });
+  const fast = await runModel(model, { ...options, backend: "native" });
+  for (const name of options.read) {
+    const gaps = plain.fields[name].values.map((value, at) => value - fast.fields[name].values[at]);
+    expect(largest(gaps), name).toBeLessThan(1e-5);
+  }
 });
 
 test("a free shell flows as the analytic solution does, with no net rotation", async () => {

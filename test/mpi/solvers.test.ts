@@ -26,6 +26,20 @@ test.each<[string, Ranks[], string[]]>([
   }
 });
 
+test("convection in a shell matches one process, and resumes on other ranks", async () => {
+  const [folder, model] = [space(), `${ROOT}/examples/shell_convection.geo`];
+  const run = (ranks: Ranks, out: string, ...words: string[]) =>
+    runOn(folder, ranks, model, "--backend", "js", "--out", out, ...settings("n=4", "contrast=20"), ...words);
+  const further = ["--resume", ...settings("t_end=0.1")];
+  for (const ranks of [1, 2]) await run(ranks, `from-${ranks}`, ...settings("t_end=0.08"));
+  const [one, two] = [await run(1, "from-2", ...further), await run(2, "from-1", ...further)];
+  expect(two.stderr).toContain("resuming at step");
+  // Its Stokes solver stops at 1e-3.
+  expect(one.reports.v_rms).toBeGreaterThan(0);
+  for (const key in one.reports)
+    expect(misfit([two.reports[key]], [one.reports[key]]), key).toBeLessThan(1e-3);
+});
+
 /** Its levels are shared by all the ranks, then by fewer, and then repeated on each. */
 const POISSON = `use multigrid
 param nx = 520

@@ -105,8 +105,11 @@ type Discrete =
   | { op: "index"; axis: number; offset: number }
   /** True where the index is below `position`. */
   | { op: "before"; axis: number; position: number }
-  /** Arguments: the term, and the condition that selects points of the box. A quadtree's box does not show its `location`. */
-  | { op: "fold"; fold: "sum" | "max"; box: Box; points?: PointSet; location?: Location }
+  /**
+   * Arguments: the term, and the condition that selects points of the box. A quadtree's box does not show its `location`.
+   * One that `isFixed` measures a grid that never changes.
+   */
+  | { op: "fold"; fold: "sum" | "max"; box: Box; points?: PointSet; location?: Location; isFixed?: boolean }
   /** A lowered `gather`, whose first argument is a stencil. */
   | { op: "atNode"; location: Location; level: number }
   /** A lowered `reduceLayers`, read `offset` layers along. Its argument is a stencil for every point of the location. */

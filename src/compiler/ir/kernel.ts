@@ -27,6 +27,8 @@ export interface Kernel {
    */
   points?: number;
   scatters?: KernelScatter[];
+  /** On overlapping patches, no point that counts reads past the end of a periodic axis, so a read need not wrap. */
+  isOnPatches?: boolean;
   /** A slot. While that holds zero, the kernel changes no buffer, sets nothing and finds no fault; its folds may be anything. */
   gate?: number;
   /**

@@ -2,59 +2,24 @@
 import type { Span } from "../diagnostic.js";
 import { and, rewriter, select, type Rewriter } from "../ir/build.js";
 import type { Curvature } from "../ir/curved.js";
-import { node } from "../ir/expr.js";
+import { ZERO } from "../ir/expr.js";
 import { N, wholeBox, type Box } from "../ir/grid.js";
 import { insideBox, readFromElsewhere } from "../ir/kernel.js";
-import { LATERAL } from "../ir/patches.js";
 import { allStatements, expressionsOf, mapExpressions, periodicAxes } from "../ir/program.js";
 import type { Buffer, Program, Statement, StatementOf } from "../ir/program.js";
+import { Freshness, groupOf, ringsFor, type Interpolation, type Rings } from "./freshness.js";
 import { onEveryLevel } from "./geometry.js";
 import { haloReadsOf, hasHalo, isOnOneKindOfFace, type HaloRead } from "./halo-reads.js";
-import { Refiller } from "./refill.js";
+import { here, Refiller } from "./refill.js";
 
 export function refillHalos(program: Program): Program {
   const curved = program.grid?.curved;
   return curved?.patches ? new HaloKeeper(program, curved).keep() : program;
 }
 
-/** The components that turn into each other are refilled together. */
-function groupOf(buffer: Buffer): Buffer[] {
-  const kindOf = ({ part }: Buffer): string =>
-    String(part!.indices.filter((axis) => LATERAL.includes(axis)).length);
-  return buffer.part?.family.filter((other) => kindOf(other) === kindOf(buffer)) ?? [buffer];
-}
-
-/** Rings of halo, by the first buffer of each group. */
-type Rings = Map<Buffer, number>;
-
-/** The rings that are fresh by linear interpolation or better, and by quadratic. A group that is not listed is all fresh. */
-class Freshness {
-  constructor(readonly groups = new Map<Buffer, [linear: number, quadratic: number]>()) {}
-
-  of(group: Buffer): [number, number] {
-    return this.groups.get(group) ?? [Infinity, Infinity];
-  }
-
-  copy(): Freshness {
-    return new Freshness(new Map(this.groups));
-  }
-
-  /** Keeps what also holds on another path. */
-  meet(other: Freshness): void {
-    for (const [group, [linear, quadratic]] of other.groups) {
-      const own = this.of(group);
-      this.groups.set(group, [Math.min(own[0], linear), Math.min(own[1], quadratic)]);
-    }
-  }
-
-  spoil(buffers: Buffer[]): void {
-    for (const buffer of buffers.filter(hasHalo)) this.groups.set(groupOf(buffer)[0], [0, 0]);
-  }
-}
-
 interface Setting {
   /** Levels serve to precondition, so linear interpolation will do there. */
-  isOnLevel: boolean;
+  interpolation: Interpolation;
   held: Buffer[];
   breaks: Freshness[];
   /** Only the freshness at the end is wanted. */
@@ -88,7 +53,7 @@ class HaloKeeper {
 
   keep(): Program {
     const { program, exposed } = this;
-    const setting = { isOnLevel: false, held: [], breaks: [], isTrial: false };
+    const setting: Setting = { interpolation: "quadratic", held: [], breaks: [], isTrial: false };
     const body = this.block(program.body, new Freshness(), setting);
 
     const state = new Freshness();
@@ -121,7 +86,9 @@ class HaloKeeper {
       case "sweep": {
         const ahead = freshen(this.readsIn([each]));
         state.spoil(writtenBy([each]));
-        return setting.isTrial ? [] : [...ahead, this.guarded(each, setting.held)];
+        const cleared = clearedBy(each, setting.held);
+        for (const buffer of cleared) state.note(buffer, Infinity, "quadratic");
+        return setting.isTrial ? [] : [...ahead, this.guarded(each, setting.held, cleared)];
       }
       case "hold": {
         const held = each.buffers.flatMap(groupOf);
@@ -154,16 +121,14 @@ class HaloKeeper {
   }
 
   private level(each: Statement, state: Freshness, setting: Setting): Statement[] {
-    const within = { ...setting, isOnLevel: true, held: [] };
+    const within: Setting = { ...setting, interpolation: "linear", held: [] };
     const ahead = this.freshen(this.levelled, state, within, each.site);
     const inner = new Freshness();
-    for (const [group, rings] of this.levelled) inner.groups.set(group, [rings, 0]);
+    for (const [group, rings] of this.levelled) inner.note(group, rings, "linear");
     const block = this.block(each.blocks[0], inner, within);
     block.push(...this.freshen(this.levelled, inner, within, each.site));
-    for (const buffer of writtenBy([each]).filter(hasHalo)) {
-      const [group] = groupOf(buffer);
-      state.groups.set(group, [this.levelled.get(group) ?? 0, 0]);
-    }
+    for (const buffer of writtenBy([each]).filter(hasHalo))
+      state.note(buffer, this.levelled.get(groupOf(buffer)[0]) ?? 0, "linear");
     return [...ahead, { ...each, blocks: [block] }];
   }
 
@@ -176,72 +141,89 @@ class HaloKeeper {
       return made;
     });
     const turn = each.blocks.at(-1)!;
+    const inherited = this.inheritedBy(turn);
+    // A level must leave these fresh anyway, so to refill them as each turn ends saves one refill.
+    const isOnLevel = setting.interpolation === "linear";
+    const closing: Rings = new Map([...inherited].filter(([group]) => isOnLevel && this.levelled.has(group)));
+    const takeTurn = (from: Freshness, within: Setting): Statement[] => [
+      ...this.block(turn, from, within),
+      ...this.freshen(closing, from, within, each.site),
+    ];
     const left = new Freshness();
-    this.block(turn, left, { ...setting, breaks: [], isTrial: true });
+    takeTurn(left, { ...setting, breaks: [], isTrial: true });
     // A host program may write a field between two steps.
     if (each.kind === "evolve") left.spoil(this.exposed);
 
-    const lasting = (rings: Rings, quality: number): Rings =>
-      new Map([...rings].filter(([group, count]) => left.of(group)[quality] >= count));
+    const freshenLasting = (wanted: Rings, interpolation: Interpolation): Statement[] => {
+      const lasting = [...wanted].filter(([group, rings]) => left.ringsOf(group, interpolation) >= rings);
+      return this.freshen(new Map(lasting), state, { ...setting, interpolation }, each.site);
+    };
     const hasLevels = allStatements(turn).some(({ kind }) => kind === "level");
-    const reads = ringsFor(this.readsIn(withoutLevels(turn)).filter((read) => !read.isOnOtherLevel));
     const ahead = [
-      ...this.freshen(lasting(reads, Number(!setting.isOnLevel)), state, setting, each.site),
-      ...(hasLevels
-        ? this.freshen(lasting(this.levelled, 0), state, { ...setting, isOnLevel: true }, each.site)
-        : []),
+      ...freshenLasting(inherited, setting.interpolation),
+      ...(hasLevels ? freshenLasting(this.levelled, "linear") : []),
     ];
     state.meet(left);
     const breaks: Freshness[] = [];
-    const block = this.block(turn, state.copy(), { ...setting, breaks });
+    const block = takeTurn(state.copy(), { ...setting, breaks });
     for (const end of breaks) state.meet(end);
     return [...ahead, { ...each, blocks: [...opening, block] }];
   }
 
+  /** The halos that a turn reads before it has spoilt them. */
+  private inheritedBy(turn: Statement[]): Rings {
+    const spoilt = new Set<Buffer>();
+    const reads = withoutLevels(turn).flatMap((each) => {
+      const own = this.readsIn([each]).filter((read) => !read.isOnOtherLevel && !spoilt.has(read.buffer));
+      for (const buffer of writtenBy([each]).flatMap(groupOf)) spoilt.add(buffer);
+      return own;
+    });
+    return ringsFor(reads);
+  }
+
   private freshen(wanted: Rings, state: Freshness, setting: Setting, site: Span): Statement[] {
-    const { isOnLevel, held, isTrial } = setting;
+    const { interpolation, held, isTrial } = setting;
     // No refill is shallower than the levels need, so none undoes another.
     const stale = [...wanted]
-      .filter(([group, rings]) => !held.includes(group) && state.of(group)[Number(!isOnLevel)] < rings)
+      .filter(([group, rings]) => !held.includes(group) && state.ringsOf(group, interpolation) < rings)
       .map(([group, rings]): [Buffer, number] => [group, Math.max(rings, this.levelled.get(group) ?? 0)]);
-    for (const [group, rings] of stale) state.groups.set(group, [rings, isOnLevel ? 0 : rings]);
+    for (const [group, rings] of stale) state.note(group, rings, interpolation);
     if (isTrial) return [];
     const kindOf = ([group, rings]: [Buffer, number]): string => `${group.wide},${rings}`;
     return [...new Set(stale.map(kindOf))].flatMap((kind) => {
       const alike = stale.filter((entry) => kindOf(entry) === kind);
       const buffers = alike.flatMap(([group]) => groupOf(group));
-      return this.refiller.refill(buffers, alike[0][1], !isOnLevel, site);
+      return this.refiller.refill(buffers, alike[0][1], interpolation === "quadratic", site);
     });
   }
 
   /** What is stored in a halo does not count, and may be anything, unless the halo is held. */
-  private guarded(sweep: StatementOf<"sweep">, held: Buffer[]): Statement {
+  private guarded(sweep: StatementOf<"sweep">, held: Buffer[], cleared: Buffer[]): Statement {
     const { halo } = this.curved.patches!;
     const ownRows = (box: Box): Box => (box[1]?.[1] === N - 1 ? box.with(1, [halo, N - halo]) : box);
     const swapped = readFromElsewhere(expressionsOf(sweep));
     const folds = sweep.folds.map((fold) => ({ ...fold, box: ownRows(fold.box) }));
     const stores = sweep.stores.map((store) => {
       const { buffer, value, location } = store;
-      if (!hasHalo(buffer)) return store;
+      if (!hasHalo(buffer) || cleared.includes(buffer)) return store;
       // A buffer that trades places with a spare must be copied whole in a step that a batch skips.
       const box = swapped.has(buffer) ? store.box : ownRows(store.box);
       const isWhole = String(store.box) === String(wholeBox(buffer.location, periodicAxes(this.program)));
       const isOwned = this.refiller.isOwned(location);
       return held.includes(buffer)
-        ? { ...store, value: select(isOwned, value, node({ op: "load", buffer, offset: [0, 0, 0] })) }
+        ? { ...store, value: select(isOwned, value, here(buffer)) }
         : { ...store, box, isWhole, guard: and(insideBox(box), isOwned) };
     });
     return mapExpressions({ ...sweep, stores, folds }, this.expand);
   }
 }
 
-function ringsFor(reads: Pick<HaloRead, "buffer" | "rings">[]): Rings {
-  const rings: Rings = new Map();
-  for (const read of reads) {
-    const [group] = groupOf(read.buffer);
-    rings.set(group, Math.max(rings.get(group) ?? 0, read.rings));
-  }
-  return rings;
+/** Zero is the same in both patches, so it is stored in the halo too, which is then fresh. */
+function clearedBy({ stores }: StatementOf<"sweep">, held: Buffer[]): Buffer[] {
+  const zeroed = stores
+    .filter(({ buffer, value }) => value === ZERO && hasHalo(buffer) && !held.includes(buffer))
+    .map(({ buffer }) => buffer);
+  return zeroed.filter((buffer) => groupOf(buffer).every((other) => zeroed.includes(other)));
 }
 
 const writtenBy = (block: Statement[]): Buffer[] =>

@@ -36,7 +36,7 @@ export function lowerReduction(
 
   const across = periodic.map((_, axis) => axis).filter((axis) => axis !== side?.axis);
   const parts = addendsOf(value);
-  const total = (values: Expr[], places = parts.map(placeOf)): Expr => {
+  const total = (values: Expr[], places = parts.map(placeOf), isFixed?: true): Expr => {
     const box = hull(places.map((place) => place.ranges));
     const terms = values.map((part, index) => {
       const place = places[index];
@@ -48,14 +48,14 @@ export function lowerReduction(
         ZERO,
       );
     });
-    return node({ op: "fold", fold: "sum", box }, [build.sum(terms), TRUE]);
+    return node({ op: "fold", fold: "sum", box, ...(isFixed && { isFixed }) }, [build.sum(terms), TRUE]);
   };
   if (reduction === "sum") return total(parts);
   if (reduction === "integral") return build.mul(meanCellSize(discretiser, across), total(parts));
   if (region === TRUE && !discretiser.curved) return build.div(total(parts), cellCount(across));
   // The terms of an inner product share one volume, or it would not be symmetric.
   if (region === TRUE)
-    return build.div(total(parts), total([ONE], [placeOf(parts.length > 1 ? ONE : parts[0])]));
+    return build.div(total(parts), total([ONE], [placeOf(parts.length > 1 ? ONE : parts[0])], true));
   // Each addend has its own points, so its own share of the region.
   const only = (index: number, part: Expr): Expr[] =>
     parts.map((_, other) => (other === index ? part : ZERO));

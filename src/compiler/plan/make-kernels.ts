@@ -115,7 +115,7 @@ function fromSweep(program: Program, sweep: StatementOf<"sweep">): { kernel: Ker
       sets: [],
       swaps,
       uniformCount: 0,
-      ...(points && { points: points.id, scatters }),
+      ...(points ? { points: points.id, scatters } : { isOnPatches: Boolean(program.grid?.curved?.patches) }),
     },
     outputs: [
       ...sweep.stores.map(({ site, label, location }) => ({ site, name: label, location })),

@@ -3,7 +3,7 @@
 import { compare, constant, not, rewriter, variableOf } from "../ir/build.js";
 import { node, nodesOf, type Expr } from "../ir/expr.js";
 import type { FunctionName } from "../ir/functions.js";
-import { hull } from "../ir/grid.js";
+import { hull, type Box } from "../ir/grid.js";
 import {
   addBuffer,
   addVariable,
@@ -63,7 +63,7 @@ function hoistFrom(
 ): { ahead: Statement[]; loop: Statement } {
   if (allStatements([loop]).some(({ kind }) => kind === "adapt")) return { ahead: [], loop };
   const isFixed = invariance(loop);
-  const ahead: Statement[] = [];
+  const ahead: StatementOf<"sweep">[] = [];
   const filled = new Set<string>();
   // A branch may never be taken, and another level has other values, so only nested loops are entered.
   const rewrite = (each: Statement): Statement => {
@@ -73,7 +73,7 @@ function hoistFrom(
     const values = parts.filter((part) => !part.boolean && isFixed(part) && isCostly(part));
     if (!values.length || values.length > MOST_STORED) return each;
     const { site, wide } = each;
-    const box = hull([...each.stores, ...each.folds].map((output) => output.box));
+    const box = boxOf(each);
     const stores = values
       .map((value): Store => ({
         buffer: bufferFor(value, each),
@@ -85,16 +85,34 @@ function hoistFrom(
       }))
       .filter(({ buffer }) => !filled.has(`${buffer.id},${box}`));
     for (const { buffer } of stores) filled.add(`${buffer.id},${box}`);
-    if (stores.length) ahead.push(statement({ kind: "sweep", stores, folds: [], wide }, site));
-    const here = box.map(() => 0);
-    const read = (part: Expr): Expr => node({ op: "load", buffer: bufferFor(part, each), offset: here });
+    if (stores.length) ahead.push({ kind: "sweep", stores, folds: [], wide, site, values: [], blocks: [] });
     return mapExpressions(
       each,
-      rewriter((part) => (values.includes(part) ? read(part) : undefined)),
+      rewriter((part) => (values.includes(part) ? here(bufferFor(part, each), box) : undefined)),
     );
   };
-  return { loop: rewrite(loop), ahead };
+  // A branch can still read what is stored for the rest of the loop.
+  const reuse = (each: Statement): Statement => {
+    if (each.kind === "loop" || each.kind === "if")
+      return { ...each, blocks: each.blocks.map((block) => block.map(reuse)) };
+    if (each.kind !== "sweep" || each.points) return each;
+    const box = boxOf(each);
+    const stored = ahead.flatMap((sweep) => (sweep.wide === each.wide ? sweep.stores : []));
+    const read = rewriter((part) => {
+      const found = stored.find(
+        (store) => store.value === part && String(hull([store.box, box])) === String(store.box),
+      );
+      return found && here(found.buffer, box);
+    });
+    return mapExpressions(each, read);
+  };
+  const rewritten = rewrite(loop);
+  return { loop: ahead.length ? reuse(rewritten) : rewritten, ahead };
 }
+
+const boxOf = ({ stores, folds }: StatementOf<"sweep">): Box =>
+  hull([...stores, ...folds].map(({ box }) => box));
+const here = (buffer: Buffer, box: Box): Expr => node({ op: "load", buffer, offset: box.map(() => 0) });
 
 function invariance(loop: Statement): (expr: Expr) => boolean {
   const changed = new Set<object>(

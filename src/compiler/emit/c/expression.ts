@@ -26,13 +26,22 @@ export class ExpressionPrinter {
   define(nodes: Expr[], level: Level, wraps = false): string[] {
     return nodes
       .filter((expr) => levelOf(expr) === level)
-      .flatMap((expr) => {
-        const type = `${expr.boolean ? "mask" : "vec"}${this.bits}`;
-        const own = this.numbers.has(expr)
-          ? [`const ${type} ${this.name(expr)} = ${this.formula(expr, wraps)};`]
-          : [];
-        return [...own, ...(this.samples?.after(expr) ?? [])];
-      });
+      .flatMap((expr) =>
+        this.numbers.has(expr)
+          ? this.defineAs(expr, this.formula(expr, wraps))
+          : (this.samples?.after(expr) ?? []),
+      );
+  }
+
+  defineAs(expr: Expr, formula: string): string[] {
+    return [this.definition(expr, formula), ...(this.samples?.after(expr) ?? [])];
+  }
+
+  /** The values of the rows from `j` on, one in each lane. */
+  defineAcrossRows(nodes: Expr[]): string[] {
+    return nodes
+      .filter((expr) => levelOf(expr) === "row")
+      .map((expr) => this.definition(expr, this.formula(expr, false, 1)));
   }
 
   /** Names the buffers that the nodes load, and those that are written. */
@@ -67,7 +76,12 @@ export class ExpressionPrinter {
     return `ALL${this.bits}(${Math.abs(expr.value) < 2 ** 31 ? expr.value : expr.value.toExponential()})`;
   }
 
-  private formula(expr: Expr, wraps: boolean): string {
+  private definition(expr: Expr, formula: string): string {
+    return `const ${expr.boolean ? "mask" : "vec"}${this.bits} ${this.name(expr)} = ${formula};`;
+  }
+
+  /** The lanes run along the axis `lanesAlong`. */
+  private formula(expr: Expr, wraps: boolean, lanesAlong = 0): string {
     const { bits } = this;
     const args = expr.args.map((arg) => this.name(arg));
     const [a, b, c] = args;
@@ -98,11 +112,11 @@ export class ExpressionPrinter {
       case "var":
         return `ALL${bits}(thread->slots[${expr.variable.slot}])`;
       case "index":
-        return `${expr.axis === 0 ? "INDEX" : "ALL"}${bits}(${plus(INDICES[expr.axis], expr.offset)})`;
+        return `${expr.axis === lanesAlong ? "INDEX" : "ALL"}${bits}(${plus(INDICES[expr.axis], expr.offset)})`;
       case "before": {
         const position = positionText(expr.axis, expr.position);
-        return expr.axis === 0
-          ? `BEFORE${bits}(i, ${position})`
+        return expr.axis === lanesAlong
+          ? `BEFORE${bits}(${INDICES[expr.axis]}, ${position})`
           : `TRUTH${bits}(${INDICES[expr.axis]} < ${position})`;
       }
       case "load":

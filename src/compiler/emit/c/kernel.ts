@@ -1,14 +1,16 @@
 // One kernel as a C function over a tile. Rows are padded, so they are swept in whole vectors.
 import { and, not } from "../../ir/build.js";
-import { TRUE, type Expr } from "../../ir/expr.js";
-import { before, type Kernel } from "../../ir/kernel.js";
+import { nodesOf, TRUE, type Expr } from "../../ir/expr.js";
+import { before, expressionsOfKernel, type Kernel } from "../../ir/kernel.js";
 import { block, CELLS, INDICES, positionText, rowIsWithin, rowStarts } from "../cpu/spelling.js";
 import { alongRows, liveNodes, nodesOfSweep, sweepOf, withinBox, type Sweep } from "../cpu/sweep.js";
 import { sourceNote } from "../naming.js";
 import { ExpressionPrinter, seamDefinitions } from "./expression.js";
 import { printFaultSearch } from "./fault-search.js";
+import { idlingOf, type Idling } from "./idle.js";
 import { OutputPrinter } from "./outputs.js";
 import { printPrefetches } from "./prefetch.js";
+import { batchedValues, printBatchedRows } from "./rows.js";
 import { SamplePrinter } from "./samples.js";
 import type { Bits } from "./vectors.js";
 
@@ -22,9 +24,12 @@ export function printKernel(
   buffers: string[],
   isModelSmall: boolean,
 ): string {
-  const sweep = sweepOf(guardOverhang(withinBox(kernel)), periodic, WORTHWHILE_SAVING);
+  const wraps = periodic.map((isPeriodic) => isPeriodic && !kernel.isOnPatches);
+  const sweep = sweepOf(guardOverhang(withinBox(kernel)), wraps, WORTHWHILE_SAVING);
   const ends = isModelSmall && sweep.interior && kernel.box.length > 1 ? alongRows(sweep.general) : undefined;
-  return block(signatureOf(kernel), new KernelPrinter(sweep, ends, periodic, buffers).print()).join("\n");
+  return block(signatureOf(kernel), new KernelPrinter(sweep, ends, wraps, periodic, buffers).print()).join(
+    "\n",
+  );
 }
 
 export function signatureOf({ name, box }: Kernel): string {
@@ -48,15 +53,19 @@ class KernelPrinter {
   private readonly bits: Bits;
   private readonly expressions: ExpressionPrinter;
   private readonly search: string[] | undefined;
+  private readonly batched: Expr[] | undefined;
 
   constructor(
     private readonly sweep: Sweep,
     private readonly ends: Kernel | undefined,
-    private readonly periodic: boolean[],
+    private readonly wraps: boolean[],
+    periodic: boolean[],
     private readonly buffers: string[],
   ) {
     this.nodes = [...new Set([...nodesOfSweep(sweep), ...(ends ? liveNodes(ends) : [])])];
     this.search = printFaultSearch(sweep.general);
+    const bodies = [sweep.general, sweep.interior?.kernel, ends].filter((body) => body !== undefined);
+    this.batched = batchedValues(this.nodes, bodies.flatMap(expressionsOfKernel));
     this.bits = sweep.general.wide ? 64 : 32;
     this.expressions = new ExpressionPrinter(this.nodes, this.bits, buffers);
     this.expressions.samples = new SamplePrinter(sweep.general, this.nodes, periodic, buffers, (expr) =>
@@ -82,18 +91,14 @@ class KernelPrinter {
         this.nodes,
         stores.map((store) => store.buffer),
       ),
-      ...expressions.rowPointers(this.nodes, this.periodic, "launch"),
+      ...expressions.rowPointers(this.nodes, this.wraps, "launch"),
       ...expressions.samples!.sources(),
       ...uniform,
-      ...(this.periodic[0] ? seamDefinitions(this.nodes, bits).launch : []),
+      ...(this.wraps[0] ? seamDefinitions(this.nodes, bits).launch : []),
       ...this.interiorBounds(),
       ...outputs.startFolds(),
       ...(this.search ? [`vec${bits} spoilt = {0};`] : []),
-      ...INDICES.slice(1, box.length).reduce(
-        (lines, index) =>
-          block(`for (int64_t ${index} = ${index}0; ${index} < ${index}1; ${index}++)`, lines),
-        this.row(),
-      ),
+      ...(box.length > 2 ? block("for (int64_t k = k0; k < k1; k++)", this.rows()) : this.rows()),
       ...outputs.endFolds(),
       ...(this.search ? block(`if (any_nan${bits}(spoilt))`, this.search) : []),
     ];
@@ -126,11 +131,18 @@ class KernelPrinter {
     ];
   }
 
+  private rows(): string[] {
+    if (this.sweep.general.box.length === 1) return this.row();
+    return this.batched
+      ? printBatchedRows(this.expressions, this.bits, this.nodes, this.batched, this.row())
+      : block("for (int64_t j = j0; j < j1; j++)", this.row());
+  }
+
   private row(): string[] {
     const { general, interior } = this.sweep;
     const start = [
-      `const int64_t row = ${rowStarts([], this.periodic).get("")};`,
-      ...this.expressions.rowPointers(this.nodes, this.periodic, "row"),
+      `const int64_t row = ${rowStarts([], this.wraps).get("")};`,
+      ...this.expressions.rowPointers(this.nodes, this.wraps, "row"),
     ];
     if (!interior) return [...start, ...this.along(general)];
     const isInner = [...rowIsWithin(interior.range), "from <= to"].join(" && ");
@@ -157,11 +169,13 @@ class KernelPrinter {
       ]),
     );
     return [
-      ...this.expressions.define([...new Set([kernel, ...inner].flatMap(liveNodes))], "row"),
+      ...(this.batched
+        ? []
+        : this.expressions.define([...new Set([kernel, ...inner].flatMap(liveNodes))], "row")),
       ...block(`for (int64_t i = i0; i < i1; i += ${lanes})`, [
         ...run,
         "const int64_t at = row + i;",
-        ...this.point(kernel, this.periodic[0]),
+        ...this.point(kernel, this.wraps[0]),
       ]),
     ];
   }
@@ -169,15 +183,38 @@ class KernelPrinter {
   private point(kernel: Kernel, wraps: boolean): string[] {
     const { bits } = this;
     const nodes = liveNodes(kernel);
+    const idling = idlingOf(kernel);
+    const early = new Set(nodesOf(idling?.tests.map(({ condition }) => condition) ?? []));
     return [
+      ...this.expressions.define([...early], "point"),
+      ...(idling ? this.passOver(idling) : []),
       ...printPrefetches(kernel, nodes, this.buffers),
       ...(this.isMasked
         ? [`const mask${bits} present = BEFORE${bits}(i, i1) & ~BEFORE${bits}(i, tile->start[0]);`]
         : []),
       ...(wraps ? seamDefinitions(nodes, bits).point : []),
-      ...this.expressions.define(nodes, "point", wraps),
+      ...this.expressions.define(
+        nodes.filter((expr) => !early.has(expr)),
+        "point",
+        wraps,
+      ),
       ...this.outputs(kernel).print(),
     ];
+  }
+
+  private passOver({ tests, copies }: Idling): string[] {
+    const { bits, buffers } = this;
+    const busy = tests.map(
+      ({ condition, outcome }) => (outcome ? "" : "~") + this.expressions.name(condition),
+    );
+    // A mask that is set reads as NaN.
+    return block(`if (!any_nan${bits}((vec${bits})(${[...new Set(busy)].join(" | ")})))`, [
+      ...copies.map(({ from, to }) => {
+        const [source, target] = [buffers[from.id], buffers[to.id]];
+        return `__builtin_memcpy(${target} + at, ${source} + at, LANES${bits} * sizeof *${target});`;
+      }),
+      "continue;",
+    ]);
   }
 
   /** A clip may cut a vector. The search for a fault keeps within it anyway. */

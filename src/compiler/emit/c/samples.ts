@@ -120,7 +120,7 @@ export class SamplePrinter {
   private indicesOf({ buffer, level, offset, args }: ExprOf<"sample">): string[] {
     return extentsOf(buffer.location, this.periodic).map((extent, axis) => {
       const moved = `${this.nameOf(args[axis])} + ALL${this.bits}(${offset[axis]})`;
-      const formula = `${this.periodic[axis] ? "wrapped" : "clamped"}${this.bits}(${moved}, grid_${levelSuffix(level)}->${extent})`;
+      const formula = `${this.periodic[axis] && !this.kernel.isOnPatches ? "wrapped" : "clamped"}${this.bits}(${moved}, grid_${levelSuffix(level)}->${extent})`;
       if (!this.indices.has(formula))
         this.indices.set(formula, { name: `index${this.indices.size}`, anchor: args[axis], formula });
       return this.indices.get(formula)!.name;
