@@ -1,15 +1,6 @@
 // Counts what each kernel does in a run: its launches, the bytes that it must move, and its time.
-import {
-  bytesPerValue,
-  indexAt,
-  pointsIn,
-  type Access,
-  type Device,
-  type Fault,
-  type KernelPlan,
-  type Plan,
-  type Values,
-} from "./backend.js";
+import { bytesPerValue, indexAt, pointsIn, type Device, type KernelPlan, type Plan } from "./backend.js";
+import { ForwardingDevice } from "./forwarding-device.js";
 
 export interface KernelCost {
   launches: number;
@@ -20,17 +11,17 @@ export interface KernelCost {
 }
 
 /** Stands between a run and its device. */
-export class Profiler implements Device {
+export class Profiler extends ForwardingDevice {
   private readonly costs: Omit<KernelCost, "seconds">[];
   private readonly bytesPerPoint: number[];
-  private readonly particles: number[] = [];
 
   /** `grids` holds the cells of each level. */
   constructor(
-    private readonly device: Device,
+    device: Device,
     private readonly plan: Plan,
     private readonly grids: number[][],
   ) {
+    super(device);
     this.costs = plan.kernels.map(() => ({ launches: 0, bytes: 0 }));
     this.bytesPerPoint = plan.kernels.map(({ reads, writes, points }) =>
       [...new Set(reads), ...writes]
@@ -45,62 +36,10 @@ export class Profiler implements Device {
     return this.costs.map((cost, kernel) => ({ ...cost, seconds: seconds?.[kernel] }));
   }
 
-  launch(kernel: number, uniforms: number[], level = 0): void {
+  override launch(kernel: number, uniforms: number[], level = 0): void {
     this.costs[kernel].launches++;
     this.costs[kernel].bytes += this.bytesPerPoint[kernel] * this.pointsOf(this.plan.kernels[kernel], level);
-    this.device.launch(kernel, uniforms, level);
-  }
-
-  resize(set: number, count: number): void {
-    this.particles[set] = count;
-    this.device.resize(set, count);
-  }
-
-  rearrange(set: number, kept: number, sources: Uint32Array): void {
-    this.particles[set] = kept + sources.length;
-    this.device.rearrange(set, kept, sources);
-  }
-
-  finish(): Promise<{ slots: Float64Array; fault: Fault | undefined }> {
-    return this.device.finish();
-  }
-
-  read(buffer: number, shape: number[]): Promise<Values> {
-    return this.device.read(buffer, shape);
-  }
-
-  get split(): Device["split"] {
-    return this.device.split;
-  }
-
-  get keepsPairs(): boolean {
-    return this.device.keepsPairs;
-  }
-
-  stream(buffer: number, shape: number[], access?: Access): AsyncIterable<Values> {
-    return this.device.stream(buffer, shape, access);
-  }
-
-  write(buffer: number, shape: number[], values: Values, access?: Access): void {
-    this.device.write(buffer, shape, values, access);
-  }
-
-  readSlots(): Promise<Values> {
-    return this.device.readSlots();
-  }
-
-  writeSlots(values: Values): void {
-    this.device.writeSlots(values);
-  }
-
-  startTiming(): void {}
-
-  timings(): Promise<Float64Array | undefined> {
-    return this.device.timings();
-  }
-
-  dispose(): void {
-    this.device.dispose();
+    super.launch(kernel, uniforms, level);
   }
 
   private pointsOf({ box, points }: KernelPlan, level: number): number {

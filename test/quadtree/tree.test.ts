@@ -64,7 +64,7 @@ test("a new node lies in the middle of its sources", () => {
     const [old, mesh] = [new Mesh(earlier), new Mesh(tree)];
     const sources = sourcesIn(old, mesh, 3, leavesUnder(old, mesh));
     const middles = old.positions[3].map((along) =>
-      mesh.owners[3].map((_, node) =>
+      mesh.positions[3][0].map((_, node) =>
         [0, 1, 2, 3].reduce((sum, k) => sum + along[sources[4 * node + k]] / 4, 0),
       ),
     );

@@ -5,10 +5,9 @@ import { GeocError } from "../error.js";
 import { AXIS_NAMES, MOST_CELLS_ALONG_AN_AXIS } from "../grid.js";
 import { availableBytes, formatBytes } from "../memory.js";
 import { RowDevice } from "./device.js";
-import { LOCATIONS, Mesh } from "./mesh.js";
+import { Mesh, NODES } from "./mesh.js";
 import { Quadtree, type Outline } from "./quadtree.js";
-import { isOfNextMesh } from "./table-names.js";
-import { Tables } from "./tables.js";
+import { TableSupply } from "./supply.js";
 
 /** Kernels sweep the spare room too, so there is little. A row is cut once it is `loose` times what is needed. */
 const ROOM = { spare: 1.1, loose: 1.3, least: 64 };
@@ -39,10 +38,10 @@ interface Setting {
 }
 
 export class AdaptiveGrid {
-  /** The time that `adapt` has taken. */
+  /** The time that `adapt` has taken, with that of the tables which it left until they were needed. */
   seconds = 0;
-  /** Of the finest level. */
-  private tables!: Tables;
+  private isAdapting = false;
+  private readonly tables: TableSupply;
 
   /** `meshes` are finest first. */
   private constructor(
@@ -50,7 +49,11 @@ export class AdaptiveGrid {
     readonly device: RowDevice,
     private meshes: Mesh[],
   ) {
-    this.writeTables();
+    this.tables = new TableSupply(setting.definition, setting.kernels.plan, device, meshes);
+    device.beforeLaunch = (kernel, level): void => {
+      const seconds = this.tables.serve(kernel, level);
+      if (!this.isAdapting) this.seconds += seconds;
+    };
   }
 
   /** `site` is that of the grid. */
@@ -83,19 +86,19 @@ export class AdaptiveGrid {
       [],
       0,
     );
-    this.writeTables();
+    this.tables.startAgain(this.meshes);
   }
 
   /** The shape of all the storage on a level. */
   rowOf(level: number): number[] {
-    return [this.device.rooms[level][0] + 1];
+    return [this.device.lengthOn(level)];
   }
 
   /** The coordinate of each point of a location along an axis, in SI. */
   positions(location: number, axis: number, level = 0): number[] {
     const { min, max } = this.setting.axes[axis];
     const { tree, positions } = this.meshes[level];
-    return positions[location][axis].map((at) => min + ((max - min) * at) / tree.outline.extent[axis]);
+    return Array.from(positions[location][axis], (at) => min + ((max - min) * at) / tree.outline.extent[axis]);
   }
 
   /** `carry` launches the sweeps that take the buffers in `carried` to the new mesh, and waits for them. */
@@ -112,63 +115,57 @@ export class AdaptiveGrid {
         "give a whole number, at least 0",
       );
     const began = performance.now();
-    const { setting, device, mesh: earlier } = this;
-    const tree = earlier.tree.adapted(await device.read(marks, [earlier.tree.count]), buffer);
-    if (!tree.equals(earlier.tree)) {
-      const what = `refining to ${tree.count} cells${when}`;
-      if (tree.count > earlier.tree.count)
-        refuseTooLarge(setting, tree.count, what, site, "lower `refinements`, or split fewer cells", "run");
-      const meshes = meshesFrom(setting, tree);
-      // While the fields are carried, the finest row holds both meshes.
-      const needs = meshes.map((mesh, level) => Math.max(pointsIn(mesh), level ? 0 : pointsIn(earlier)));
-      const rooms = device.rooms.flat();
-      if (
-        needs.some((need, level) => need >= rooms[level]) ||
-        rooms[0] > ROOM.loose * needs[0] + ROOM.least
-      ) {
-        await device.reload(needs.map(withSpareRoom), carried, Math.min(rooms[0], withSpareRoom(needs[0])));
-        this.write(this.tables, 0, false);
-      }
-      this.write(new Tables(meshes[0], { earlier }), 0, true);
-      await carry();
-      this.meshes = meshes;
-      this.writeTables();
-      this.clearCoarser(carried);
+    this.isAdapting = true;
+    const { tree: earlier } = this.mesh;
+    const tree = earlier.adapted(await this.device.read(marks, [earlier.count]), buffer);
+    if (tree.count > earlier.count) {
+      const hint = "lower `refinements`, or split fewer cells";
+      refuseTooLarge(this.setting, tree.count, `refining to ${tree.count} cells${when}`, site, hint, "run");
     }
+    if (!tree.equals(earlier)) await this.moveTo(meshesFrom(this.setting, tree), carried, carry);
+    this.isAdapting = false;
     this.seconds += (performance.now() - began) / 1000;
+  }
+
+  private async moveTo(meshes: Mesh[], carried: number[], carry: () => Promise<void>): Promise<void> {
+    const { device, tables } = this;
+    // The first meshes are usually made before any field has a value.
+    const isBlank = await this.areZero(carried);
+    // While the fields are carried, the finest row holds both meshes.
+    const needs = meshes.map((mesh, level) => Math.max(pointsIn(mesh), level ? 0 : pointsIn(this.mesh)));
+    const rooms = device.rooms.flat();
+    const fits =
+      needs.every((need, level) => need < rooms[level]) && rooms[0] <= ROOM.loose * needs[0] + ROOM.least;
+    if (!fits) {
+      const kept = Math.min(rooms[0], withSpareRoom(needs[0]));
+      await device.reload(needs.map(withSpareRoom), isBlank ? [] : carried, kept);
+    }
+    if (!isBlank) {
+      tables.expect(meshes[0], !fits);
+      await carry();
+    }
+    this.meshes = meshes;
+    tables.moveTo(meshes);
+    if (fits) this.clearCoarser(carried);
+  }
+
+  private async areZero(buffers: number[]): Promise<boolean> {
+    for (const buffer of buffers) if ((await this.device.read(buffer, this.rowOf(0))).some(Boolean)) return false;
+    return true;
   }
 
   /** Their points have new numbers, so what they held means nothing. */
   private clearCoarser(buffers: number[]): void {
     const levelled = buffers.filter((buffer) => this.setting.kernels.plan.buffers[buffer].levelled);
     for (let level = 1; level < this.meshes.length; level++) {
-      const [shape, zeros] = [this.rowOf(level), new Float32Array(this.rowOf(level)[0])];
+      const [shape, zeros] = [this.rowOf(level), new Float32Array(this.device.lengthOn(level))];
       for (const buffer of levelled) this.device.write(buffer, shape, zeros, { level });
-    }
-  }
-
-  private writeTables(): void {
-    let finer: Tables | undefined;
-    for (const [level, mesh] of this.meshes.entries()) {
-      finer = new Tables(mesh, { finer, coarser: this.meshes[level + 1] });
-      this.write(finer, level, false);
-      if (!level) this.tables = finer;
-    }
-  }
-
-  private write(tables: Tables, level: number, ofNextMesh: boolean): void {
-    const { definition, kernels } = this.setting;
-    const row = new Float32Array(this.device.rooms[level][0] + 1);
-    for (const { buffer, ...column } of definition.tables) {
-      const { wide, levelled } = kernels.plan.buffers[buffer];
-      if (isOfNextMesh(column.name) !== ofNextMesh || (level && !levelled)) continue;
-      tables.fill(column, row);
-      this.device.write(buffer, [row.length], wide ? Float64Array.from(row) : row, { level });
     }
   }
 }
 
-const pointsIn = (mesh: Mesh): number => Math.max(...LOCATIONS.map((location) => mesh.count(location)));
+/** No other place has as many points as the nodes. */
+const pointsIn = (mesh: Mesh): number => mesh.count(NODES);
 const withSpareRoom = (points: number): number =>
   ROOM.least * Math.ceil((ROOM.spare * points + 1) / ROOM.least);
 const roomFor = (mesh: Mesh): number => withSpareRoom(pointsIn(mesh));

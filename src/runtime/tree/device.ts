@@ -1,19 +1,22 @@
 // A device whose rows of storage can be made longer or shorter, as a tree grows and shrinks. The kernels stay the same.
-import type { Access, Backend, Device, Fault, Kernels, Values } from "../backend.js";
+import type { Backend, Device, Fault, Kernels, Values } from "../backend.js";
+import { ForwardingDevice } from "../forwarding-device.js";
 
-export class RowDevice implements Device {
+export class RowDevice extends ForwardingDevice {
+  beforeLaunch?: (kernel: number, level: number) => void;
   private launches = 0;
   /** What earlier devices did. */
   private earlier: { launches: number; seconds?: Float64Array } = { launches: 0 };
-  private readonly particles: number[] = [];
 
   /** `rooms` holds the length of the row on each level. */
   private constructor(
     private readonly backend: Backend,
     private readonly kernels: Kernels,
-    private device: Device,
+    device: Device,
     readonly rooms: number[][],
-  ) {}
+  ) {
+    super(device);
+  }
 
   static async load(backend: Backend, kernels: Kernels, rooms: number[]): Promise<RowDevice> {
     const rows = rooms.map((room) => [room]);
@@ -40,63 +43,31 @@ export class RowDevice implements Device {
     this.rooms.splice(0, rows.length, ...rows);
   }
 
-  get keepsPairs(): boolean {
-    return this.device.keepsPairs;
+  /** The length of all the storage on a level. */
+  lengthOn(level: number): number {
+    return this.rooms[level][0] + 1;
   }
 
-  launch(kernel: number, uniforms: number[], level?: number): void {
+  override launch(kernel: number, uniforms: number[], level = 0): void {
+    this.beforeLaunch?.(kernel, level);
     this.launches++;
-    this.device.launch(kernel, uniforms, level);
+    super.launch(kernel, uniforms, level);
   }
 
-  async finish(): Promise<{ slots: Float64Array; fault: Fault | undefined }> {
-    const { slots, fault } = await this.device.finish();
+  override async finish(): Promise<{ slots: Float64Array; fault: Fault | undefined }> {
+    const { slots, fault } = await super.finish();
     return { slots, fault: fault && { ...fault, launch: fault.launch + this.earlier.launches } };
   }
 
-  read(buffer: number, shape: number[]): Promise<Values> {
-    return this.device.read(buffer, shape);
-  }
-
-  stream(buffer: number, shape: number[], access?: Access): AsyncIterable<Values> {
-    return this.device.stream(buffer, shape, access);
-  }
-
-  write(buffer: number, shape: number[], values: Values, access?: Access): void {
-    this.device.write(buffer, shape, values, access);
-  }
-
-  readSlots(): Promise<Values> {
-    return this.device.readSlots();
-  }
-
-  writeSlots(values: Values): void {
-    this.device.writeSlots(values);
-  }
-
-  resize(set: number, count: number): void {
-    this.particles[set] = count;
-    this.device.resize(set, count);
-  }
-
-  rearrange(set: number, kept: number, sources: Uint32Array): void {
-    this.particles[set] = kept + sources.length;
-    this.device.rearrange(set, kept, sources);
-  }
-
-  startTiming(): void {
+  override startTiming(): void {
     this.earlier.seconds = new Float64Array(this.kernels.plan.kernels.length);
-    this.device.startTiming();
+    super.startTiming();
   }
 
-  async timings(): Promise<Float64Array | undefined> {
-    return (await this.device.timings())?.map(
+  override async timings(): Promise<Float64Array | undefined> {
+    return (await super.timings())?.map(
       (seconds, kernel) => seconds + (this.earlier.seconds?.[kernel] ?? 0),
     );
-  }
-
-  dispose(): void {
-    this.device.dispose();
   }
 }
 

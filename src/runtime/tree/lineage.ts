@@ -32,11 +32,11 @@ export function sourcesIn(other: Mesh, mesh: Mesh, location: number, under: Int3
 }
 
 function findFaces(other: Mesh, mesh: Mesh, axis: number, under: Int32Array, found: Int32Array): void {
-  const [owners, positions] = [mesh.owners[1 << axis], mesh.positions[1 << axis][axis]];
+  const [owners, faces] = [mesh.owners[1 << axis], mesh.faces[axis]];
   for (let face = 0; face < owners.length; face++) {
     const owner = owners[face];
-    const along = positions[face];
-    const high = along === mesh.edge(owner, axis, 0) ? 0 : 1;
+    const high = faces[4 * owner] === face ? 0 : 1;
+    const along = mesh.edge(owner, axis, high);
     for (let half = 0; half < 2; half++) {
       const leaf = under[4 * owner + (high << axis) + (half << (1 - axis))];
       const across = mesh.edge(owner, 1 - axis, half) - half;

@@ -9,63 +9,71 @@ export function neighboursOf(mesh: Mesh, location: number, axis: number): Int32A
   if (location === CENTRES) return mesh.faces[axis];
   const found = new Int32Array(4 * mesh.count(location));
   const find = location === NODES ? facesBesideNode : location === 1 << axis ? leavesBesideFace : endsOfFace;
-  for (let point = 0, at = 0; at < found.length; point++, at += 4) {
-    find(mesh, axis, point, found, at);
-    if (found[at] < 0) found.copyWithin(at, at + 2, at + 4);
-    if (found[at + 2] < 0) found.copyWithin(at + 2, at, at + 2);
-  }
+  find(mesh, axis, found);
+  mirrorPastSides(found);
   return found;
 }
 
+function mirrorPastSides(found: Int32Array): void {
+  for (let at = 0; at < found.length; at++) if (found[at] < 0) found[at] = found[at ^ 2];
+}
+
 /** Both halves of a coarse leaf's side see that leaf, and the same two fine ones. */
-function leavesBesideFace(mesh: Mesh, axis: number, face: number, found: Int32Array, at: number): void {
-  const { tree } = mesh;
-  const owner = mesh.owners[1 << axis][face];
-  const along = mesh.positions[1 << axis][axis][face];
-  const high = Number(along === tree.end(owner, axis));
-  const other = tree.leafAlong(axis, along - 1 + high, tree.start[1 - axis][owner]);
-  for (let half = 0; half < 2; half++) {
-    found[at + 2 * high + half] = other;
-    found[at + 2 * (1 - high) + half] =
-      other < 0 ? owner : mesh.owners[1 << axis][mesh.faces[axis][4 * other + 2 * (1 - high) + half]];
-    if (other >= 0 && tree.size[other] === tree.size[owner]) found[at + 2 * (1 - high) + half] = owner;
+function leavesBesideFace(mesh: Mesh, axis: number, found: Int32Array): void {
+  const { size } = mesh.tree;
+  const [owners, faces] = [mesh.owners[1 << axis], mesh.faces[axis]];
+  for (let face = 0; face < owners.length; face++) {
+    const owner = owners[face];
+    const high = faces[4 * owner] === face ? 0 : 1;
+    const other = mesh.leafBeyond(owner, axis, high);
+    const isSplit = other >= 0 && size[other] !== size[owner];
+    for (let half = 0; half < 2; half++) {
+      const own = 2 * (1 - high) + half;
+      found[4 * face + 2 * high + half] = other;
+      found[4 * face + own] = isSplit ? owners[faces[4 * other + own]] : owner;
+    }
   }
 }
 
-function endsOfFace(mesh: Mesh, axis: number, face: number, found: Int32Array, at: number): void {
-  const across = 1 - axis;
-  const owner = mesh.owners[1 << across][face];
-  const high = Number(mesh.positions[1 << across][across][face] === mesh.tree.end(owner, across));
-  for (let slot = 0; slot < 4; slot++)
-    found[at + slot] = mesh.corners[4 * owner + (high << across) + ((slot >> 1) << axis)];
+function endsOfFace(mesh: Mesh, axis: number, found: Int32Array): void {
+  const { corners } = mesh;
+  const [owners, faces] = [mesh.owners[2 >> axis], mesh.faces[1 - axis]];
+  for (let face = 0; face < owners.length; face++) {
+    const first = 4 * owners[face] + (faces[4 * owners[face]] === face ? 0 : 2 >> axis);
+    found[4 * face] = found[4 * face + 1] = corners[first];
+    found[4 * face + 2] = found[4 * face + 3] = corners[first + (1 << axis)];
+  }
 }
 
-function facesBesideNode(mesh: Mesh, axis: number, node: number, found: Int32Array, at: number): void {
+function facesBesideNode(mesh: Mesh, axis: number, found: Int32Array): void {
+  const { quadrants } = mesh;
   const { size } = mesh.tree;
-  const across = 1 - axis;
-  const along = mesh.positions[NODES][axis][node];
-  const leafIn = (ahead: number, above: number): number =>
-    mesh.quadrants[4 * node + (ahead << axis) + (above << across)];
-  const lengthOn = (ahead: number): number =>
-    Math.min(size[leafIn(ahead, 0)] ?? Infinity, size[leafIn(ahead, 1)] ?? Infinity);
-  for (let ahead = 0; ahead < 2; ahead++) {
-    const below = leafIn(ahead, 0);
-    const above = leafIn(ahead, 1);
-    const slot = at + 2 * ahead;
+  const [across, upward] = [1 - axis, 2 >> axis];
+  const [positions, faces] = [mesh.positions[NODES][axis], mesh.faces[across]];
+  for (let slot = 0; slot < found.length; slot += 2) {
+    const ahead = (slot >> 1) & 1;
+    const cell = (positions[slot >> 2] | 0) - 1 + ahead;
+    const at = (slot & ~3) + (ahead << axis);
+    const below = quadrants[at];
+    const above = quadrants[at + upward];
     if (below === above) {
       // The line ends at a hanging node, or at a side. A coarse leaf has a face on either side of it.
       for (let high = 0; high < 2; high++)
-        found[slot + high] = below < 0 ? -1 : mesh.faceOf(below, across, high, along - 1 + ahead);
+        found[slot + high] = below < 0 ? -1 : mesh.faceOf(below, across, high, cell);
       continue;
     }
-    const isAbove = below < 0 || (above >= 0 && size[above] > size[below]);
-    const larger = isAbove ? above : below;
+    const high = below < 0 || (above >= 0 && size[above] > size[below]) ? 0 : 1;
+    const larger = high ? below : above;
     // Opposite a whole side, both halves of a split one keep the node midway.
-    const isPaired = lengthOn(1 - ahead) === size[larger];
-    for (let half = 0; half < 2; half++) {
-      found[slot + half] = isPaired
-        ? mesh.faces[across][4 * larger + 2 * Number(!isAbove) + half]
-        : mesh.faceOf(larger, across, Number(!isAbove), along - 1 + ahead);
-    }
+    const opposite = at ^ (1 << axis);
+    if (leastSize(size, quadrants[opposite], quadrants[opposite + upward]) === size[larger]) {
+      found[slot] = faces[4 * larger + 2 * high];
+      found[slot + 1] = faces[4 * larger + 2 * high + 1];
+    } else found[slot] = found[slot + 1] = mesh.faceOf(larger, across, high, cell);
   }
+}
+
+/** Of those of two leaves that exist, or 0. */
+function leastSize(size: Int32Array, one: number, other: number): number {
+  return one < 0 ? (other < 0 ? 0 : size[other]) : other < 0 ? size[one] : Math.min(size[one], size[other]);
 }

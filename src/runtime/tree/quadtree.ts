@@ -11,6 +11,8 @@ export const MARK = { merge: -1, stay: 0, split: 1 };
 
 const NONE = -1;
 
+const topOf = ({ extent }: Outline): number => 2 ** Math.ceil(Math.log2(Math.max(...extent)));
+
 /**
  * One square holds the whole rectangle, and the sides cut off whatever reaches past them. So the tree can also grow
  * coarser than the declared cells, however many those are.
@@ -28,17 +30,19 @@ export class Quadtree {
     readonly outline: Outline,
     grow: (limit: (x: number, y: number, size: number) => void) => void,
   ) {
-    this.top = 2 ** Math.ceil(Math.log2(Math.max(...outline.extent)));
+    this.top = topOf(outline);
     grow((x, y, size) => this.limit(x, y, size));
-    const [xs, ys, sizes]: number[][] = [[], [], []];
+    const most = this.below.length;
+    const [xs, ys, sizes] = [new Int32Array(most), new Int32Array(most), new Int32Array(most)];
+    let count = 0;
     this.walk((square, x, y, size) => {
       if (this.below[square] >= 0) return;
-      this.below[square] = ~xs.length;
-      xs.push(x);
-      ys.push(y);
-      sizes.push(size);
+      this.below[square] = ~count;
+      xs[count] = x;
+      ys[count] = y;
+      sizes[count++] = size;
     });
-    [this.start, this.size] = [[xs, ys].map((each) => Int32Array.from(each)), Int32Array.from(sizes)];
+    [this.start, this.size] = [[xs.slice(0, count), ys.slice(0, count)], sizes.slice(0, count)];
   }
 
   static uniform(outline: Outline): Quadtree {
@@ -59,7 +63,7 @@ export class Quadtree {
         for (let child = 0; child < 4; child++)
           visit(x + ((child & 1) * size) / 2, y + ((child >> 1) * size) / 2, size / 2);
       };
-      visit(0, 0, 2 ** Math.ceil(Math.log2(Math.max(width, height))));
+      visit(0, 0, topOf(outline));
     });
   }
 
@@ -97,24 +101,14 @@ export class Quadtree {
 
   /** Each leaf changes by one level at most. Those within `buffer` cells of one that splits become as fine as it. */
   adapted(marks: ArrayLike<number>, buffer: number): Quadtree {
-    const { size, start, outline } = this;
-    const halved = (leaf: number): number => Math.max(1, size[leaf] / 2);
+    const { size, outline } = this;
     const wanted = size.map((own, leaf) =>
       marks[leaf] === MARK.merge ? Math.min(2 * own, outline.root) : own,
     );
-    for (let leaf = 0; leaf < this.count; leaf++) {
+    for (let leaf = 0; leaf < size.length; leaf++) {
       if (marks[leaf] !== MARK.split) continue;
-      const fine = (wanted[leaf] = halved(leaf));
-      for (let axis = 0; axis < 2; axis++) {
-        const [first, end] = [start[axis][leaf], this.end(leaf, axis)];
-        const reach = Math.min(buffer * fine, outline.extent[axis]);
-        for (let along = first - reach; along < end + reach; along += fine) {
-          for (let across = start[1 - axis][leaf]; across < this.end(leaf, 1 - axis); across += fine) {
-            const other = this.leafAlong(axis, along, across);
-            if (other >= 0) wanted[other] = Math.min(wanted[other], Math.max(fine, halved(other)));
-          }
-        }
-      }
+      wanted[leaf] = size[leaf] >> 1 || 1;
+      for (let axis = 0; buffer && axis < 2; axis++) this.spread(wanted, leaf, axis, buffer);
     }
     return this.resized(wanted);
   }
@@ -128,23 +122,46 @@ export class Quadtree {
     return size.length === this.count && size.every((each, leaf) => each === this.size[leaf]);
   }
 
-  private resized(wanted: Int32Array): Quadtree {
-    const [xs, ys] = this.start;
-    return new Quadtree(this.outline, (limit) =>
-      wanted.forEach((size, leaf) => limit(xs[leaf], ys[leaf], size)),
-    );
+  /** The leaves within `buffer` fine cells of one that splits, along an axis, are wanted as fine. */
+  private spread(wanted: Int32Array, leaf: number, axis: number, buffer: number): void {
+    const { size, start } = this;
+    const fine = size[leaf] >> 1 || 1;
+    const end = Math.min(this.end(leaf, axis) + buffer * fine, this.outline.extent[axis]);
+    for (let across = start[1 - axis][leaf]; across < this.end(leaf, 1 - axis); across += fine) {
+      for (let along = Math.max(0, start[axis][leaf] - buffer * fine); along < end; ) {
+        const other = this.leafAlong(axis, along, across);
+        wanted[other] = Math.min(wanted[other], Math.max(fine, size[other] >> 1));
+        along = Math.max(along + fine, start[axis][other] + size[other]);
+      }
+    }
   }
 
-  /** A square splits only once the eight around it are no larger than it, which keeps the balance. */
+  private resized(wanted: Int32Array): Quadtree {
+    const [xs, ys] = this.start;
+    return new Quadtree(this.outline, (limit) => {
+      for (let leaf = 0; leaf < wanted.length; leaf++) {
+        const size = wanted[leaf];
+        // The last leaf has already made this square, if it asked for a sibling.
+        const isMade =
+          leaf > 0 && wanted[leaf - 1] === size && ((xs[leaf] ^ xs[leaf - 1]) | (ys[leaf] ^ ys[leaf - 1])) < 2 * size;
+        if (!isMade) limit(xs[leaf], ys[leaf], size);
+      }
+    });
+  }
+
+  /** A square splits only once those around it are no larger than it, which keeps the balance. */
   private limit(x: number, y: number, most: number): void {
     const { below, outline } = this;
     if (x < 0 || y < 0 || x >= outline.extent[0] || y >= outline.extent[1]) return;
     for (let square = 0, size = this.top; size > most; size >>= 1) {
       if (below[square] < 0) {
-        const [left, bottom] = [x & -size, y & -size];
         below[square] = below.push(NONE, NONE, NONE, NONE) - 4;
-        for (let j = -1; j <= 1; j++)
-          for (let i = -1; i <= 1; i++) if (i || j) this.limit(left + i * size, bottom + j * size, size);
+        // Three squares touch its outer corner. The other five are siblings of it or of those.
+        const outerX = (x & -size) + (x & size ? size : -size);
+        const outerY = (y & -size) + (y & size ? size : -size);
+        this.limit(outerX, y, size);
+        this.limit(x, outerY, size);
+        this.limit(outerX, outerY, size);
       }
       square = below[square] + (x & (size >> 1) ? 1 : 0) + (y & (size >> 1) ? 2 : 0);
     }
@@ -154,7 +171,8 @@ export class Quadtree {
     const [width, height] = this.outline.extent;
     const descend = (square: number, x: number, y: number, size: number): void => {
       if (x >= width || y >= height) return;
-      const [first, half] = [this.below[square], size >> 1];
+      const first = this.below[square];
+      const half = size >> 1;
       visit(square, x, y, size);
       if (first < 0) return;
       for (let child = 0; child < 4; child++)

@@ -11,6 +11,8 @@ export interface Relatives {
   finer?: Tables;
 }
 
+type Numbers = Int32Array | Float32Array;
+
 export class Tables {
   private readonly known = new Map<string, unknown>();
 
@@ -25,16 +27,18 @@ export class Tables {
     const [values, stride, first] = this.layoutOf({ name, location, column });
     const count = isSearch ? Math.min(room.length, values.length / stride) : this.mesh.count(location);
     if (!values.length) return void room.fill(0);
-    for (let point = 0; point < count; point++) room[point] = values[point * stride + first];
+    if (values instanceof Float32Array || stride === 1) room.set(values.subarray(0, count));
+    else pickColumn(values, stride, first, count, room);
     room.fill(name === "volume" ? 0 : room[0], count);
   }
 
-  private layoutOf({ name, location, column }: TableColumn): [ArrayLike<number>, number, number] {
+  /** The values, and the stride and start of the column among them. Only whole numbers are interleaved. */
+  private layoutOf({ name, location, column }: TableColumn): [Numbers, number, number] {
     const { mesh, relatives } = this;
     const { tree } = mesh;
     const owners = mesh.owners[location];
     const columns = TABLE_COLUMNS[name][location];
-    const whole = (make: () => ArrayLike<number>): [ArrayLike<number>, number, number] => [
+    const whole = (make: () => Numbers): [Numbers, number, number] => [
       this.once(`${name} ${location}`, make),
       columns,
       column,
@@ -58,7 +62,7 @@ export class Tables {
         return [this.distances(location, column)[name], 1, 0];
       case "root":
       case "branch":
-        return whole(() => this.once("search", () => searchTables(mesh))[name]);
+        return whole(() => Int32Array.from(this.once("search", () => searchTables(mesh))[name]));
       case "corner":
         return [mesh.corners, 4, column];
       case "master":
@@ -67,7 +71,7 @@ export class Tables {
         return whole(() => owners.map((leaf) => childNumber(mesh, leaf)));
       case "quadrant":
         return whole(() =>
-          mesh.quadrants.map((leaf, at) => (mesh.corners[4 * leaf + 3 - (at & 3)] === at >> 2 ? leaf : -1)),
+          mesh.quadrants.map((leaf, at) => (leaf >= 0 && mesh.corners[4 * leaf + 3 - (at & 3)] === at >> 2 ? leaf : -1)),
         );
       case "served":
         return whole(() => this.served());
@@ -76,7 +80,7 @@ export class Tables {
       case "hangs":
         return whole(() => {
           const { ends } = this;
-          const isApart = (along: number[], node: number): boolean => along[ends[2 * node]] !== along[node];
+          const isApart = (along: Float32Array, node: number): boolean => along[ends[2 * node]] !== along[node];
           return ends.map((_, at) => Number(isApart(mesh.positions[NODES][at & 1], at >> 1)));
         });
       case "hanger":
@@ -118,19 +122,11 @@ export class Tables {
     return this.once(`beside ${location} ${axis}`, () => neighboursOf(this.mesh, location, axis));
   }
 
-  /** From the neighbours behind to those ahead, and how much of that way the point lies. */
   private distances(location: number, axis: number): Record<"span" | "lean", Float32Array> {
     return this.once(`distances ${location} ${axis}`, () => {
       const { positions } = this.mesh;
       const [own, others] = [positions[location][axis], positions[location ^ (1 << axis)][axis]];
-      const beside = this.neighbours(location, axis);
-      const [span, lean] = [new Float32Array(own.length), new Float32Array(own.length)];
-      for (let point = 0, at = 0; point < own.length; point++, at += 4) {
-        const behind = Math.abs(own[point] - (others[beside[at]] + others[beside[at + 1]]) / 2);
-        span[point] = behind + Math.abs((others[beside[at + 2]] + others[beside[at + 3]]) / 2 - own[point]);
-        lean[point] = behind / span[point];
-      }
-      return { span, lean };
+      return distancesOf(own, others, this.neighbours(location, axis));
     });
   }
 
@@ -143,10 +139,9 @@ export class Tables {
     for (let leaf = 0; leaf < mesh.tree.count; leaf++) {
       const area =
         (mesh.edge(leaf, 0, 1) - mesh.edge(leaf, 0, 0)) * (mesh.edge(leaf, 1, 1) - mesh.edge(leaf, 1, 0));
-      for (let slot = 0; slot < 8; slot++) {
-        const point = location === CENTRES ? leaf : points[4 * leaf + (slot >> 1)];
-        volumes[ends ? ends[2 * point + (slot & 1)] : point] += area / 8;
-      }
+      if (location === CENTRES) volumes[leaf] = area;
+      else if (!ends) for (let slot = 0; slot < 4; slot++) volumes[points[4 * leaf + slot]] += area / 4;
+      else for (let slot = 0; slot < 8; slot++) volumes[ends[2 * points[4 * leaf + (slot >> 1)] + (slot & 1)]] += area / 8;
     }
     return volumes;
   }
@@ -191,6 +186,21 @@ export class Tables {
     });
     return hangers;
   }
+}
+
+function pickColumn(values: Int32Array, stride: number, first: number, count: number, room: Float32Array): void {
+  for (let point = 0, at = first; point < count; point++, at += stride) room[point] = values[at];
+}
+
+/** From the neighbours behind to those ahead, and how much of that way the point lies. */
+function distancesOf(own: Float32Array, others: Float32Array, beside: Int32Array): Record<"span" | "lean", Float32Array> {
+  const [span, lean] = [new Float32Array(own.length), new Float32Array(own.length)];
+  for (let point = 0, at = 0; point < own.length; point++, at += 4) {
+    const behind = Math.abs(own[point] - (others[beside[at]] + others[beside[at + 1]]) / 2);
+    span[point] = behind + Math.abs((others[beside[at + 2]] + others[beside[at + 3]]) / 2 - own[point]);
+    lean[point] = behind / span[point];
+  }
+  return { span, lean };
 }
 
 /** Which corner a leaf shares with its parent. */
