@@ -5,7 +5,7 @@
 #
 # Each flux is V times a value of T on the face, so the total of T changes only through the sides. Where the flow has
 # a divergence, `div(flux) - T * div(V)` is V·grad(T). A Courant number above a scheme's `limit` stops the run.
-use basis
+use basis, quadtree
 
 # The step in which the fastest flow crosses this part of a cell, summed over the axes. At rest it is endless.
 fn courant(V, number = 0.5) = number / max(_crossing_rate(V))
@@ -23,7 +23,7 @@ fn limited(V, T, limiter, over = 0, limit = _bounded_to(over)) = _flux(_within_c
   fn rise(difference, k) = abs(difference) * (2 / (1 + _width_ratio(V, a, k)))
   let free = limiter(rise(ahead, 1), rise(behind, -1))
   # The slope must not carry T past a narrower neighbour's value, nor past a wall's, which is only half a cell behind.
-  let held = if grid.stretched[a] then min(free, 2 * abs(ahead), 2 * abs(behind)) else free
+  let held = if _is_uneven(a) then min(free, 2 * abs(ahead), 2 * abs(behind)) else free
   let size = if _is_past_wall(V, a, 1) then min(held, abs(behind)) else held
   let slope = if sign(ahead) * sign(behind) > 0 then sign(ahead) * size else 0
   values(0) + (1 - abs(V[a]) * over / _width(V, a, 0)) * slope / 2
@@ -96,13 +96,27 @@ fn _flux(V, T, at_face) {
   stack([V[a] * carried(a) for a in axes])
 }
 
-fn _is_past_wall(V, a, cells) = not grid.periodic[a] and index[a] == (if V[a] > 0 then cells else grid.cells[a] - cells)
+fn _is_past_wall(V, a, cells) {
+  fn touches(high) = if cells == 0 then side(a, high)
+    else quadtree.facing(if side(a, high) then 1 else 0, a, if high then 1 else -1) == 1
+  if grid.adaptive then (if V[a] > 0 then touches(false) else touches(true))
+    else not grid.periodic[a] and index[a] == (if V[a] > 0 then cells else grid.cells[a] - cells)
+}
 
-fn _upwind(V, T, a, k) = if V[a] > 0 then shift(T, a, k - 0.5) else shift(T, a, 0.5 - k)
+fn _upwind(V, T, a, k) = if V[a] > 0 then _from_face(T, a, k - 0.5) else _from_face(T, a, 0.5 - k)
 
-fn _width(V, a, k) = if grid.stretched[a] then _upwind(V, grid.spacing[a], a, k) else grid.spacing[a]
+fn _from_face(T, a, cells) {
+  assert not grid.adaptive or abs(cells) < 2, "this scheme reaches further than a quadtree allows", "use `fv.van_leer`"
+  if not grid.adaptive then shift(T, a, cells)
+    else if abs(cells) > 1 then quadtree.facing(quadtree.across(located(T, centres), a, sign(cells)), a, sign(cells))
+    else if side(a, cells > 0) then shift(T, a, cells) else quadtree.facing(T, a, sign(cells))
+}
 
-fn _width_ratio(V, a, k) = if grid.stretched[a] and k != 0 then _width(V, a, k) / _width(V, a, 0) else 1
+fn _is_uneven(a) = grid.stretched[a] or grid.adaptive
+
+fn _width(V, a, k) = if _is_uneven(a) then _upwind(V, grid.spacing[a], a, k) else grid.spacing[a]
+
+fn _width_ratio(V, a, k) = if _is_uneven(a) and k != 0 then _width(V, a, k) / _width(V, a, 0) else 1
 
 # MPDATA (Smolarkiewicz 1984, J. Comput. Phys. 54, 325): a donor step, then another with a velocity that undoes the
 # first one's diffusion. It advances ddt(T) + div(V T) = 0 by `dt`. Second order, and it keeps T's sign, but may

@@ -28,6 +28,15 @@ fn contrast(value) {
 # A whole cell along an axis, ahead if `way` is 1 and behind if -1: the mean of the points that lie there.
 fn across(value, a, way) = mirrored(shift(shift(value, a, way / 2), a, way / 2))
 
+# On the faces across an axis, the value in the leaf ahead if `way` is 1, and behind if -1. Each half of a split side
+# sees the leaf that it touches, where `shift` would give the mean of two. Past a wall lies the leaf inside again.
+fn facing(value, a, way) {
+  let place = if a == 0 then (0, 0.5) else (0.5, 0)
+  let pair = [tree_table("beside", place)[4 * a + way + 1 + k] for k in 0 .. 1]
+  let is_level = _at(tree_table("position", _CENTRES)[1 - a], pair[1]) == tree_table("position", place)[1 - a]
+  located(_at(located(value, centres), if is_level then pair[1] else pair[0]) * along(a), faces)[a]
+}
+
 # The area that each point of a place stands for. A hanging node has none.
 fn area(stagger) = _table("volume", stagger) * _finest(0) * _finest(1)
 
@@ -36,12 +45,16 @@ fn area(stagger) = _table("volume", stagger) * _finest(0) * _finest(1)
 # limited slope, which keeps its integral and makes no new extreme.
 fn _carried(u) {
   let sources = tree_table("source", stagger(u))
-  let average = ((_at(u, sources[0]) + _at(u, sources[1])) + (_at(u, sources[2]) + _at(u, sources[3]))) / 4
-  fn rise(a) {
-    let offset = tree_table("arrival", _CENTRES)[a] - _at(tree_table("position", _CENTRES)[a], sources[0])
-    _at(_slope(u, a), sources[0]) * offset * _finest(a)
-  }
+  let average = _mean_at(u, sources)
+  fn rise(a) = _at(_slope(u, a), sources[0]) * _offset(a) * _finest(a)
   if lives_at(u, centres) then average + (if sources[0] == sources[3] then rise(0) + rise(1) else 0) else average
+}
+
+fn _mean_at(u, points) = ((_at(u, points[0]) + _at(u, points[1])) + (_at(u, points[2]) + _at(u, points[3]))) / 4
+
+# From the centre of an old leaf to that of a new one inside it.
+fn _offset(a) {
+  tree_table("arrival", _CENTRES)[a] - _at(tree_table("position", _CENTRES)[a], _table("source", _CENTRES))
 }
 
 fn _slope(u, a) {
@@ -49,6 +62,32 @@ fn _slope(u, a) {
   let bounds = [2 * way * (across(u, a, way) - u) / grid.spacing[a] for way in [-1, 1]]
   let all_four = components([gradients, bounds])
   located(max(min(all_four), 0) + min(max(all_four), 0), centres)
+}
+
+# Merging drops nodes, and with them a part of the integral. So the mean over each new leaf is carried too.
+fn _carried_means(u) {
+  let sources, corners = [tree_table("source", _CENTRES), tree_table("corner", _CENTRES)]
+  fn weight(a, high) = 0.5 + (2 * high - 1) * _offset(a) / _at(_table("size", _CENTRES), sources[0])
+  fn part(i, j) = weight(0, i) * weight(1, j) * _at(u, _at(corners[i + 2 * j], sources[0]))
+  if sources[0] == sources[3] then (part(0, 0) + part(1, 0)) + (part(0, 1) + part(1, 1))
+    else _mean_at(located(_mean_at(u, corners), centres), sources)
+}
+
+# Each new leaf then hands what it lacks of that mean to its `free` masters. They move towards the mean, which makes no
+# new extreme. Only beside a fixed wall can that fall short, and they then share the rest evenly.
+fn _conserved(u, means, free) {
+  let masters, A = [tree_table("master", _CENTRES), _constraint()]
+  let weights = [sum(A[corner][k] for corner in 0 .. 3) / 4 for k in 0 .. 3]
+  let gaps = [means - _at(u, master) for master in masters]
+  let lack = sum(weights * gaps)
+  let movable = weights * [_at(free, master) for master in masters]
+  let room = movable * [max(sign(lack) * gap, 0) for gap in gaps]
+  let within = min(abs(lack), sum(room))
+  fn share(parts, k) = if sum(parts) > 0 then parts[k] / sum(parts) else 0
+  fn gift(k) = sign(lack) * (within * share(room, k) + (abs(lack) - within) * share(movable, k))
+  fn received(k, leaf) = if leaf >= 0 then _at(located(gift(k), centres), leaf) * _at(_table("volume", _CENTRES), leaf) else 0
+  let total = sum(received(floor(j / 3), tree_table("served", _NODES)[j]) for j in 0 .. 11)
+  if _table("volume", _NODES) > 0 then u + total / _table("volume", _NODES) else u
 }
 
 # Hanging nodes (Leng and Zhong 2011). The value at one is the mean of those at the ends of its edge: V = A Vm. One end
@@ -63,13 +102,17 @@ fn _constraint() {
 }
 
 # Values at nodes, with each hanging one replaced by the mean of the ends of its edge.
-fn filled(u) = sum(_at(u, end) for end in tree_table("end", _NODES)) / 2
+fn filled(u) = located((_at_end(u, 0) + _at_end(u, 1)) / 2, nodes)
 
-# The adaptive staggered grid (Gerya, May and Duretz 2013). A split face has a hanging node in its middle, where the
-# derivative across the face is the mean of those at its ends. Both halves feel the same difference of normal stress, so
-# their two equations say that the whole face is in balance, and that the shear stress at that node is the mean of those
-# at the ends. The second is the stress-conservative rule, which shares the flow between the halves.
-fn _at_split_face(derivative, a) = if tree_table("hangs", _NODES)[1 - a] == 1 then filled(derivative) else derivative
+fn _at_end(value, end) = _at(value, tree_table("end", _NODES)[end])
+
+# The adaptive staggered grid (Gerya, May and Duretz 2013). A split face has a hanging node in its middle. A derivative
+# or a flux there is the mean of what the two ends give, each with the node's own derivative s along the face. Both
+# halves feel the same difference of normal stress, so their two equations say that the whole face is in balance, and
+# that mean(eta) s = mean(eta s) over the ends. That stress-conservative rule shares the flow between the halves.
+fn _derivative_at_end(derivative, end, a) {
+  if tree_table("hangs", _NODES)[1 - a] == 1 then _at_end(derivative, end) else derivative
+}
 
 # The transpose of `filled`: each hanging node returns half of its sum to each end of its edge.
 fn returned(r) {

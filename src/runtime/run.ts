@@ -135,13 +135,14 @@ export class Run<Params> {
     this.lookups.forget();
   }
 
-  /** `carry` launches the sweeps that take the fields to the new mesh. */
-  async adapt(adaptation: Adaptation, carry: () => Promise<void>): Promise<void> {
+  /** The first part launches the sweeps that take the fields to the new mesh, and any other those that follow there. */
+  async adapt(adaptation: Adaptation, ...parts: (() => Promise<void>)[]): Promise<void> {
     await this.wait();
-    await this.tree!.adapt(adaptation, this.when(), async () => {
-      await carry();
-      await this.wait();
-    });
+    await this.tree!.adapt(
+      adaptation,
+      this.when(),
+      parts.map((part) => () => part().then(() => this.wait())),
+    );
   }
 
   /** Runs a loop that only launches kernels. It yields when a wait is due, and yields its number for a checkpoint. */

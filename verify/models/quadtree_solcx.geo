@@ -10,12 +10,15 @@ adapt(split: discs and (norm(position - (0.27, 0.3)) < 0.15 or norm(position - (
 
 let lift = if smooth then sin(1.6 * pi * y) * cos(3 * pi * x) else sin(pi * y) * cos(pi * x)
 let eta = if smooth then exp(13.8 * y) else if x < 0.5 then 1 else 1e6
+# As in the paper, both halves of a split face take the force in its middle, where a node hangs.
+fn hangs(way) = shift(tree_table("hangs", (0, 0))[0], 0, way / 2) == 1
+let force = if hangs(1) then shift(lift, 0, 0.5) else if hangs(-1) then shift(lift, 0, -0.5) else lift
 field V: vector at faces
 field P
 boundary V { all: stokes.free_slip(V) }
 
 solve V, P with stokes.auto {
-  div(2 * eta * sym(grad(V))) - grad(P) + lift * up = 0
+  div(2 * eta * sym(grad(V))) - grad(P) + force * up = 0
   div(V) = 0
 }
 

@@ -72,17 +72,25 @@ export function plantTree(context: Context, grid: Grid, given: Operand): void {
   const tables = Object.fromEntries(names.map((name) => [name, tablesOf(name)]));
   const tree = (grid.tree = { refinements, tables } as Tree);
 
-  // The library's formulas are expanded once, for a field that stands in for any.
-  const formula = (name: string, location: Location, ...more: Value[]): ((value: Expr) => Expr) => {
-    const standIn = build.fieldOf(addStorage(context, "stand-in", location, span));
-    const [made] = expressionsIn(callQuadtree(context, name, [scalar(standIn), ...more], span));
-    return (value) => build.rewriter((each) => (each === standIn ? value : undefined))(made);
+  // The library's formulas are expanded once, for fields that stand in for any.
+  const formula = (name: string, locations: Location[], ...more: number[]): ((...values: Expr[]) => Expr) => {
+    const standIns = locations.map((location) =>
+      build.fieldOf(addStorage(context, "stand-in", location, span)),
+    );
+    const given = [...standIns, ...more.map(build.constant)].map((each) => scalar(each));
+    const [made] = expressionsIn(callQuadtree(context, name, given, span));
+    return (...values) => build.rewriter((each) => values[standIns.indexOf(each)])(made);
   };
   const weights = expressionsIn(callQuadtree(context, "_constraint", [], span));
   tree.constraint = upTo(4).map((corner) => weights.slice(4 * corner, 4 * corner + 4));
-  tree.filled = formula("filled", NODES);
-  tree.differenced = upTo(2).map((axis) => formula("_at_split_face", NODES, scalar(build.constant(axis))));
-  tree.carried = upTo(4).map((location) => formula("_carried", location));
+  tree.filled = formula("filled", [NODES]);
+  tree.ends = upTo(2).map((end) => ({
+    value: formula("_at_end", [NODES], end),
+    derivative: upTo(2).map((axis) => formula("_derivative_at_end", [NODES], end, axis)),
+  }));
+  tree.carried = upTo(4).map((location) => formula("_carried", [location]));
+  tree.carriedMeans = formula("_carried_means", [NODES]);
+  tree.conserved = formula("_conserved", [NODES, CENTRES, NODES]);
 }
 
 function needTree(context: Context, what: string, span: Span): Tree {
@@ -113,7 +121,7 @@ function adapt(context: Context, [split, merge, buffer]: (Operand | undefined)[]
   context.emit({ kind: "assign", buffers: [marks] }, span, [
     build.select(splits, finer, build.select(merges, coarser, same)),
   ]);
-  context.emit({ kind: "adapt", marks }, span, [cells], [[]]);
+  context.emit({ kind: "adapt", marks }, span, [cells], [[], []]);
 }
 
 export const TREE: Builtin[] = [

@@ -151,10 +151,14 @@ export interface Tree {
   constraint: Expr[][];
   /** A continuous element's value at every node, from those that do not hang. */
   filled: (value: Expr) => Expr;
-  /** By axis: a derivative at every node, from its plain difference. */
-  differenced: ((difference: Expr) => Expr)[];
+  /** For each end of the edge that a node hangs on: a value, and by axis a plain difference, as that end sees them. */
+  ends: { value: (value: Expr) => Expr; derivative: ((difference: Expr) => Expr)[] }[];
   /** By location: a value at the points of the next mesh. */
   carried: ((value: Expr) => Expr)[];
+  /** The means of a value at nodes over the leaves of the next mesh. */
+  carriedMeans: (value: Expr) => Expr;
+  /** On that mesh, the value with the integral of those means. It changes only where `free` is 1. */
+  conserved: (value: Expr, means: Expr, free: Expr) => Expr;
 }
 
 export interface Grid {

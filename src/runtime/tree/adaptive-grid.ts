@@ -1,5 +1,5 @@
 // The quadtree of a run: its meshes on every level, the storage that holds them, and the change from one to the next.
-import type { Backend, Kernels } from "../backend.js";
+import type { Backend, Kernels, Values } from "../backend.js";
 import type { Axis, Site, TreeDefinition } from "../definition.js";
 import { GeocError } from "../error.js";
 import { AXIS_NAMES, MOST_CELLS_ALONG_AN_AXIS } from "../grid.js";
@@ -28,6 +28,9 @@ export interface Adaptation {
   buffer: number;
   site: Site;
 }
+
+/** Each launches sweeps and waits. The first takes the buffers in `carried` to the new mesh, and a second amends them there. */
+type Transfer = (() => Promise<void>)[];
 
 interface Setting {
   definition: TreeDefinition;
@@ -98,15 +101,13 @@ export class AdaptiveGrid {
   positions(location: number, axis: number, level = 0): number[] {
     const { min, max } = this.setting.axes[axis];
     const { tree, positions } = this.meshes[level];
-    return Array.from(positions[location][axis], (at) => min + ((max - min) * at) / tree.outline.extent[axis]);
+    return Array.from(
+      positions[location][axis],
+      (at) => min + ((max - min) * at) / tree.outline.extent[axis],
+    );
   }
 
-  /** `carry` launches the sweeps that take the buffers in `carried` to the new mesh, and waits for them. */
-  async adapt(
-    { marks, carried, buffer, site }: Adaptation,
-    when: string,
-    carry: () => Promise<void>,
-  ): Promise<void> {
+  async adapt({ marks, carried, buffer, site }: Adaptation, when: string, transfer: Transfer): Promise<void> {
     if (!(Number.isInteger(buffer) && buffer >= 0))
       throw new GeocError(
         "run",
@@ -122,12 +123,12 @@ export class AdaptiveGrid {
       const hint = "lower `refinements`, or split fewer cells";
       refuseTooLarge(this.setting, tree.count, `refining to ${tree.count} cells${when}`, site, hint, "run");
     }
-    if (!tree.equals(earlier)) await this.moveTo(meshesFrom(this.setting, tree), carried, carry);
+    if (!tree.equals(earlier)) await this.moveTo(meshesFrom(this.setting, tree), carried, transfer);
     this.isAdapting = false;
     this.seconds += (performance.now() - began) / 1000;
   }
 
-  private async moveTo(meshes: Mesh[], carried: number[], carry: () => Promise<void>): Promise<void> {
+  private async moveTo(meshes: Mesh[], carried: number[], [carry, amend]: Transfer): Promise<void> {
     const { device, tables } = this;
     // The first meshes are usually made before any field has a value.
     const isBlank = await this.areZero(carried);
@@ -146,11 +147,15 @@ export class AdaptiveGrid {
     }
     this.meshes = meshes;
     tables.moveTo(meshes);
+    if (!isBlank) await amend?.();
     if (fits) this.clearCoarser(carried);
   }
 
   private async areZero(buffers: number[]): Promise<boolean> {
-    for (const buffer of buffers) if ((await this.device.read(buffer, this.rowOf(0))).some(Boolean)) return false;
+    for (const buffer of buffers) {
+      const values = await this.device.read(buffer, this.rowOf(0));
+      if (!isZero(values)) return false;
+    }
     return true;
   }
 
@@ -162,6 +167,12 @@ export class AdaptiveGrid {
       for (const buffer of levelled) this.device.write(buffer, shape, zeros, { level });
     }
   }
+}
+
+function isZero(values: Values): boolean {
+  let at = 0;
+  while (at < values.length && values[at] === 0) at++;
+  return at === values.length;
 }
 
 /** No other place has as many points as the nodes. */

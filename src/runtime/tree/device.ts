@@ -65,9 +65,7 @@ export class RowDevice extends ForwardingDevice {
   }
 
   override async timings(): Promise<Float64Array | undefined> {
-    return (await super.timings())?.map(
-      (seconds, kernel) => seconds + (this.earlier.seconds?.[kernel] ?? 0),
-    );
+    return (await super.timings())?.map((seconds, kernel) => seconds + (this.earlier.seconds?.[kernel] ?? 0));
   }
 }
 

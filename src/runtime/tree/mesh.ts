@@ -95,7 +95,8 @@ export class Mesh {
     const { edges, corners, faces } = this;
     const at = 4 * leaf;
     points[CENTRES].add(leaf, (edges[at] + edges[at + 1]) / 2, (edges[at + 2] + edges[at + 3]) / 2);
-    for (let corner = 0; corner < 4; corner++) if (corners[at + corner] < 0) this.addNode(points[NODES], leaf, corner);
+    for (let corner = 0; corner < 4; corner++)
+      if (corners[at + corner] < 0) this.addNode(points[NODES], leaf, corner);
     for (let axis = 0; axis < 2; axis++) {
       for (let high = 0; high < 2; high++)
         if (faces[axis][at + 2 * high] < 0) this.addFace(points[1 << axis], leaf, axis, high);
@@ -108,7 +109,8 @@ export class Mesh {
     const y = edges[4 * leaf + 2 + (corner >> 1)];
     let owner = leaf;
     for (let quadrant = 0; quadrant < 4; quadrant++) {
-      const other = quadrant === 3 - corner ? leaf : tree.leafAt(x - 1 + (quadrant & 1), y - 1 + (quadrant >> 1));
+      const other =
+        quadrant === 3 - corner ? leaf : tree.leafAt(x - 1 + (quadrant & 1), y - 1 + (quadrant >> 1));
       this.quadrants[4 * nodes.count + quadrant] = other;
       if (other < 0) continue;
       if (tree.size[other] < tree.size[owner]) owner = other;

@@ -128,7 +128,7 @@ export class Quadtree {
     const fine = size[leaf] >> 1 || 1;
     const end = Math.min(this.end(leaf, axis) + buffer * fine, this.outline.extent[axis]);
     for (let across = start[1 - axis][leaf]; across < this.end(leaf, 1 - axis); across += fine) {
-      for (let along = Math.max(0, start[axis][leaf] - buffer * fine); along < end; ) {
+      for (let along = Math.max(0, start[axis][leaf] - buffer * fine); along < end;) {
         const other = this.leafAlong(axis, along, across);
         wanted[other] = Math.min(wanted[other], Math.max(fine, size[other] >> 1));
         along = Math.max(along + fine, start[axis][other] + size[other]);
@@ -143,7 +143,9 @@ export class Quadtree {
         const size = wanted[leaf];
         // The last leaf has already made this square, if it asked for a sibling.
         const isMade =
-          leaf > 0 && wanted[leaf - 1] === size && ((xs[leaf] ^ xs[leaf - 1]) | (ys[leaf] ^ ys[leaf - 1])) < 2 * size;
+          leaf > 0 &&
+          wanted[leaf - 1] === size &&
+          ((xs[leaf] ^ xs[leaf - 1]) | (ys[leaf] ^ ys[leaf - 1])) < 2 * size;
         if (!isMade) limit(xs[leaf], ys[leaf], size);
       }
     });

@@ -55,7 +55,10 @@ export class TableSupply {
   /** Readies the finest level to carry the fields to a mesh. */
   expect(mesh: Mesh, isErased: boolean): void {
     this.next = new Tables(mesh, { earlier: this.tables[0].mesh });
-    this.write(0, [...this.wanted[0]].filter((buffer) => isErased || isOfNextMesh(this.columns.get(buffer)!.name)));
+    this.write(
+      0,
+      [...this.wanted[0]].filter((buffer) => isErased || isOfNextMesh(this.columns.get(buffer)!.name)),
+    );
   }
 
   moveTo(meshes: Mesh[]): void {

@@ -71,7 +71,9 @@ export class Tables {
         return whole(() => owners.map((leaf) => childNumber(mesh, leaf)));
       case "quadrant":
         return whole(() =>
-          mesh.quadrants.map((leaf, at) => (leaf >= 0 && mesh.corners[4 * leaf + 3 - (at & 3)] === at >> 2 ? leaf : -1)),
+          mesh.quadrants.map((leaf, at) =>
+            leaf >= 0 && mesh.corners[4 * leaf + 3 - (at & 3)] === at >> 2 ? leaf : -1,
+          ),
         );
       case "served":
         return whole(() => this.served());
@@ -80,7 +82,8 @@ export class Tables {
       case "hangs":
         return whole(() => {
           const { ends } = this;
-          const isApart = (along: Float32Array, node: number): boolean => along[ends[2 * node]] !== along[node];
+          const isApart = (along: Float32Array, node: number): boolean =>
+            along[ends[2 * node]] !== along[node];
           return ends.map((_, at) => Number(isApart(mesh.positions[NODES][at & 1], at >> 1)));
         });
       case "hanger":
@@ -141,7 +144,9 @@ export class Tables {
         (mesh.edge(leaf, 0, 1) - mesh.edge(leaf, 0, 0)) * (mesh.edge(leaf, 1, 1) - mesh.edge(leaf, 1, 0));
       if (location === CENTRES) volumes[leaf] = area;
       else if (!ends) for (let slot = 0; slot < 4; slot++) volumes[points[4 * leaf + slot]] += area / 4;
-      else for (let slot = 0; slot < 8; slot++) volumes[ends[2 * points[4 * leaf + (slot >> 1)] + (slot & 1)]] += area / 8;
+      else
+        for (let slot = 0; slot < 8; slot++)
+          volumes[ends[2 * points[4 * leaf + (slot >> 1)] + (slot & 1)]] += area / 8;
     }
     return volumes;
   }
@@ -188,12 +193,22 @@ export class Tables {
   }
 }
 
-function pickColumn(values: Int32Array, stride: number, first: number, count: number, room: Float32Array): void {
+function pickColumn(
+  values: Int32Array,
+  stride: number,
+  first: number,
+  count: number,
+  room: Float32Array,
+): void {
   for (let point = 0, at = first; point < count; point++, at += stride) room[point] = values[at];
 }
 
 /** From the neighbours behind to those ahead, and how much of that way the point lies. */
-function distancesOf(own: Float32Array, others: Float32Array, beside: Int32Array): Record<"span" | "lean", Float32Array> {
+function distancesOf(
+  own: Float32Array,
+  others: Float32Array,
+  beside: Int32Array,
+): Record<"span" | "lean", Float32Array> {
   const [span, lean] = [new Float32Array(own.length), new Float32Array(own.length)];
   for (let point = 0, at = 0; point < own.length; point++, at += 4) {
     const behind = Math.abs(own[point] - (others[beside[at]] + others[beside[at + 1]]) / 2);

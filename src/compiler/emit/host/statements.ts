@@ -152,6 +152,7 @@ export class StatementPrinter {
         return [
           `await run.adapt({ marks: ${each.marks.id}, carried: [${[...carried].join(", ")}], buffer: ${values[0]}, site: ${site()} }, async () => {`,
           ...this.block(each.blocks[0]),
+          ...(each.blocks[1].length ? ["}, async () => {", ...this.block(each.blocks[1])] : []),
           "});",
         ];
       }

@@ -3,7 +3,7 @@
 import { fail } from "../../diagnostic.js";
 import * as build from "../../ir/build.js";
 import { FALSE, node, ONE, ZERO, type Expr, type ExprOf } from "../../ir/expr.js";
-import { CENTRES, N, onNodes, wholeBox, type Location } from "../../ir/grid.js";
+import { CENTRES, onNodes, wholeBox, type Location } from "../../ir/grid.js";
 import { homeOf, nearest } from "../../ir/home.js";
 import { contentsOf } from "../../ir/nodal.js";
 import { isAlive, pointsOf } from "../../ir/points.js";
@@ -11,9 +11,10 @@ import type { Axis, Buffer, Tree } from "../../ir/program.js";
 import { cellPoint, type Point } from "../../ir/spaces.js";
 import { atNumber, finestCells, NODES } from "../../ir/tree.js";
 import { Discretiser } from "../discretiser.js";
-import { placeAmong, placeOver, storedBox, withRange, type Form, type Place } from "../place.js";
+import { placeAmong, placeOver, storedBox, type Form, type Place } from "../place.js";
 import { TreeCells } from "./cells.js";
 import { diagonalOf } from "./diagonal.js";
+import { HangingNodes } from "./hanging.js";
 import { lowerReduction } from "./reductions.js";
 import { TreeSteps, WALLED } from "./steps.js";
 import { beside, fixingConditions, readField } from "./walls.js";
@@ -23,6 +24,7 @@ const { add, sub, mul, div, select, gridMeasure } = build;
 export class TreeDiscretiser extends Discretiser {
   override readonly shifter: TreeSteps;
   private readonly cells = new TreeCells(this);
+  private readonly hanging = new HangingNodes(this);
 
   constructor(axes: Axis[], tree: Tree) {
     super(axes);
@@ -86,7 +88,7 @@ export class TreeDiscretiser extends Discretiser {
 
   /** Undefined for the operations that are lowered as in a box. */
   private onGrid(expr: Expr, place: Place): Expr | undefined {
-    const { shifter, cells } = this;
+    const { shifter, cells, hanging } = this;
     const { location } = place;
     const atHome = (form: Form): Expr =>
       shifter.average(place, nearest(homeOf(expr), location) & NODES, form);
@@ -112,14 +114,17 @@ export class TreeDiscretiser extends Discretiser {
         return shifter.isAt(place, expr.side);
       case "derivative":
         if (contentsOf(expr).isInCells) return fromCells(expr, location, [0.5, 0.5]);
-        return atHome((at) => {
-          const mayHang = at.location === NODES && at.ranges.every(([low, high]) => low < high);
-          // The ends of a hanging node's edge may lie on a side.
-          const there = mayHang ? withRange(at, 1 - expr.axis, [0, N]) : at;
-          const [behind, ahead] = across(there, expr.axis);
-          const difference = div(sub(ahead, behind), this.widthAt(at, expr.axis));
-          return mayHang ? this.lower(shifter.tree.differenced[expr.axis](difference), at) : difference;
-        });
+        return atHome((home) =>
+          hanging.derivative(expr.axis, home, (at) => {
+            const [behind, ahead] =
+              (at.location ^ (1 << expr.axis)) === NODES
+                ? [-1, 1].map((half) =>
+                    shifter.step(at, expr.axis, half, (end) => hanging.flux(expr.args[0], end)),
+                  )
+                : across(at, expr.axis);
+            return div(sub(ahead, behind), this.widthAt(at, expr.axis));
+          }),
+        );
       case "midway":
         return atHome((at) =>
           shifter.between(at.location, expr.axis, ...(across(at, expr.axis) as [Expr, Expr])),
@@ -128,7 +133,7 @@ export class TreeDiscretiser extends Discretiser {
         if (Math.abs(expr.halfCells) !== 1 || expr.boolean)
           this.refuse(
             "on a quadtree, a `shift` moves a number by half a cell and no more",
-            "the schemes of `fv` need a box; carry the field by elements or on particles",
+            "`quadtree.across` steps a whole cell; of the schemes for advection, `fv.donor` and the limited ones need no box",
           );
         return atHome((at) => beside(this, expr.args[0], at, expr.axis, expr.halfCells, true));
       case "equation":

@@ -1,16 +1,14 @@
 // Lays the sweeps of a quadtree along its row of storage, and gives each `adapt` the sweeps that carry fields over.
 import { fail } from "../../diagnostic.js";
-import { fieldOf, select } from "../../ir/build.js";
+import { select } from "../../ir/build.js";
 import { findAll, ZERO } from "../../ir/expr.js";
-import { allStatements, expressionsOf, mapStatements, statement } from "../../ir/program.js";
+import { allStatements, expressionsOf, mapStatements } from "../../ir/program.js";
 import type { Buffer, Program, Statement, Store } from "../../ir/program.js";
 import { rowOf } from "../../ir/tree.js";
 import { buffersReadBy } from "../../plan/drop-buffers.js";
 import { refuseRichSpace } from "./cells.js";
 import type { TreeDiscretiser } from "./discretiser.js";
-
-/** Each needs a spare buffer while it is carried. */
-const CARRIED_AT_ONCE = 4;
+import { Transfer } from "./transfer.js";
 
 export function alongRows(program: Program, discretiser: TreeDiscretiser): Program {
   refuseWhatNeedsABox(program, discretiser);
@@ -25,10 +23,10 @@ export function alongRows(program: Program, discretiser: TreeDiscretiser): Progr
       ? [{ ...each, stores: each.stores.map((store) => inRow(store, settling.has(store))) }]
       : [each],
   );
+  const transfer = new Transfer(laid, discretiser);
   for (const [adapt, live] of liveAfterAdapting(laid)) {
     const carried = laid.buffers.filter((buffer) => live.has(buffer) && !buffer.points && !buffer.table);
-    discretiser.site = adapt.site;
-    adapt.blocks = [carry(discretiser, carried, adapt)];
+    adapt.blocks = transfer.blocksFor(carried, adapt.site);
   }
   return laid;
 }
@@ -59,30 +57,6 @@ function refuseWhatNeedsABox({ body, buffers }: Program, discretiser: TreeDiscre
         "do that on the model's own grid",
       );
   }
-}
-
-function carry(discretiser: TreeDiscretiser, buffers: Buffer[], { site }: Statement): Statement[] {
-  const { carried, filled } = discretiser.shifter.tree;
-  const storeOf = (buffer: Buffer): Store => {
-    const { location, space, standsFor, name } = buffer;
-    const whole = space?.continuous ? filled(fieldOf(buffer)) : fieldOf(buffer);
-    const value = discretiser.lower(carried[location](whole), discretiser.anywhere(location));
-    return { buffer, value, box: rowOf(location), site, label: standsFor ?? name, location };
-  };
-  return [false, true].flatMap((wide) => {
-    const stores = buffers.filter((buffer) => buffer.wide === wide).map(storeOf);
-    return Array.from({ length: Math.ceil(stores.length / CARRIED_AT_ONCE) }, (_, k) =>
-      statement(
-        {
-          kind: "sweep",
-          stores: stores.slice(k * CARRIED_AT_ONCE, (k + 1) * CARRIED_AT_ONCE),
-          folds: [],
-          wide,
-        },
-        site,
-      ),
-    );
-  });
 }
 
 /** For each `adapt`, the buffers that may be read after it before they are next overwritten. */

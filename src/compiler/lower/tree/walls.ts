@@ -1,7 +1,7 @@
 // Boundary conditions on a quadtree. As in a box, the value on or past a side is worked out on the spot.
 import { fail } from "../../diagnostic.js";
 import * as build from "../../ir/build.js";
-import { FALSE, findAll, isPointwise, nodesOf, ZERO, type Expr } from "../../ir/expr.js";
+import { FALSE, findAll, isPointwise, node, nodesOf, ZERO, type Expr } from "../../ir/expr.js";
 import { N, onNodes, sideName, type Side } from "../../ir/grid.js";
 import type { Buffer, Condition } from "../../ir/program.js";
 import { loadOf } from "../../ir/tree.js";
@@ -79,6 +79,11 @@ export function beside(
     if (!part.varying) return discretiser.lower(part, place);
     if (isPointwise(part)) return undefined;
     if (part.op === "term" || part.op === "located") return again(part.args[0]);
+    // A substitution, such as `old`, acts on the finished stencil, so the ghost comes first.
+    if (part.op === "substitute") {
+      const moved = node({ op: "shift", axis, halfCells: half }, [part.args[0]]);
+      return discretiser.lower(build.rebuild(part, [moved, ...part.args.slice(1)]), place);
+    }
     if (part.op === "coordinate" && part.axis === axis) return add(inside(part), distance);
     if (part.op === "field" && !onNodes(part.buffer.location, axis)) {
       const condition = conditionOn(part.buffer, axis, side.high);
