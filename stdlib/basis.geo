@@ -140,6 +140,7 @@ fn _ramp(offset, half, is_inner, is_outside) {
 # The linear basis, interpolated between the corners of a particle's domain and averaged over it. Each corner has
 # an `offset` from the particle, and the mean `weight` and `gradient` of its own shape function.
 fn from_corners(particles, corners) = fn(stagger) {
+  assert not grid.adaptive, "a quadtree has no basis over a particle's domain", "take `basis.linear`"
   let around = [linear_at(particles, corner.offset)(stagger) for corner in corners]
   fn through(c, k) {
     let corner, point = [corners[c], around[c][k]]

@@ -47,7 +47,7 @@ fn superbee(V, T, over = 0, limit = _bounded_to(over)) {
 }
 
 # The fifth-order reconstruction of Jiang and Shu (1996), J. Comput. Phys. 126, 202. It needs `time.ssp_rk3`.
-fn weno5(V, T, limit = 1) = _flux(_within_courant(V, limit), T, fn(values, a) {
+fn weno5(V, T, limit = 1) = _flux(_within_courant(_in_box(V), limit), T, fn(values, a) {
   fn w(k) = _width_ratio(V, a, k)
   fn span(first, last) = sum(w(k) for k in first .. last)
   let d = [(values(k) - values(k - 1)) * (2 / span(k - 1, k)) for k in -1 .. 2]
@@ -63,6 +63,11 @@ fn weno5(V, T, limit = 1) = _flux(_within_courant(V, limit), T, fn(values, a) {
   let weights = [ends[0], 1 - sum(ends), ends[1]] / (1e-6 + 13 / 12 * bends^2 + tilts^2 / 4)^2
   values(0) + sum(weights / sum(weights) * rises)
 })
+
+fn _in_box(V) {
+  assert not grid.adaptive, "this scheme reaches further than a quadtree allows", "use `fv.van_leer` or `fv.donor`"
+  V
+}
 
 fn _within_courant(V, limit) {
   assert dt * _crossing_rate(V) <= 1.001 * limit, "the Courant number is above {limit}, the limit of this scheme",
@@ -106,7 +111,6 @@ fn _is_past_wall(V, a, cells) {
 fn _upwind(V, T, a, k) = if V[a] > 0 then _from_face(T, a, k - 0.5) else _from_face(T, a, 0.5 - k)
 
 fn _from_face(T, a, cells) {
-  assert not grid.adaptive or abs(cells) < 2, "this scheme reaches further than a quadtree allows", "use `fv.van_leer`"
   if not grid.adaptive then shift(T, a, cells)
     else if abs(cells) > 1 then quadtree.facing(quadtree.across(located(T, centres), a, sign(cells)), a, sign(cells))
     else if side(a, cells > 0) then shift(T, a, cells) else quadtree.facing(T, a, sign(cells))
@@ -125,7 +129,7 @@ proc mpdata(V, T) {
   # The margin is for the rounding that another solve leaves around zero.
   assert min(max(_scalar(T)), -min(T)) <= 1e-5 * max(abs(T)), "MPDATA needs a field that does not change sign",
     "add a constant to it, or use `fv.van_leer`"
-  T -= dt * div(_donor(_within_courant(V, if dim == 1 then 1 else 0.5), T))
+  T -= dt * div(_donor(_within_courant(_in_box(V), if dim == 1 then 1 else 0.5), T))
   fn contrast(high, low) = if abs(high) + abs(low) > 0 then (abs(high) - abs(low)) / (abs(high) + abs(low)) else 0
   fn astride(a, b, k) = shift(shift(T, a, 0.5) + shift(T, a, -0.5), b, k)
   fn diffusivity(a) = abs(V[a]) * _width(V, a, 0) - dt * V[a]^2
@@ -145,7 +149,7 @@ proc mpdata(V, T) {
 # will do while paths stay apart. It does not conserve the total of T.
 proc semi_lagrangian(V, T, degree = 3, monotone = false) {
   assert degree == 1 or degree == 3, "the degree is 1, for linear interpolation, or 3, for cubic"
-  assert dt * max(max(abs(slope)) for slope in components(grad(mirrored(_velocity(V))))) <= 1.001,
+  assert dt * max(max(abs(slope)) for slope in components(grad(mirrored(_velocity(_in_box(V)))))) <= 1.001,
     "the step is so long that the paths of the fluid may cross", "keep dt times the velocity's gradient below 1"
   field path: vector at centres = dt * V
   for k in 1 .. 3 { path = dt * gather(V, basis.linear(_behind(path / 2))) }

@@ -7,7 +7,7 @@
 # `auto` tunes itself to any elliptic equation. The others have the papers' parameters, and take the papers'
 # first-order systems, with fluxes and stresses as unknowns. All iterate in wide precision unless told
 # `widen: false`, with which rounding stops the residual of those others near 1e-4.
-use _algebra as algebra, krylov, solver
+use _algebra as algebra, krylov, quadtree, solver
 
 let _cap = solver.default_cap
 let _MISFIT = "this scheme does not fit these unknowns"
@@ -280,7 +280,8 @@ fn _has_ranks(system, ranks) {
 }
 
 fn _longest_side() = max(components(grid.max - grid.min))
-fn _local_max(value) = max(value, max(max(shift(mirrored(value), axis, k) for k in [-1, 1]) for axis in axes))
+fn _next(value, a, way) = if grid.adaptive then quadtree.across(value, a, way) else shift(mirrored(value), a, way)
+fn _local_max(value) = max(value, max(max(_next(value, axis, k) for k in [-1, 1]) for axis in axes))
 fn _range(value) = max(max(part) - min(part) for part in components(value))
 fn _rms(value) = max(sqrt(mean(part^2)) for part in components(value))
 fn _relative(error, size) = if error == 0 then 0 else if size > 0 then error / size else 1

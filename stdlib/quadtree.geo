@@ -85,7 +85,8 @@ fn _conserved(u, means, free) {
   let within = min(abs(lack), sum(room))
   fn share(parts, k) = if sum(parts) > 0 then parts[k] / sum(parts) else 0
   fn gift(k) = sign(lack) * (within * share(room, k) + (abs(lack) - within) * share(movable, k))
-  fn received(k, leaf) = if leaf >= 0 then _at(located(gift(k), centres), leaf) * _at(_table("volume", _CENTRES), leaf) else 0
+  fn received(k, leaf) = if leaf >= 0 then _at(located(gift(k), centres), leaf) * _at(_table("volume", _CENTRES), leaf)
+    else 0
   let total = sum(received(floor(j / 3), tree_table("served", _NODES)[j]) for j in 0 .. 11)
   if _table("volume", _NODES) > 0 then u + total / _table("volume", _NODES) else u
 }

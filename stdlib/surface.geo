@@ -17,6 +17,8 @@ use _algebra as algebra, _tensors as tensors, basis, markers, stokes
 #   is_rock    whether the cell's centre lies below the surface
 proc chain(height) {
   assert dim > 1, "a surface needs two or three dimensions"
+  assert not grid.adaptive, "a surface needs columns of cells, which a quadtree lacks",
+    "let markers of air stand for it"
   assert not any(grid.stretched) and not grid.periodic[dim - 1], "a surface needs even axes, and a top and a bottom"
   field now at centres = height + 0 * spacing
   field bedrock like now

@@ -8,20 +8,25 @@ const REFINE = "for k in 1 .. 2 { adapt(split: norm(position - (0.9, 0.3)) < 0.7
 
 test.each(BACKENDS)("on %s, fields and particles follow a mesh that moves", async (backend) => {
   const { series, reports } = await runModel(
-    `use basis
+    `use basis, fe
 ${GRID}
 field C = if norm(position - (1.5, 1)) < 0.6 then 1 else 0
 wide field T = exp(x) * y
 field V at faces = (x, -y)
 field plane at nodes = x + 2 * y
+field spot at nodes = if norm(position - (1.1, 0.7)) < 0.4 then 1 else 0
+field layer: scalar in fe.Q1 = exp(-3 * y) + x * y^2
+boundary layer { bottom: layer = 1 }
 particles dots { per_cell: 4 }
-var before = [integral(C), integral(T)]
+let totals = [integral(C), integral(T), integral(spot), integral(layer)]
+var before = totals
 evolve to 6 by 1 {
   adapt(split: t < 3 and abs(x - t) < 0.8, merge: true)
   report leaves = sum(1)
 }
 adapt(split: y > 1)
-report drift = max(abs([integral(C), integral(T)] / before - 1)), overshoot = max(max(C) - 1, -min(C))
+report drift = max(abs(totals / before - 1)), overshoot = max(max(C) - 1, -min(C), max(spot) - 1, -min(spot))
+report off_wall = max(abs(layer - 1), bottom)
 report outflow = max(abs(div(V))), bent = max(abs(plane - x - 2 * y))
 report missed = max(norm(gather(V, basis.linear(dots)) - (x, -y)))
 report miscounted = max(abs(scatter(fn(w) = w, basis.nearest(dots), centres) * 4^grid.depth - 16))`,
@@ -29,7 +34,7 @@ report miscounted = max(abs(scatter(fn(w) = w, basis.nearest(dots), centres) * 4
   );
   expect(Math.max(...series.leaves)).toBeGreaterThan(150);
   expect(series.leaves.at(-1)).toBe(30);
-  for (const name of ["drift", "overshoot", "outflow", "bent", "missed", "miscounted"])
+  for (const name of ["drift", "overshoot", "off_wall", "outflow", "bent", "missed", "miscounted"])
     expect(Math.abs(reports[name]), name).toBeLessThan(5e-6);
 });
 
@@ -44,9 +49,13 @@ report slope = max(abs(grad(T).x - 2)) + max(abs(grad(T).y - 3)), wall = integra
 field U = exp(-8 * dot(position - (1, 1), position - (1, 1)))
 boundary U { all: dot(grad(U), normal) = 0 }
 var heat = integral(U)
-evolve to 0.02 by 0.05 * spacing^2 { solve U with time.rk2 { ddt(U) = div((1 + U) * grad(U)) } }
+evolve to 0.02 by 0.05 * spacing^2 {
+  solve U with time.rk2 { ddt(U) = div((1 + U) * grad(U)) }
+  report old_slope = max(abs(grad(old(T)).x - 2))
+}
 report drift = integral(U) / heat - 1, peak = max(U)`);
   expect(reports.slope).toBeLessThan(1e-4);
+  expect(reports.old_slope).toBeLessThan(1e-4);
   expect(reports.wall).toBeCloseTo(20, 4);
   expect(reports.inside).toBeCloseTo(10.1, 4);
   expect(Math.abs(reports.drift)).toBeLessThan(1e-6);
@@ -93,13 +102,41 @@ report error = max(abs(nodal - exact)), total = integral(T), iterations = solver
   expect(reports.iterations).toBeLessThan(30);
 });
 
-test("SolKz converges at second order across changes of level", async () => {
-  const [coarse, fine] = [
-    await solcxErrors({ n: 12, smooth: true }, "js"),
-    await solcxErrors({ n: 24, smooth: true }, "js"),
-  ];
-  expect(Math.log2(coarse.velocity / fine.velocity)).toBeGreaterThan(1.8);
-  expect(Math.log2(coarse.pressure / fine.pressure)).toBeGreaterThan(1.8);
+// The values are those of an independent prototype of the scheme.
+test.each([
+  { set: { n: 20, smooth: true }, velocity: 8.51e-7, pressure: 4.91e-4 },
+  { set: { n: 40, smooth: true }, velocity: 2.31e-7, pressure: 1.25e-4 },
+])("SolKz on $set.n² cells has the errors of the stress-conservative grid", async ({ set, ...expected }) => {
+  const errors = await solcxErrors(set, "js");
+  for (const [name, value] of Object.entries(expected)) expect(errors[name] / value, name).toBeCloseTo(1, 1);
+});
+
+test("upwind and limited fluxes cross changes of level", async () => {
+  const { reports } = await runModel(
+    `use fv, time
+${GRID}
+${REFINE}
+field V at faces = (1, 0)
+field A = if 0.5 < x < 1 and y < 0.5 then 1 else 0
+field B = A
+field even = 3
+boundary A { all: dot(grad(A), normal) = 0 }
+boundary B { all: dot(grad(B), normal) = 0 }
+boundary even { all: even = 3 }
+var before = integral(A)
+evolve to 0.5 by fv.courant(V, 0.4) {
+  solve A, B with time.rk2 { ddt(A) + div(fv.donor(V, A)) = 0; ddt(B) + div(fv.van_leer(V, B)) = 0 }
+}
+report drift = integral(B) / before - 1, least = min(min(A), min(B))
+report donor = max(A), limited = max(B), centre = integral(x * B) / before
+report uneven = max(abs(div(fv.van_leer(V, even))))`,
+  );
+  expect(Math.abs(reports.drift)).toBeLessThan(1e-5);
+  expect(reports.least).toBeGreaterThanOrEqual(0);
+  expect(reports.limited).toBeLessThanOrEqual(1);
+  expect(reports.limited).toBeGreaterThan(reports.donor);
+  expect(reports.centre).toBeCloseTo(1.25, 1);
+  expect(reports.uneven).toBeLessThan(1e-5);
 });
 
 test("a program reads and writes the points of a field by their positions", async () => {

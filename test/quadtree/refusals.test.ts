@@ -20,6 +20,17 @@ test.each([
     `use basis\n${GRID}particles p { }\nreport m = max(gather(T, basis.bspline(p)))`,
     "which a quadtree does not",
   ],
+  [
+    `${GRID}boundary T { all: dot(grad(T), normal) = -T^4 }\nT = div(grad(T))`,
+    "cannot have a nonlinear boundary condition",
+  ],
+  [`data table(x) from "table.csv" { h }\n${GRID}T = table(x).h`, "data cannot be looked up on a quadtree"],
+  [
+    `use fv\n${GRID}field V: vector at faces\nT = div(fv.weno5(V, T))`,
+    "reaches further than a quadtree allows",
+  ],
+  [`use markers\n${GRID}particles p { }\nmarkers.refill(p)`, "cannot be refilled on a quadtree"],
+  [`use surface\n${GRID}let land = surface.chain(0.5)`, "a surface needs columns of cells"],
 ])("%j is refused", (text, cause) => {
   expect(compileText(text).messages).toContain(cause);
 });

@@ -6,6 +6,26 @@ import { geoc, type RunOptions } from "../geoc.js";
 const GERYA = "Gerya, May and Duretz (2013)";
 const LENG = "Leng and Zhong (2011)";
 
+/** The L1 errors of the velocity and the pressure that the same scheme has on the same mesh, by its cells. */
+async function errors(label: string, smooth: boolean, references: Record<number, number[]>): Promise<Row[]> {
+  const found: Row[] = [];
+  for (const [n, values] of Object.entries(references)) {
+    const result = await solcxErrors({ n: Number(n), smooth });
+    const command = `geoc run ${SOLCX_MODEL} --set n=${n} --set smooth=${smooth}`;
+    for (const [k, name] of (["velocity", "pressure"] as const).entries()) {
+      found.push({
+        ...{
+          quantity: `${label}: the ${name}'s L1 error at ${n}²`,
+          result: result[name],
+          reference: values[k],
+        },
+        ...{ source: "An independent prototype of the scheme", tolerance: relative(0.05), command },
+      });
+    }
+  }
+  return found;
+}
+
 async function orders(label: string, smooth: boolean, least: number): Promise<Row[]> {
   const [coarse, fine] = [await solcxErrors({ n: 40, smooth }), await solcxErrors({ n: 80, smooth })];
   const command = `geoc run ${SOLCX_MODEL} --set n=80 --set smooth=${smooth}`;
@@ -82,12 +102,102 @@ async function rayleighTaylor(): Promise<Row[]> {
   return [speed, { ...time, tolerance: relative(0.04) }];
 }
 
+const extension = (): Promise<Row[]> =>
+  rows(
+    "Extension: part under the finest cells",
+    "examples/adaptive_extension.geo",
+    {},
+    { on_faults: 1, on_surface: 1 },
+    relative(0.01),
+    GERYA,
+  );
+
+/** Lengths are in km. */
+const PLANET = { radius: 5000, diapir: 1000, rho: 4000, excess: 6000, eta: 1e22, finestCell: 87.5 };
+const SECONDS_IN_A_KYR = 3.15576e10;
+
+async function planet(): Promise<Row[]> {
+  const { radius, diapir, rho, excess, eta, finestCell } = PLANET;
+  const attraction = (4 / 3) * Math.PI * 6.6743e-11;
+  const model = "examples/adaptive_planet.geo";
+  const [far, near] = [await geoc(model), await geoc(model, { set: { start: 6650, t_end: 20 } })];
+  // Gravity is sampled on the line through both centres, opposite the diapir.
+  const [fromCentre, fromDiapir] = [2000, 4100].map((each) => Math.SQRT2 * each);
+  const gravity = 1e3 * attraction * (rho * fromCentre + (excess * diapir ** 2) / fromDiapir);
+  // The stream function (B r ln r + C r) sin θ has no shear stress on any circle. So a force F moves an inviscid
+  // cylinder in the middle of a free one at F ln(radius / diapir) / (4 π η), and F grows with the distance.
+  const rate = (excess * (1e3 * diapir) ** 2 * attraction * rho * Math.log(radius / diapir)) / (4 * eta);
+  const fall = ({ reports }: typeof far): number => reports.last_distance / reports.first_distance;
+  return [
+    {
+      ...{ quantity: "Planet: gravity opposite the diapir, in m/s²", result: far.reports.far_gravity },
+      ...{
+        reference: gravity,
+        source: "That of two uniform discs",
+        tolerance: relative(0.01),
+        command: far.command,
+      },
+    },
+    {
+      ...{
+        quantity: "Planet: the diapir's last distance from the centre, over its first",
+        result: fall(far),
+      },
+      ...{ reference: 1, source: GERYA, tolerance: atMost, command: far.command },
+    },
+    {
+      quantity: "Planet: rate at which a diapir near the centre closes on it, in 1/kyr",
+      ...{
+        result: -Math.log(fall(near)) / 20,
+        reference: rate * SECONDS_IN_A_KYR,
+        tolerance: relative(0.05),
+      },
+      ...{ source: "Stokes flow between two cylinders", command: near.command },
+    },
+    {
+      ...{ quantity: "Planet: relief of the surface meanwhile, in km", result: near.reports.relief },
+      ...{
+        reference: finestCell,
+        source: "A circle, to within the finest cell",
+        tolerance: atMost,
+        command: near.command,
+      },
+    },
+  ];
+}
+
 const LID = { n: 16, lid: 1000 };
 const STIFF = { n: 32, refinements: 2, contrast: 1000 };
 
 export default [
-  { name: "quadtree-solkz", run: () => orders("SolKz", true, 1.8) },
-  { name: "quadtree-solcx", run: () => orders("SolCx", false, 0.9) },
+  {
+    name: "quadtree-solkz",
+    run: async () => [
+      ...(await orders("SolKz", true, 1.8)),
+      ...(await errors("SolKz", true, { 20: [8.51e-7, 4.91e-4], 40: [2.31e-7, 1.25e-4] })),
+    ],
+  },
+  {
+    name: "quadtree-solcx",
+    run: async () => [
+      ...(await orders("SolCx", false, 0.9)),
+      ...(await errors("SolCx", false, { 40: [8.97e-5, 1.7e-3] })),
+    ],
+  },
+  { name: "quadtree-extension", run: extension },
+  { name: "quadtree-planet", run: planet },
+  {
+    name: "quadtree-finite-volumes",
+    run: () =>
+      rows(
+        "Case 1a by limited fluxes",
+        "verify/models/quadtree_convection.geo",
+        {},
+        { nusselt: 4.8844, v_rms: 42.865 },
+        relative(0.005),
+        "Blankenbach et al. (1989)",
+      ),
+  },
   {
     name: "quadtree-load",
     run: async () => [

@@ -53,9 +53,11 @@ export class AdaptiveGrid {
     private meshes: Mesh[],
   ) {
     this.tables = new TableSupply(setting.definition, setting.kernels.plan, device, meshes);
-    device.beforeLaunch = (kernel, level): void => {
-      const seconds = this.tables.serve(kernel, level);
-      if (!this.isAdapting) this.seconds += seconds;
+    const count = (seconds: number): void => void (this.seconds += this.isAdapting ? 0 : seconds);
+    device.watcher = {
+      launch: (kernel, level) => count(this.tables.serveKernel(kernel, level)),
+      // A table may be saved as it is.
+      read: (buffer, level) => count(this.tables.serve([{ buffer, level: 0 }], level)),
     };
   }
 

@@ -1,9 +1,10 @@
 // A device whose rows of storage can be made longer or shorter, as a tree grows and shrinks. The kernels stay the same.
-import type { Backend, Device, Fault, Kernels, Values } from "../backend.js";
+import type { Access, Backend, Device, Fault, Kernels, Values } from "../backend.js";
 import { ForwardingDevice } from "../forwarding-device.js";
 
 export class RowDevice extends ForwardingDevice {
-  beforeLaunch?: (kernel: number, level: number) => void;
+  /** Hears of each use of the storage, just before it. */
+  watcher?: { launch(kernel: number, level: number): void; read(buffer: number, level: number): void };
   private launches = 0;
   /** What earlier devices did. */
   private earlier: { launches: number; seconds?: Float64Array } = { launches: 0 };
@@ -49,7 +50,7 @@ export class RowDevice extends ForwardingDevice {
   }
 
   override launch(kernel: number, uniforms: number[], level = 0): void {
-    this.beforeLaunch?.(kernel, level);
+    this.watcher?.launch(kernel, level);
     this.launches++;
     super.launch(kernel, uniforms, level);
   }
@@ -57,6 +58,16 @@ export class RowDevice extends ForwardingDevice {
   override async finish(): Promise<{ slots: Float64Array; fault: Fault | undefined }> {
     const { slots, fault } = await super.finish();
     return { slots, fault: fault && { ...fault, launch: fault.launch + this.earlier.launches } };
+  }
+
+  override read(buffer: number, shape: number[]): Promise<Values> {
+    this.watcher?.read(buffer, 0);
+    return super.read(buffer, shape);
+  }
+
+  override stream(buffer: number, shape: number[], access?: Access): AsyncIterable<Values> {
+    this.watcher?.read(buffer, access?.level ?? 0);
+    return super.stream(buffer, shape, access);
   }
 
   override startTiming(): void {

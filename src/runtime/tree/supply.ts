@@ -35,12 +35,17 @@ export class TableSupply {
   }
 
   /** Writes what a kernel reads, for this mesh and all later ones. It gives the seconds that this took. */
-  serve(kernel: number, level: number): number {
+  serveKernel(kernel: number, level: number): number {
     if (this.served[level].has(kernel)) return 0;
     this.served[level].add(kernel);
     const { reads, samples = [] } = this.plan.kernels[kernel];
+    return this.serve([...reads.map((buffer) => ({ buffer, level: 0 })), ...samples], level);
+  }
+
+  /** The same for any buffers, each on a level that is counted from the given one. */
+  serve(reads: { buffer: number; level: number }[], level: number): number {
     let began: number | undefined;
-    for (const { buffer, level: offset } of [...reads.map((buffer) => ({ buffer, level: 0 })), ...samples]) {
+    for (const { buffer, level: offset } of reads) {
       const wanted = this.wanted[level + offset];
       if (!wanted || wanted.has(buffer) || !this.columns.has(buffer)) continue;
       // Any write first runs the kernels that are queued, whose time is not that of the tables.
