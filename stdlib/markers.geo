@@ -48,8 +48,7 @@ fn _sum_at(part, value, shape) {
 
 # Carries a sum one cell further into a gap.
 fn _spread(sums, weight) {
-  fn next(value, a, way) = if grid.adaptive then quadtree.across(value, a, way) else shift(mirrored(value), a, way)
-  fn around(value) = sum(next(value, a, -1) + next(value, a, 1) for a in axes)
+  fn around(value) = sum(quadtree.across(value, a, -1) + quadtree.across(value, a, 1) for a in axes)
   if weight > 0 then sums else if around(weight) > 0 then around(sums) / around(weight) else 0
 }
 

@@ -280,8 +280,7 @@ fn _has_ranks(system, ranks) {
 }
 
 fn _longest_side() = max(components(grid.max - grid.min))
-fn _next(value, a, way) = if grid.adaptive then quadtree.across(value, a, way) else shift(mirrored(value), a, way)
-fn _local_max(value) = max(value, max(max(_next(value, axis, k) for k in [-1, 1]) for axis in axes))
+fn _local_max(value) = max(value, max(max(quadtree.across(value, axis, k) for k in [-1, 1]) for axis in axes))
 fn _range(value) = max(max(part) - min(part) for part in components(value))
 fn _rms(value) = max(sqrt(mean(part^2)) for part in components(value))
 fn _relative(error, size) = if error == 0 then 0 else if size > 0 then error / size else 1

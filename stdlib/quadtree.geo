@@ -26,7 +26,8 @@ fn contrast(value) {
 }
 
 # A whole cell along an axis, ahead if `way` is 1 and behind if -1: the mean of the points that lie there.
-fn across(value, a, way) = mirrored(shift(shift(value, a, way / 2), a, way / 2))
+fn across(value, a, way) = if grid.adaptive then mirrored(shift(shift(value, a, way / 2), a, way / 2))
+  else shift(mirrored(value), a, way)
 
 # On the faces across an axis, the value in the leaf ahead if `way` is 1, and behind if -1. Each half of a split side
 # sees the leaf that it touches, where `shift` would give the mean of two. Past a wall lies the leaf inside again.
