@@ -3,7 +3,7 @@
 # A basis is a function of `stagger`, which says where the grid's points lie within a cell along each axis:
 # 0 for nodes and 0.5 for centres. It gives a list of a particle's points: each has an `index`, a `weight`, and
 # the weight's `gradient`. On a quadtree it has a number, `point`, in place of the `index`.
-use quadtree
+use _tree as tree
 
 # Stands in for particles at any point, so that the grid can gather from itself: `linear(at(position - dt * V))`.
 # It gives the point's `cell`, and the `fraction` of the way across it.
@@ -66,7 +66,7 @@ fn _around(point, level = 0) {
 }
 
 # The nearest point takes all. With centres, that is the particle's cell.
-fn nearest(particles) = if grid.adaptive then quadtree.nearest(quadtree.leaf_at(particles.cell, particles.fraction))
+fn nearest(particles) = if grid.adaptive then tree.nearest(tree.leaf_at(particles.cell, particles.fraction))
   else _nearest(particles)
 
 fn _nearest(particles) = fn(stagger) {
@@ -79,7 +79,7 @@ fn linear(particles) = linear_at(particles, 0 * grid.spacing)
 
 # The linear basis at a point that lies `offset` from the particle.
 fn linear_at(particles, offset) = if grid.adaptive
-  then quadtree.linear(quadtree.leaf_at(particles.cell, [_in_declared_cells(particles, offset, a) for a in axes]))
+  then tree.linear(tree.leaf_at(particles.cell, [_in_declared_cells(particles, offset, a) for a in axes]))
   else _linear_at(particles, offset)
 
 fn _in_declared_cells(particles, offset, a) {

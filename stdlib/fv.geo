@@ -4,50 +4,54 @@
 #   solve T with time.rk2 { ddt(T) + div(fv.van_leer(V, T)) = 0 }
 #
 # Each flux is V times a value of T on the face, so the total of T changes only through the sides. Where the flow has
-# a divergence, `div(flux) - T * div(V)` is V·grad(T). A Courant number above a scheme's `limit` stops the run.
+# a divergence, `div(flux) - T * div(V)` is V·grad(T). A Courant number above `max_courant` stops the run.
 use basis, quadtree
 
 # The step in which the fastest flow crosses this part of a cell, summed over the axes. At rest it is endless.
 fn courant(V, number = 0.5) = number / max(_crossing_rate(V))
 
 # The upwind cell's value. First order, and never overshoots.
-fn donor(V, T, limit = 1) = _donor(_within_courant(V, limit), T)
+fn donor(V, T, max_courant = 1) = _donor(_within_courant(V, max_courant), T)
 
 fn _donor(V, T) = _flux(V, T, fn(values, a) = values(0))
 
 # The limited slopes of Sweby (1984), SIAM J. Numer. Anal. 21, 995. The face takes the value at the middle of what
 # crosses it in the time `over`: none for a Runge-Kutta scheme, and `dt` for `time.euler`.
-# The Courant `limit` is by default 0.5, or 1 in 1D with `over: dt`.
-fn limited(V, T, limiter, over = 0, limit = _bounded_to(over)) = _flux(_within_courant(V, limit), T, fn(values, a) {
-  let ahead, behind = [values(1) - values(0), values(0) - values(-1)]
-  fn rise(difference, k) = abs(difference) * (2 / (1 + _width_ratio(V, a, k)))
-  let free = limiter(rise(ahead, 1), rise(behind, -1))
-  # The slope must not carry T past a narrower neighbour's value, nor past a wall's, which is only half a cell behind.
-  let held = if _is_uneven(a) then min(free, 2 * abs(ahead), 2 * abs(behind)) else free
-  let size = if _is_past_wall(V, a, 1) then min(held, abs(behind)) else held
-  let slope = if sign(ahead) * sign(behind) > 0 then sign(ahead) * size else 0
-  values(0) + (1 - abs(V[a]) * over / _width(V, a, 0)) * slope / 2
-})
+# `max_courant` is by default 0.5, or 1 in 1D with `over: dt`.
+fn limited(V, T, limiter, over = 0, max_courant = _bounded_to(over)) {
+  _flux(_within_courant(V, max_courant), T, fn(values, a) {
+    let ahead, behind = [values(1) - values(0), values(0) - values(-1)]
+    fn rise(difference, k) = abs(difference) * (2 / (1 + _width_ratio(V, a, k)))
+    let free = limiter(rise(ahead, 1), rise(behind, -1))
+    # The slope must not carry T past a narrower neighbour's value, nor past a wall's, which is only half a cell behind.
+    let held = if _is_uneven(a) then min(free, 2 * abs(ahead), 2 * abs(behind)) else free
+    let size = if _is_past_wall(V, a, 1) then min(held, abs(behind)) else held
+    let slope = if sign(ahead) * sign(behind) > 0 then sign(ahead) * size else 0
+    values(0) + (1 - abs(V[a]) * over / _width(V, a, 0)) * slope / 2
+  })
+}
 
 # The Courant number up to which every limiter keeps T within its bounds.
 fn _bounded_to(over) = if dim == 1 and depends(over, dt) then 1 else 0.5
 
 # The `limited` flux with the lesser of the two slopes: the most diffusive limiter.
-# The Courant `limit` is by default 0.5, or 1 in 1D with `over: dt`.
-fn minmod(V, T, over = 0, limit = _bounded_to(over)) = limited(V, T, fn(a, b) = min(a, b), over, limit)
+# `max_courant` is by default 0.5, or 1 in 1D with `over: dt`.
+fn minmod(V, T, over = 0, max_courant = _bounded_to(over)) = limited(V, T, fn(a, b) = min(a, b), over, max_courant)
 
 # The `limited` flux with the harmonic mean of the two slopes.
-# The Courant `limit` is by default 0.5, or 1 in 1D with `over: dt`.
-fn van_leer(V, T, over = 0, limit = _bounded_to(over)) = limited(V, T, fn(a, b) = 2 * a * (b / (a + b)), over, limit)
+# `max_courant` is by default 0.5, or 1 in 1D with `over: dt`.
+fn van_leer(V, T, over = 0, max_courant = _bounded_to(over)) {
+  limited(V, T, fn(a, b) = 2 * a * (b / (a + b)), over, max_courant)
+}
 
 # The `limited` flux with the steepest slope that Sweby's bounds allow. It keeps fronts sharp, and squares smooth hills.
-# The Courant `limit` is by default 0.5, or 1 in 1D with `over: dt`.
-fn superbee(V, T, over = 0, limit = _bounded_to(over)) {
-  limited(V, T, fn(a, b) = max(min(2 * a, b), min(a, 2 * b)), over, limit)
+# `max_courant` is by default 0.5, or 1 in 1D with `over: dt`.
+fn superbee(V, T, over = 0, max_courant = _bounded_to(over)) {
+  limited(V, T, fn(a, b) = max(min(2 * a, b), min(a, 2 * b)), over, max_courant)
 }
 
 # The fifth-order reconstruction of Jiang and Shu (1996), J. Comput. Phys. 126, 202. It needs `time.ssp_rk3`.
-fn weno5(V, T, limit = 1) = _flux(_within_courant(_in_box(V), limit), T, fn(values, a) {
+fn weno5(V, T, max_courant = 1) = _flux(_within_courant(_in_box(V), max_courant), T, fn(values, a) {
   fn w(k) = _width_ratio(V, a, k)
   fn span(first, last) = sum(w(k) for k in first .. last)
   let d = [(values(k) - values(k - 1)) * (2 / span(k - 1, k)) for k in -1 .. 2]
@@ -69,9 +73,10 @@ fn _in_box(V) {
   V
 }
 
-fn _within_courant(V, limit) {
-  assert dt * _crossing_rate(V) <= 1.001 * limit, "the Courant number is above {limit}, the limit of this scheme",
-    "once V is known, set the step with `dt = fv.courant(V, {limit})`"
+fn _within_courant(V, max_courant) {
+  assert dt * _crossing_rate(V) <= 1.001 * max_courant,
+    "the Courant number is above {max_courant}, the limit of this scheme",
+    "once V is known, set the step with `dt = fv.courant(V, {max_courant})`"
   V
 }
 

@@ -5,7 +5,7 @@
 #   solve T with krylov.cg(preconditioner: multigrid.preconditioner(cycle: "W")) { … }
 #
 # The equations and their boundary conditions are rediscretised on each level, with averaged coefficients.
-use _algebra as algebra, _elements as elements, basis, krylov, quadtree, solver
+use _algebra as algebra, _elements as elements, _tree as tree, basis, krylov, quadtree, solver
 
 # V-cycles, accelerated by a Krylov method. The other options are those of `krylov`.
 proc auto(
@@ -160,7 +160,7 @@ fn _patience() = 300 + 30 * max(
 # Stores the coefficients of a correction problem, takes them down the levels by `coarsen`, and calls
 # `prepare(operator, level)` on each, finest first. It gives a problem for `solver.apply` that holds on every level.
 # `patience` is the most cycles without progress: by default 300, and more on a periodic grid, most in a thin strip.
-proc rediscretise(problem, prepare, coarsen = wide_mean, patience = _patience()) {
+proc rediscretise(problem, prepare, coarsen = broad_mean, patience = _patience()) {
   let parts = _with_stored_coefficients(problem)
   let carried = components([parts.fields, parts.others])
   problem.pace = { batch: 1, patience: patience }
@@ -213,7 +213,7 @@ proc walk(cycle, relax, find_defect, descend, ascend) {
 
 # Linear interpolation of a correction to `unknown`, from the next coarser level.
 fn prolonged(correction, unknown) {
-  let whole = if _hangs(unknown) then quadtree.filled(correction) else correction
+  let whole = if _hangs(unknown) then tree.filled(correction) else correction
   _near_walls(unknown) * gather(whole, _from_coarser(_linear), level: 1)
 }
 
@@ -225,25 +225,25 @@ fn _to_restrict(residual, unknown) = scaled(_near_walls(unknown) * _volume_of(un
 fn _restricted(defect) {
   let sums = gather(defect, _from_finer(_linear), level: -1)
   if not grid.adaptive then scaled(sums / volume())
-    else scaled(solver.ratio(if _hangs(defect) then quadtree.returned(sums) else sums, _volume_of(defect)))
+    else scaled(solver.ratio(if _hangs(defect) then tree.returned(sums) else sums, _volume_of(defect)))
 }
 
 fn _volume_of(value) = if not grid.adaptive then volume()
   else quadtree.area(stagger(value)) / product(components(grid.max - grid.min))
 
 # The mean of the finer level's values, over the cells that they overlap.
-fn averaged(value) = _mean_of_finer(value, _overlap)
+fn arithmetic_mean(value) = _mean_of_finer(value, _overlap)
 
 # A mean as far as interpolation reaches. The coarse equations are then no softer than the fine ones, so that a
 # correction cannot overshoot, whatever the jumps.
-fn wide_mean(value) = _mean_of_finer(value, _linear)
+fn broad_mean(value) = _mean_of_finer(value, _linear)
 
 # The geometric mean of the finer level's values. It follows a coefficient that changes by orders of magnitude smoothly.
-# Where the sign changes, it is `averaged`.
+# Where the sign changes, it is the arithmetic mean.
 fn geometric_mean(value) {
-  let sense = averaged(sign(scaled(value)))
-  let size = exp(averaged(log(max(abs(scaled(value)), 1e-37))))
-  if abs(sense) < 0.9999 then averaged(value) else scaled(sign(sense) * size)
+  let sense = arithmetic_mean(sign(scaled(value)))
+  let size = exp(arithmetic_mean(log(max(abs(scaled(value)), 1e-37))))
+  if abs(sense) < 0.9999 then arithmetic_mean(value) else scaled(sign(sense) * size)
 }
 
 fn _mean_of_finer(value, shape) {

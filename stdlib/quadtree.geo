@@ -1,18 +1,8 @@
-# Quadtrees: when to refine, how fields pass to a new mesh, hanging nodes, and the bases that particles and multigrid use.
+# Quadtrees: when to refine, and how to reach the leaves beside a point and those of the next level.
 #
 #   grid { x: 0 .. 1, y: 0 .. 1, cells: 16, refinements: 3 }
 #   adapt(split: quadtree.variation(T) > 0.05, merge: quadtree.variation(T) < 0.025, buffer: 2)
-#
-# The tables count lengths in the finest cells that the grid allows.
-
-let _CENTRES = (0.5, 0.5)
-let _NODES = (0, 0)
-
-fn _table(name, stagger) = tree_table(name, stagger)[0]
-fn _finest(a) = (grid.max[a] - grid.min[a]) / (grid.cells[a] * 2^grid.refinements)
-
-# A value where it lives, at the point with a number.
-fn _at(value, number) = gather(value, fn(stagger) = [{ point: number, weight: 1 }])
+use _tree as tree
 
 # The largest change in a value across a cell, along either axis: the indicator of Leng and Zhong (2011), Geochem.
 # Geophys. Geosyst. 12, Q04006.
@@ -26,101 +16,20 @@ fn contrast(value) {
 }
 
 # A whole cell along an axis, ahead if `way` is 1 and behind if -1: the mean of the points that lie there.
-fn across(value, a, way) = if grid.adaptive then mirrored(shift(shift(value, a, way / 2), a, way / 2))
-  else shift(mirrored(value), a, way)
+fn across(value, a, way) = if grid.adaptive then tree.whole_cell(value, a, way) else shift(mirrored(value), a, way)
 
 # On the faces across an axis, the value in the leaf ahead if `way` is 1, and behind if -1. Each half of a split side
 # sees the leaf that it touches, where `shift` would give the mean of two. Past a wall lies the leaf inside again.
 fn facing(value, a, way) {
   let place = if a == 0 then (0, 0.5) else (0.5, 0)
   let pair = [tree_table("beside", place)[4 * a + way + 1 + k] for k in 0 .. 1]
-  let is_level = _at(tree_table("position", _CENTRES)[1 - a], pair[1]) == tree_table("position", place)[1 - a]
-  located(_at(located(value, centres), if is_level then pair[1] else pair[0]) * along(a), faces)[a]
+  fn along_face(stagger) = tree_table("position", stagger)[1 - a]
+  let is_level = tree.read(along_face((0.5, 0.5)), pair[1]) == along_face(place)
+  located(tree.read(located(value, centres), if is_level then pair[1] else pair[0]) * along(a), faces)[a]
 }
 
 # The area that each point of a place stands for. A hanging node has none.
-fn area(stagger) = _table("volume", stagger) * _finest(0) * _finest(1)
-
-# Transfer. Each new point takes the mean of the old ones that it covers, or else of those around it. That keeps the
-# flux through every face that stays, and a function that is bilinear in each cell. A cell that splits also passes on a
-# limited slope, which keeps its integral and makes no new extreme.
-fn _carried(u) {
-  let sources = tree_table("source", stagger(u))
-  let average = _mean_at(u, sources)
-  fn rise(a) = _at(_slope(u, a), sources[0]) * _offset(a) * _finest(a)
-  if lives_at(u, centres) then average + (if sources[0] == sources[3] then rise(0) + rise(1) else 0) else average
-}
-
-fn _mean_at(u, points) = ((_at(u, points[0]) + _at(u, points[1])) + (_at(u, points[2]) + _at(u, points[3]))) / 4
-
-# From the centre of an old leaf to that of a new one inside it.
-fn _offset(a) {
-  tree_table("arrival", _CENTRES)[a] - _at(tree_table("position", _CENTRES)[a], _table("source", _CENTRES))
-}
-
-fn _slope(u, a) {
-  let gradients = [mirrored(shift(grad(u)[a], a, way / 2)) for way in [-1, 1]]
-  let bounds = [2 * way * (across(u, a, way) - u) / grid.spacing[a] for way in [-1, 1]]
-  let all_four = components([gradients, bounds])
-  located(max(min(all_four), 0) + min(max(all_four), 0), centres)
-}
-
-# Merging drops nodes, and with them a part of the integral. So the mean over each new leaf is carried too.
-fn _carried_means(u) {
-  let sources, corners = [tree_table("source", _CENTRES), tree_table("corner", _CENTRES)]
-  fn weight(a, high) = 0.5 + (2 * high - 1) * _offset(a) / _at(_table("size", _CENTRES), sources[0])
-  fn part(i, j) = weight(0, i) * weight(1, j) * _at(u, _at(corners[i + 2 * j], sources[0]))
-  if sources[0] == sources[3] then (part(0, 0) + part(1, 0)) + (part(0, 1) + part(1, 1))
-    else _mean_at(located(_mean_at(u, corners), centres), sources)
-}
-
-# Each new leaf then hands what it lacks of that mean to its `free` masters. They move towards the mean, which makes no
-# new extreme. Only beside a fixed wall can that fall short, and they then share the rest evenly.
-fn _conserved(u, means, free) {
-  let masters, A = [tree_table("master", _CENTRES), _constraint()]
-  let weights = [sum(A[corner][k] for corner in 0 .. 3) / 4 for k in 0 .. 3]
-  let gaps = [means - _at(u, master) for master in masters]
-  let lack = sum(weights * gaps)
-  let movable = weights * [_at(free, master) for master in masters]
-  let room = movable * [max(sign(lack) * gap, 0) for gap in gaps]
-  let within = min(abs(lack), sum(room))
-  fn share(parts, k) = if sum(parts) > 0 then parts[k] / sum(parts) else 0
-  fn gift(k) = sign(lack) * (within * share(room, k) + (abs(lack) - within) * share(movable, k))
-  fn received(k, leaf) = if leaf >= 0 then _at(located(gift(k), centres), leaf) * _at(_table("volume", _CENTRES), leaf)
-    else 0
-  let total = sum(received(floor(j / 3), tree_table("served", _NODES)[j]) for j in 0 .. 11)
-  if _table("volume", _NODES) > 0 then u + total / _table("volume", _NODES) else u
-}
-
-# Hanging nodes (Leng and Zhong 2011). The value at one is the mean of those at the ends of its edge: V = A Vm. One end
-# is the corner that the leaf shares with its parent, and the other is the master in the hanging corner's place.
-fn _constraint() {
-  let corners, masters = [tree_table("corner", _CENTRES), tree_table("master", _CENTRES)]
-  fn weight(k, m) {
-    let own = if k == m then 1 else 0
-    if corners[k] == masters[k] then own else (own + (if _table("child", _CENTRES) == m then 1 else 0)) / 2
-  }
-  [[weight(k, m) for m in 0 .. 3] for k in 0 .. 3]
-}
-
-# Values at nodes, with each hanging one replaced by the mean of the ends of its edge.
-fn filled(u) = located((_at_end(u, 0) + _at_end(u, 1)) / 2, nodes)
-
-fn _at_end(value, end) = _at(value, tree_table("end", _NODES)[end])
-
-# The adaptive staggered grid (Gerya, May and Duretz 2013). A split face has a hanging node in its middle. A derivative
-# or a flux there is the mean of what the two ends give, each with the node's own derivative s along the face. Both
-# halves feel the same difference of normal stress, so their two equations say that the whole face is in balance, and
-# that mean(eta) s = mean(eta s) over the ends. That stress-conservative rule shares the flow between the halves.
-fn _derivative_at_end(derivative, end, a) {
-  if tree_table("hangs", _NODES)[1 - a] == 1 then _at_end(derivative, end) else derivative
-}
-
-# The transpose of `filled`: each hanging node returns half of its sum to each end of its edge.
-fn returned(r) {
-  let halves = sum(if hanger >= 0 then _at(r, hanger) / 2 else 0 * r for hanger in tree_table("hanger", _NODES))
-  if _table("volume", _NODES) > 0 then r + halves else 0 * r
-}
+fn area(stagger) = tree_table("volume", stagger)[0] * tree.finest(0) * tree.finest(1)
 
 # The basis that reads the next coarser level, as a new mesh reads an old one.
 fn from_coarser(stagger) = [{ point: point, weight: 1 / 4 } for point in tree_table("coarser", stagger)]
@@ -129,66 +38,4 @@ fn from_coarser(stagger) = [{ point: point, weight: 1 / 4 } for point in tree_ta
 fn from_finer(stagger) {
   let points, counts = [tree_table("finer", stagger), tree_table("finer_count", stagger)]
   [{ point: points[k], weight: counts[k] / 4 } for k in indices(points)]
-}
-
-# The leaf that holds a place, given as a declared `cell` and a `fraction` of it. A place beyond a wall is moved onto it.
-# It gives the leaf's `number` and `widths`, and the `fraction` of the way across it.
-fn leaf_at(cell, fraction) {
-  let whole = [clamp(cell[a] + floor(fraction[a]), 0, grid.cells[a] - 1) for a in axes]
-  let root = _at(_table("root", _CENTRES), whole[0] + grid.cells[0] * whole[1])
-  let part = [clamp(fraction[a] + (cell[a] - whole[a]), 0, 1) for a in axes]
-  let found = _descend({ number: root, fraction: part, size: 2^grid.refinements }, grid.refinements)
-  { number: found.number, fraction: found.fraction, widths: [found.size * _finest(a) for a in axes] }
-}
-
-# An entry below zero stands for a branch, which has an entry for each child.
-fn _descend(square, steps) {
-  let upper = [if square.fraction[a] >= 0.5 then 1 else 0 for a in axes]
-  let entries = [_at(column, -1 - square.number) for column in tree_table("branch", _CENTRES)]
-  fn in_row(first) = if upper[0] == 1 then entries[first + 1] else entries[first]
-  let child = {
-    number: if upper[1] == 1 then in_row(2) else in_row(0), fraction: 2 * square.fraction - upper,
-    size: square.size / 2,
-  }
-  if steps == 0 then square else _descend(if square.number < 0 then child else square, steps - 1)
-}
-
-# The basis that is linear within a leaf along each axis on whose nodes the points lie, and otherwise constant. A
-# velocity on faces then has the divergence of its leaf.
-fn linear(leaf) = fn(stagger) {
-  fn weight(a, high) = if high == 1 then leaf.fraction[a] else 1 - leaf.fraction[a]
-  fn slope(a, high) = (2 * high - 1) / leaf.widths[a] * along(a)
-  fn corner(i, j) = {
-    point: _corner(leaf, i + 2 * j), weight: weight(0, i) * weight(1, j),
-    gradient: slope(0, i) * weight(1, j) + weight(0, i) * slope(1, j),
-  }
-  fn face(a, high) = { point: _face(leaf, a, high), weight: weight(a, high), gradient: slope(a, high) }
-  let a = if stagger[0] == 0 then 0 else 1
-  if stagger == _CENTRES then [{ point: leaf.number, weight: 1 }]
-    else if stagger == _NODES then [corner(0, 0), corner(1, 0), corner(0, 1), corner(1, 1)]
-    else [face(a, 0), face(a, 1)]
-}
-
-# The basis in which the nearest of a leaf's points takes all.
-fn nearest(leaf) = fn(stagger) {
-  fn either(a, low, high) = if leaf.fraction[a] < 0.5 then low else high
-  let a = if stagger[0] == 0 then 0 else 1
-  fn in_row(first) = either(0, _corner(leaf, first), _corner(leaf, first + 1))
-  let point = if stagger == _CENTRES then leaf.number
-    else if stagger == _NODES then either(1, in_row(0), in_row(2))
-    else either(a, _face(leaf, a, 0), _face(leaf, a, 1))
-  [{ point: point, weight: 1 }]
-}
-
-fn _corner(leaf, k) = _at(tree_table("corner", _CENTRES)[k], leaf.number)
-
-fn _face(leaf, a, high) {
-  let halves = [_at(tree_table("beside", _CENTRES)[4 * a + 2 * high + k], leaf.number) for k in 0 .. 1]
-  if leaf.fraction[1 - a] < 0.5 then halves[0] else halves[1]
-}
-
-# The built-in `sample`: a value is averaged to the nodes, and is bilinear between them.
-fn _sample(value, point) {
-  let cells = [(point[a] - grid.min[a]) / (grid.max[a] - grid.min[a]) * grid.cells[a] for a in axes]
-  gather(located(value, nodes), linear(leaf_at([0, 0], cells)))
 }

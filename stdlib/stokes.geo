@@ -250,7 +250,7 @@ proc _coupled_cycle(problem, cycle, sweeps) {
   fn yielding(operator) = scaled(-mobility * jacobian(_velocity(operator), p, scaled(dp)))
 
   proc prepare(operator, level) {
-    if level > 0 { usual = levels.averaged(stiffness) }
+    if level > 0 { usual = levels.arithmetic_mean(stiffness) }
     mobility = [scaled(solver.ratio(1, slope)) for slope in diagonal(_velocity(operator), v)]
     let response = scaled(jacobian(operator[dim], components([v, p]), scaled(components([yielding(operator), dp]))))
     stiffness = scaled(solver.ratio(1, diagonal(response, dp)))
@@ -280,7 +280,7 @@ proc _coupled_cycle(problem, cycle, sweeps) {
     }
   }
   proc find_defect() { defect = scaled(residual * levels.volume()) }
-  proc descend() { [b, e] = [[scaled(levels.averaged(part) / levels.volume()) for part in defect], 0 * e] }
+  proc descend() { [b, e] = [[scaled(levels.arithmetic_mean(part) / levels.volume()) for part in defect], 0 * e] }
   # A stiffer cell takes more of the pressure, and the mean is kept.
   proc ascend() {
     let pressure = scaled(stiffness * levels.injected(solver.ratio(e[dim], usual)))

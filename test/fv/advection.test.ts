@@ -138,7 +138,7 @@ test("an implicit flux takes a long step once its limit is raised", async () => 
     grid { x: 0 .. 1, cells: 10 }
     field T = 0
     boundary T { left: T = 1; right: grad(T).x = 0 }
-    evolve to 0.4 by 0.4 { solve T { ddt(T) + div(fv.donor(stack([1]), T, limit: 4)) = 0 } }
+    evolve to 0.4 by 0.4 { solve T { ddt(T) + div(fv.donor(stack([1]), T, max_courant: 4)) = 0 } }
     report error = max(abs(T - (4 / 5)^(index.x + 1)))`);
   expect(reports.error).toBeLessThan(1e-4);
 });

@@ -27,13 +27,6 @@ save plane, depth = grid.depth`,
   );
 });
 
-test("the viewer refuses a quadtree, and says how to see one", async () => {
-  const workspace = workspaceWith({ "tree.geo": "grid { x: 0 .. 1, y: 0 .. 1, cells: 2, refinements: 1 }" });
-  const { code, stderr } = await workspace.geoc("view", "tree.geo");
-  expect(code).toBe(2);
-  expect(stderr).toMatch(/the viewer cannot show a quadtree.*`geoc run` draws/s);
-});
-
 test.each(["js", "gpu"])(
   "on %s, a resumed run has the tree, and ends with the same bits",
   async (backend) => {

@@ -31,7 +31,7 @@ function addStorage(context: Context, name: string, location: Location, span: Sp
 }
 
 export function callQuadtree(context: Context, name: string, given: Value[], span: Span): Value {
-  const callee = { value: expandLibrary(context, "quadtree").own(name, span)!, span };
+  const callee = { value: expandLibrary(context, "_tree").own(name, span)!, span };
   return invoke(
     context,
     callee,
@@ -81,16 +81,16 @@ export function plantTree(context: Context, grid: Grid, given: Operand): void {
     const [made] = expressionsIn(callQuadtree(context, name, given, span));
     return (...values) => build.rewriter((each) => values[standIns.indexOf(each)])(made);
   };
-  const weights = expressionsIn(callQuadtree(context, "_constraint", [], span));
+  const weights = expressionsIn(callQuadtree(context, "constraint", [], span));
   tree.constraint = upTo(4).map((corner) => weights.slice(4 * corner, 4 * corner + 4));
   tree.filled = formula("filled", [NODES]);
   tree.ends = upTo(2).map((end) => ({
-    value: formula("_at_end", [NODES], end),
-    derivative: upTo(2).map((axis) => formula("_derivative_at_end", [NODES], end, axis)),
+    value: formula("at_end", [NODES], end),
+    derivative: upTo(2).map((axis) => formula("derivative_at_end", [NODES], end, axis)),
   }));
-  tree.carried = upTo(4).map((location) => formula("_carried", [location]));
-  tree.carriedMeans = formula("_carried_means", [NODES]);
-  tree.conserved = formula("_conserved", [NODES, CENTRES, NODES]);
+  tree.carried = upTo(4).map((location) => formula("carried", [location]));
+  tree.carriedMeans = formula("carried_means", [NODES]);
+  tree.conserved = formula("conserved", [NODES, CENTRES, NODES]);
 }
 
 function needTree(context: Context, what: string, span: Span): Tree {

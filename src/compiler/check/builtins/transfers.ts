@@ -100,7 +100,7 @@ export const TRANSFERS: Builtin[] = [
           span,
           "gather by `quadtree.from_coarser` or `quadtree.from_finer`",
         );
-      const at = (leaf: Value): Value => callQuadtree(context, "_sample", [leaf, point.value], span);
+      const at = (leaf: Value): Value => callQuadtree(context, "sampled", [leaf, point.value], span);
       return mapLeaves(value.value, at);
     }
     const { curved } = context;
