@@ -94,7 +94,7 @@ fn returned(r) {
   if _table("volume", _NODES) > 0 then r + halves else 0 * r
 }
 
-# The leaf that holds a place, given as a declared `cell` and a `fraction` of it. A place beyond a wall is moved onto it.
+# The leaf that holds a place, given as a declared `cell` and a `fraction` of it. One past a wall is moved onto it.
 # It gives the leaf's `number` and `widths`, and the `fraction` of the way across it.
 fn leaf_at(cell, fraction) {
   let whole = [clamp(cell[a] + floor(fraction[a]), 0, grid.cells[a] - 1) for a in axes]
