@@ -354,7 +354,13 @@ export function paramsBehind(params: Param[]): Set<Param> {
 }
 
 export function allStatements(body: Statement[]): Statement[] {
-  return body.flatMap((each) => [each, ...each.blocks.flatMap(allStatements)]);
+  const all: Statement[] = [];
+  const visit = (each: Statement): void => {
+    all.push(each);
+    for (const block of each.blocks) block.forEach(visit);
+  };
+  body.forEach(visit);
+  return all;
 }
 
 export function expressionsOf(each: Statement): Expr[] {

@@ -19,15 +19,22 @@ export const hasHalo = ({ points, along, ignoresPatches }: Buffer): boolean =>
 export const isOnOneKindOfFace = ({ part, location }: Buffer): boolean =>
   !part && onNodes(location, 0) !== onNodes(location, 1);
 
+const LOCATIONS = 8;
+const owners = new WeakMap<Expr, Location | undefined>();
+
+function ownerIn(condition: Expr): Location | undefined {
+  if (!owners.has(condition)) owners.set(condition, findAll([condition], "owned")[0]?.location);
+  return owners.get(condition);
+}
+
 export function haloReadsOf(each: Statement, halo: number): HaloRead[] {
   if (each.kind !== "sweep") return [];
   const reads: HaloRead[] = [];
-  const seen = new Set<string>();
+  const seen = new Set<number>();
   // A reduction says where each of its terms lives by the test that it puts around it.
-  const within = (condition: Expr, location: Location): Location =>
-    findAll([condition], "owned")[0]?.location ?? location;
+  const within = (condition: Expr, location: Location): Location => ownerIn(condition) ?? location;
   const visit = (expr: Expr, location: Location): void => {
-    const key = `${expr.id},${location}`;
+    const key = expr.id * LOCATIONS + location;
     if (!expr.varying || seen.has(key)) return;
     seen.add(key);
     // Outer rings repeat the last that is filled, which will do for a transfer between levels.
