@@ -2,9 +2,6 @@
 import type { Case, Row } from "./measure.js";
 import { execute, geoc, newFolder } from "./processes.js";
 
-/** A larger grid takes long, and is steady enough to need one round. */
-const MOST_LAYERS_TO_REPEAT = 16;
-
 /** `stepsAt` gives the steps to take for each number of layers. `most` is the greatest ratio that is allowed. */
 export const shellAgainstBox =
   (stepsAt: Record<number, number>, most: number): Case =>
@@ -31,7 +28,7 @@ export const shellAgainstBox =
     const rows: Row[] = [];
     for (const n of Object.keys(stepsAt).map(Number)) {
       const pairs: Awaited<ReturnType<typeof costOf>>[][] = [];
-      for (let round = 0; round < (n > MOST_LAYERS_TO_REPEAT ? 1 : Math.min(rounds, 2)); round++)
+      for (let round = 0; round < rounds; round++)
         pairs.push([await costOf("shell", n), await costOf("box", n)]);
       const [shell, box] = [0, 1].map(
         (side) => pairs.map((pair) => pair[side]).sort((a, b) => a.nanoseconds - b.nanoseconds)[0],
