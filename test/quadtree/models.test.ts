@@ -1,6 +1,6 @@
 // Models on a quadtree, against exact solutions.
 import { expect, test } from "vitest";
-import { BACKENDS, runModel, startModel } from "../support/model.js";
+import { BACKENDS, runFile, runModel, startModel } from "../support/model.js";
 import { solcxErrors } from "../support/quadtree-errors.js";
 
 const GRID = "grid { x: 0 .. 3, y: 0 .. 2, cells: (6, 5), refinements: 2 }";
@@ -109,6 +109,14 @@ test.each([
 ])("SolKz on $set.n² cells has the errors of the stress-conservative grid", async ({ set, ...expected }) => {
   const errors = await solcxErrors(set, "js");
   for (const [name, value] of Object.entries(expected)) expect(errors[name] / value, name).toBeCloseTo(1, 1);
+});
+
+// Gerya, May and Duretz (2013) find errors two to three times larger at a change of level, and no spike.
+test("a change of level through a jump in viscosity makes no spike of pressure", async () => {
+  const run = (fine) => runFile("verify/models/quadtree_solvi.geo", { set: { n: 20, fine }, backend: "js" });
+  const [tree, even] = [await run(0.2), await run(0)];
+  for (const name of ["worst_beside", "worst_in_disc"])
+    expect(tree.reports[name], name).toBeLessThan(2 * even.reports[name]);
 });
 
 test("upwind and limited fluxes cross changes of level", async () => {

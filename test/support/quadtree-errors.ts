@@ -21,7 +21,7 @@ function exactFlow(smooth: boolean): (x: number, y: number) => number[] {
 }
 
 export async function solcxErrors(
-  set: { n: number; smooth: boolean; discs?: boolean },
+  set: { n: number; smooth: boolean; discs?: boolean; shared_force?: boolean },
   backend = "native",
 ): Promise<{ velocity: number; pressure: number; worstPressure: number; iterations: number }> {
   const names = ["V.x", "V.y", "P"];

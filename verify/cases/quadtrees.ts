@@ -39,18 +39,32 @@ async function orders(label: string, smooth: boolean, least: number): Promise<Ro
   });
   if (!smooth) return [order("velocity"), order("pressure")];
   const even = await solcxErrors({ n: 40, smooth, discs: false });
+  const plain = await solcxErrors({ n: 40, smooth, shared_force: false });
   return [
     order("velocity"),
     order("pressure"),
     {
       ...{
-        quantity: `${label}: worst pressure error at 40², over that with no change of level`,
+        quantity: `${label}: worst pressure error at 40², forced at each face, over an even grid's`,
         source: GERYA,
       },
-      ...{ reference: 3, tolerance: atMost, result: coarse.worstPressure / even.worstPressure },
-      command: command.replace("n=80", "n=40"),
+      ...{ reference: 3, tolerance: atMost, result: plain.worstPressure / even.worstPressure },
+      command: `${command.replace("n=80", "n=40")} --set shared_force=false`,
     },
   ];
+}
+
+async function spikes(): Promise<Row[]> {
+  const model = "verify/models/quadtree_solvi.geo";
+  const [tree, even] = [
+    await geoc(model, { set: { n: 80 } }),
+    await geoc(model, { set: { n: 80, fine: 0 } }),
+  ];
+  return ["worst_beside", "worst_in_disc"].map((name) => ({
+    quantity: `SolVi: \`${name}\`, over an even grid's`,
+    result: tree.reports[name] / even.reports[name],
+    ...{ reference: 2, source: GERYA, tolerance: atMost, command: tree.command },
+  }));
 }
 
 async function rows(
@@ -184,6 +198,7 @@ export default [
       ...(await errors("SolCx", false, { 40: [8.97e-5, 1.7e-3] })),
     ],
   },
+  { name: "quadtree-solvi", run: spikes },
   { name: "quadtree-extension", run: extension },
   { name: "quadtree-planet", run: planet },
   {

@@ -4,6 +4,7 @@ use quadtree, solver, stokes
 param n = 20
 param smooth = false
 param discs = true
+param shared_force = true
 
 grid { x: 0 .. 1, y: 0 .. 1, cells: n, refinements: 1 }
 adapt(split: discs and (norm(position - (0.27, 0.3)) < 0.15 or norm(position - (0.6, 0.65)) < 0.25))
@@ -12,7 +13,8 @@ let lift = if smooth then sin(1.6 * pi * y) * cos(3 * pi * x) else sin(pi * y) *
 let eta = if smooth then exp(13.8 * y) else if x < 0.5 then 1 else 1e6
 # As in the paper, both halves of a split face take the force in its middle, where a node hangs.
 fn hangs(way) = shift(tree_table("hangs", (0, 0))[0], 0, way / 2) == 1
-let force = if hangs(1) then shift(lift, 0, 0.5) else if hangs(-1) then shift(lift, 0, -0.5) else lift
+let shared = if hangs(1) then shift(lift, 0, 0.5) else if hangs(-1) then shift(lift, 0, -0.5) else lift
+let force = if shared_force then shared else lift
 field V: vector at faces
 field P
 boundary V { all: stokes.free_slip(V) }
