@@ -1,11 +1,15 @@
 import { defineConfig } from "vitest/config";
 import { BaseSequencer } from "vitest/node";
 
-// These are slow or need more than Node and a C compiler, so each runs only in its own mode: `npm run test:package` or `test:mpi`.
-const STAGES = { package: "test/package/**/*.test.ts", mpi: "test/mpi/**/*.test.ts" };
+// These are slow or need more than Node and a C compiler, so each runs only in its own mode, as `npm run test:mpi` does.
+const STAGES = {
+  programs: ["test/docs/blocks.test.ts", "test/api/built.test.ts"],
+  package: ["test/package/**/*.test.ts"],
+  mpi: ["test/mpi/**/*.test.ts"],
+};
 
 // A slow file that starts late leaves the other worker idle at the end.
-const SLOW = /examples|blocks|built|mishaps|exact|body|sinker|methods|multigrid|agreement/;
+const SLOW = /examples|mishaps|exact|body|sinker|methods|multigrid|agreement/;
 
 class SlowFirst extends BaseSequencer {
   async sort(files) {
@@ -18,8 +22,8 @@ export default defineConfig(({ mode }) => {
   const timeout = { package: 900_000, mpi: 300_000 }[mode] ?? 120_000;
   return {
     test: {
-      include: [STAGES[mode] ?? "test/**/*.test.ts"],
-      exclude: STAGES[mode] ? [] : Object.values(STAGES),
+      include: STAGES[mode] ?? ["test/**/*.test.ts"],
+      exclude: STAGES[mode] ? [] : Object.values(STAGES).flat(),
       pool: "forks",
       sequence: { sequencer: SlowFirst },
       // Loading the compiler afresh for each file would take a fifth of the time.
