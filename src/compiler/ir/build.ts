@@ -7,6 +7,9 @@ import type { Buffer, Variable } from "./program.js";
 export const constant = (value: number): Expr => node({ op: "const", value: value + 0 });
 export const truth = (value: boolean): Expr => (value ? TRUE : FALSE);
 export const fieldOf = (buffer: Buffer): Expr => node({ op: "field", buffer });
+/** What a sweep over so many axes finds stored at its own point. Particles have no axes. */
+export const loadHere = (buffer: Buffer, axes: number): Expr =>
+  node({ op: "load", buffer, offset: new Array<number>(axes).fill(0) });
 export const variableOf = (variable: Variable): Expr => node({ op: "var", variable });
 export const gridMeasure = (measure: GridMeasure, axis: number, level = 0): Expr =>
   node({ op: "grid", measure, axis, level });

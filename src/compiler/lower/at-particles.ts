@@ -22,7 +22,7 @@ export function formAtParticles(
   switch (expr.op) {
     case "field": {
       const { buffer } = expr;
-      if (buffer.points === points) return node({ op: "load", buffer, offset: [] });
+      if (buffer.points === points) return build.loadHere(buffer, 0);
       const home = buffer.points ? `belongs to \`${buffer.points.name}\`` : "is on the grid";
       const hint = buffer.points
         ? "pass it through the grid, with `scatter` and `gather`"
@@ -167,8 +167,7 @@ export function lowerAcceptance(
   const retarget = build.rewriter((each) => {
     if (!each.varying || each.op === "scattered") return each;
     if (each.op !== "load" || !each.buffer.points) return undefined;
-    if (own.includes(each.buffer))
-      return node({ op: "load", buffer: others[own.indexOf(each.buffer)], offset: [] });
+    if (own.includes(each.buffer)) return build.loadHere(others[own.indexOf(each.buffer)], 0);
     return fail(
       `new particles have no \`${each.buffer.fieldName}\` yet`,
       discretiser.site,

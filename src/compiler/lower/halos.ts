@@ -1,6 +1,6 @@
 // On overlapping patches, refills each halo ahead of the statement that reads it, if a write has made it stale.
 import type { Span } from "../diagnostic.js";
-import { and, rewriter, select, type Rewriter } from "../ir/build.js";
+import { and, loadHere, rewriter, select, type Rewriter } from "../ir/build.js";
 import type { Curvature } from "../ir/curved.js";
 import { ZERO } from "../ir/expr.js";
 import { N, wholeBox, type Box } from "../ir/grid.js";
@@ -10,7 +10,7 @@ import type { Buffer, Program, Statement, StatementOf } from "../ir/program.js";
 import { Freshness, groupOf, ringsFor, type Interpolation, type Rings } from "./freshness.js";
 import { onEveryLevel } from "./geometry.js";
 import { haloReadsOf, hasHalo, isOnOneKindOfFace, type HaloRead } from "./halo-reads.js";
-import { here, Refiller } from "./refill.js";
+import { Refiller } from "./refill.js";
 
 export function refillHalos(program: Program): Program {
   const curved = program.grid?.curved;
@@ -211,7 +211,7 @@ class HaloKeeper {
       const isWhole = String(store.box) === String(wholeBox(buffer.location, periodicAxes(this.program)));
       const isOwned = this.refiller.isOwned(location);
       return held.includes(buffer)
-        ? { ...store, value: select(isOwned, value, here(buffer)) }
+        ? { ...store, value: select(isOwned, value, loadHere(buffer, box.length)) }
         : { ...store, box, isWhole, guard: and(insideBox(box), isOwned) };
     });
     return mapExpressions({ ...sweep, stores, folds }, this.expand);

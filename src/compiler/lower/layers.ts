@@ -109,7 +109,7 @@ function join(program: Program, buffer: Buffer, fold: "sum" | "max", axis: numbe
     build.gridMeasure("cells", axis),
     build.constant(wholeBox(buffer.location, periodic)[axis][1] - N),
   );
-  const own = node({ op: "load", buffer, offset: periodic.map(() => 0) });
+  const own = build.loadHere(buffer, periodic.length);
   const others = Array.from({ length: RADIX - 1 }, (_, k) => {
     const ahead = build.add(indexPlus(axis, 0), build.mul(build.constant(k + 1), stride));
     const value = sampleOf(

@@ -1,7 +1,7 @@
 // Data stays on the host. Ahead of each statement that looks some up, a sweep stores the coordinates, and the host
 // fills a buffer with the values there. Only the values in use are looked up, so no other can be an error.
 import { NOT_IN_USE } from "../../runtime/data/lookups.js";
-import { and, constant, not, or, rewriter, select, variableOf } from "../ir/build.js";
+import { and, constant, loadHere, not, or, rewriter, select, variableOf } from "../ir/build.js";
 import { FALSE, headOf, node, nodesOf, TRUE, ZERO, type Expr, type ExprOf } from "../ir/expr.js";
 import { allNodes, wholeBox } from "../ir/grid.js";
 import { insideBox } from "../ir/kernel.js";
@@ -96,7 +96,7 @@ class Hoister {
     const storing = statement({ kind: "sweep", stores, folds: [], wide: true, points }, site);
     return [
       statement({ kind: "lookUp", lookup, places, target, memo }, site, [], [[storing]]),
-      node({ op: "load", buffer: target, offset: box.map(() => 0) }),
+      loadHere(target, box.length),
     ];
   }
 }

@@ -1,8 +1,8 @@
 // Reads a field at its own location. A point on or past a side takes the value that the boundary condition
 // gives it, worked out on the spot: there are no ghost cells to store, refresh or forget.
 import type { Span } from "../diagnostic.js";
-import { add, constant, div, mul, neg, rewriter, select, sub } from "../ir/build.js";
-import { node, ZERO, type Expr } from "../ir/expr.js";
+import { add, constant, div, loadHere, mul, neg, rewriter, select, sub } from "../ir/build.js";
+import { ZERO, type Expr } from "../ir/expr.js";
 import { CENTRES, isFromEnd, N, onNodes, type Location, type Side } from "../ir/grid.js";
 import { before } from "../ir/kernel.js";
 import type { Buffer, Condition } from "../ir/program.js";
@@ -27,7 +27,7 @@ export interface Reader {
 /** The axes before `axis` are known to be within the stored points. */
 export function readField(reader: Reader, buffer: Buffer, place: Place, axis = 0): Expr {
   const { periodic, leastCells } = reader;
-  if (axis === periodic.length) return node({ op: "load", buffer, offset: periodic.map(() => 0) });
+  if (axis === periodic.length) return loadHere(buffer, periodic.length);
   if (periodic[axis]) return readField(reader, buffer, place, axis + 1);
 
   const [low, high] = place.ranges[axis];

@@ -20,7 +20,7 @@ const LATERAL_BITS = 0b011;
 const UPRIGHT_NODES = 0b100;
 
 const index = (axis: number): Expr => indexPlus(axis, 0);
-export const here = (buffer: Buffer): Expr => node({ op: "load", buffer, offset: [0, 0, 0] });
+const here = (buffer: Buffer): Expr => build.loadHere(buffer, 3);
 const staggerOf = (location: Location, axis: number): Expr => constant(onNodes(location, axis) ? 0 : 0.5);
 const sample = (buffer: Buffer, at: Expr[], offset = [0, 0]): Expr =>
   node({ op: "sample", buffer, offset: [...offset, 0], level: 0 }, [...at, index(2)]);

@@ -1,6 +1,6 @@
 // Sweeps and sets of device scalars become kernels. Whatever the host can compute becomes a uniform.
 import { identifier } from "../emit/naming.js";
-import { and, asBoolean, asNumber, rewriter, select, variableOf } from "../ir/build.js";
+import { and, asBoolean, asNumber, loadHere, rewriter, select, variableOf } from "../ir/build.js";
 import { node, type Expr } from "../ir/expr.js";
 import { hull, N, type Box, type Location } from "../ir/grid.js";
 import {
@@ -134,7 +134,7 @@ function gated(kernel: Kernel, gate: Variable): Kernel {
   if (!kernel.swaps.length) return { ...kernel, gate: gate.slot };
   const stores = kernel.stores.map((store) => {
     const buffer = kernel.swaps.find(([, spare]) => spare === store.buffer)?.[0] ?? store.buffer;
-    const unchanged = node({ op: "load", buffer, offset: kernel.box.map(() => 0) });
+    const unchanged = loadHere(buffer, kernel.box.length);
     return { ...store, value: select(asBoolean(variableOf(gate)), store.value, unchanged) };
   });
   return {

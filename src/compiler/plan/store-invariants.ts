@@ -1,7 +1,7 @@
 // An iteration or a time loop works out its coefficients again in every turn. Those that take a transcendental function,
 // and that the loop leaves alone, are stored once ahead of it instead.
-import { compare, constant, not, rewriter, variableOf } from "../ir/build.js";
-import { node, nodesOf, type Expr } from "../ir/expr.js";
+import { compare, constant, loadHere, not, rewriter, variableOf } from "../ir/build.js";
+import { nodesOf, type Expr } from "../ir/expr.js";
 import type { FunctionName } from "../ir/functions.js";
 import { hull, type Box } from "../ir/grid.js";
 import {
@@ -63,7 +63,7 @@ function hoistFrom(
 ): { ahead: Statement[]; loop: Statement } {
   if (allStatements([loop]).some(({ kind }) => kind === "adapt")) return { ahead: [], loop };
   const isFixed = invariance(loop);
-  const ahead: StatementOf<"sweep">[] = [];
+  const ahead: Statement[] = [];
   const filled = new Set<string>();
   // A branch may never be taken, and another level has other values, so only nested loops are entered.
   const rewrite = (each: Statement): Statement => {
@@ -85,10 +85,10 @@ function hoistFrom(
       }))
       .filter(({ buffer }) => !filled.has(`${buffer.id},${box}`));
     for (const { buffer } of stores) filled.add(`${buffer.id},${box}`);
-    if (stores.length) ahead.push({ kind: "sweep", stores, folds: [], wide, site, values: [], blocks: [] });
+    if (stores.length) ahead.push(statement({ kind: "sweep", stores, folds: [], wide }, site));
     return mapExpressions(
       each,
-      rewriter((part) => (values.includes(part) ? here(bufferFor(part, each), box) : undefined)),
+      rewriter((part) => (values.includes(part) ? loadHere(bufferFor(part, each), box.length) : undefined)),
     );
   };
   // A branch can still read what is stored for the rest of the loop.
@@ -97,12 +97,14 @@ function hoistFrom(
       return { ...each, blocks: each.blocks.map((block) => block.map(reuse)) };
     if (each.kind !== "sweep" || each.points) return each;
     const box = boxOf(each);
-    const stored = ahead.flatMap((sweep) => (sweep.wide === each.wide ? sweep.stores : []));
+    const stored = ahead.flatMap((sweep) =>
+      sweep.kind === "sweep" && sweep.wide === each.wide ? sweep.stores : [],
+    );
     const read = rewriter((part) => {
       const found = stored.find(
         (store) => store.value === part && String(hull([store.box, box])) === String(store.box),
       );
-      return found && here(found.buffer, box);
+      return found && loadHere(found.buffer, box.length);
     });
     return mapExpressions(each, read);
   };
@@ -112,7 +114,6 @@ function hoistFrom(
 
 const boxOf = ({ stores, folds }: StatementOf<"sweep">): Box =>
   hull([...stores, ...folds].map(({ box }) => box));
-const here = (buffer: Buffer, box: Box): Expr => node({ op: "load", buffer, offset: box.map(() => 0) });
 
 function invariance(loop: Statement): (expr: Expr) => boolean {
   const changed = new Set<object>(

@@ -2,8 +2,8 @@
 import type { Depth, SplitKernel, SplitPlan, SplitSet, Touch } from "../../runtime/split/plan.js";
 import { groupBy } from "../emit/cpu/places.js";
 import { isThin } from "../emit/cpu/sweep.js";
-import { asBoolean } from "../ir/build.js";
-import { findAll, node, TRUE, type Expr } from "../ir/expr.js";
+import { asBoolean, loadHere } from "../ir/build.js";
+import { findAll, TRUE, type Expr } from "../ir/expr.js";
 import { isFromEnd, N } from "../ir/grid.js";
 import { expressionsOfKernel, type Kernel, type KernelSet } from "../ir/kernel.js";
 import type { Buffer, PointSet } from "../ir/program.js";
@@ -54,7 +54,7 @@ class Splitter {
     const alive = points.mortal ? points.alive : undefined;
     const set = { cell: points.cell.map(({ id }) => id), alive: alive?.id, stray: undefined };
     if (!this.moved.has(points)) return set;
-    const load = (buffer: Buffer): Expr => node({ op: "load", buffer, offset: [] });
+    const load = (buffer: Buffer): Expr => loadHere(buffer, 0);
     const window = new KernelWindow(0, this.periodic);
     const stray = this.kernels.length;
     const probe = probeOf(
