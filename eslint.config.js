@@ -35,4 +35,5 @@ export default tseslint.config(
     ["**/compiler/**", "**/cli/**", "**/grammar/**"],
     "The runtime imports nothing from the compiler.",
   ),
+  forbidImports(["test/**"], ["../mpi/**"], "`npm test` runs without MPI: put this test in test/mpi."),
 );

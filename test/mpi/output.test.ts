@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { ROOT } from "../support/cli.js";
+import { expectGlobe, GLOBE } from "../support/globe.js";
 import { readPvd } from "../support/vtk.js";
 import { misfit, mpirun, rankSpaces, runOn, stateIn } from "./ranks.js";
 
@@ -137,4 +138,13 @@ test("`data` reads what several ranks have saved", async () => {
   const { reports } = await runOn(folder, 1, "second.geo", "--backend", "js");
   expect(reports.off).toBeLessThan(1e-5);
   expect([reports.count, reports.strays]).toEqual([140, 0]);
+});
+
+test("each rank saves its layers of a shell, and the map is that of one process", async () => {
+  const folder = space({ "globe.geo": GLOBE });
+  const one = await runOn(folder, 1, "globe.geo", "--backend", "js");
+  const two = await runOn(folder, 2, "globe.geo", "--backend", "js");
+  expect(two.reports).toEqual(one.reports);
+  expect(folder.read("on-2/T_0000.png")).toBe(folder.read("on-1/T_0000.png"));
+  expectGlobe(folder.path("on-2/globe_0000.rank_1.vtu"), 2);
 });
