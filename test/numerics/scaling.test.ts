@@ -98,6 +98,30 @@ describe.each(BACKENDS)("in single precision on %s", (backend) => {
   });
 });
 
+describe("a narrow bell is scaled by its peak, not by its tail", () => {
+  const BOX = "x: -10 [km] .. 10 [km], y: -10 [km] .. 10 [km], cells: 20";
+  const BELL = "1000 [K] * exp(-(x^2 + y^2) / 1 [km^2])";
+  const [atCentres, atPeak] = [1e6 / Math.E, 1e6];
+  test.each([
+    ["in a box", `grid { ${BOX} }\nfield T = ${BELL}`, atCentres],
+    ["on a quadtree", `grid { ${BOX}, refinements: 1 }\nfield T = ${BELL}`, atCentres],
+    ["at particles", `grid { ${BOX} }\nparticles p { per_cell: 1 }\nfield T at p = ${BELL}`, atCentres],
+    [
+      "of a stored distance",
+      `grid { ${BOX} }\nfield d = norm(position)\nfield T = 1000 [K] * exp(-d^2 / 1 [km^2])`,
+      atCentres,
+    ],
+    [
+      "in time",
+      `grid { ${BOX} }\nfield T\nevolve to 10 [s] by 1 [s] { T = 1000 [K] * exp(-((t - 9 [s]) / 1 [s])^2) }`,
+      atPeak,
+    ],
+  ])("%s", async (_, text, square) => {
+    const { reports } = await runModel(`${text}\nreport square = max(T^2)`);
+    expectNear(reports.square, square, 1e-5);
+  });
+});
+
 describe("one model in other units", () => {
   const cooled = async (length, time, heat, conductivity) => {
     const { fields } = await runModel(

@@ -7,6 +7,7 @@ import { geometryOf } from "../ir/points.js";
 import {
   allStatements,
   expressionsOf,
+  type Buffer,
   type Dimensions,
   type Magnitude,
   type Param,
@@ -31,7 +32,7 @@ export function estimateMagnitudes(program: Program): Program {
   for (const param of program.params)
     defaults.set(param, param.initial && defaultValue(program, param.initial));
   const statements = allStatements(program.body);
-  const sizes = new Map<object, Size>(program.pointSets.flatMap(geometryOf).map((buffer) => [buffer, UNITY]));
+  const sizes = new Map<object, Size>(program.buffers.filter(isPlace).map((buffer) => [buffer, UNITY]));
   // Twice, so that what a loop carries round is seen too. The first size found is kept.
   for (const each of [...statements, ...statements]) {
     const sizeOf = sizer(program, sizes);
@@ -197,7 +198,17 @@ function sizeOfCall(
   if (name === "abs") return a && { ...a, negative: false };
   if (name === "sqrt") return times(UNITY, a, 0.5);
   if (name === "pow" && args[1].op === "const") return times(UNITY, a, args[1].value);
-  // An Arrhenius factor spans decades and must count. A profile in space peaks near one.
-  if (name !== "exp" || !a || findAll(args, "index").length) return UNITY;
+  if (name !== "exp" || !a || isProfile(args[0], a)) return UNITY;
   return { ...UNITY, log: Math.min(Math.exp(a.log), LARGEST_EXPONENT) * (a.negative ? -1 : 1) };
 }
+
+/** A profile in space or time peaks near one. An Arrhenius factor, whose divisor varies, spans decades and must count. */
+function isProfile(exponent: Expr, { negative }: Size): boolean {
+  const changes = (expr: Expr): boolean => expr.varying || findAll([expr], "var").length > 0;
+  const parts = nodesOf([exponent]);
+  if (parts.some((part) => part.op === "index" || (part.op === "load" && isPlace(part.buffer)))) return true;
+  return negative && changes(exponent) && !parts.some((part) => part.op === "div" && changes(part.args[1]));
+}
+
+const isPlace = (buffer: Buffer): boolean =>
+  Boolean(buffer.table ?? (buffer.points && geometryOf(buffer.points).includes(buffer)));
