@@ -57,9 +57,10 @@ proc of(operator, unknowns, modes) {
   fn leak(k) = if grid.patches > 1 and k > 0 and rank(unknowns[0]) == 1 then slack else 0
   proc note_sources(sizes) {
     sources = [max(sources[k], scaled(sizes.unbalanced[k] + leak(k) * sizes.noise[k])) for k in indices(unknowns)]
+    # A net torque would stall the iteration before it could be refused at the end.
+    turning.confirm(slack * sources[0])
   }
   proc confirm() {
-    turning.confirm(slack * sources[0])
     for k in indices(unknowns) {
       assert max(algebra.share(unknowns, abs(excess), k)) <= slack * sources[k],
         "these equations have no solution: their sources and boundary fluxes do not balance",

@@ -259,8 +259,8 @@ proc _coupled_cycle(problem, cycle, sweeps) {
   let residual = b - scaled(solver.apply(linear, e))
   if problem.is_new {
     # The coarse grids need more sweeps as the contrast grows: four times more at 1e12.
-    let size = log(max(abs(scaled(problem.weight[dim])), 1e-37))
-    coarse_sweeps = clamp(round((max(size) - min(size)) / log(1000)), 1, 4)
+    let order = log(max(abs(scaled(problem.weight[dim])), 1e-37))
+    coarse_sweeps = clamp(round((max(order) - min(order)) / log(1000)), 1, 4)
   }
 
   proc smooth() {
@@ -279,12 +279,15 @@ proc _coupled_cycle(problem, cycle, sweeps) {
       if grid.patches > 1 { dp = 0 }
     }
   }
-  proc find_defect() { defect = scaled(residual * levels.volume()) }
-  proc descend() { [b, e] = [[scaled(levels.arithmetic_mean(part) / levels.volume()) for part in defect], 0 * e] }
+  # On a curved grid, torques and rates of turning pass between levels. A free rotation then stays free on each.
+  let arm = [if k < dim and grid.periodic[k] and grid.patches == 1 then grid.scales[k] else 1 for k in indices(e)]
+  let size = arm * levels.volume()
+  proc find_defect() { defect = scaled(residual * size) }
+  proc descend() { [b, e] = [[scaled(levels.arithmetic_mean(defect[k]) / size[k]) for k in indices(e)], 0 * e] }
   # A stiffer cell takes more of the pressure, and the mean is kept.
   proc ascend() {
     let pressure = scaled(stiffness * levels.injected(solver.ratio(e[dim], usual)))
-    e += components([[levels.prolonged(e[axis], problem.fields[axis]) for axis in axes], pressure])
+    e += components([[arm[a] * levels.prolonged(e[a] / arm[a], problem.fields[a]) for a in axes], pressure])
   }
   proc guess(r) {
     [b, e] = [scaled(r), 0 * e]
