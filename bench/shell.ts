@@ -22,7 +22,7 @@ export const shellAgainstBox =
       const nanoseconds = (1e9 * seconds.evolve) / steps / (6 * n ** 3);
       return {
         nanoseconds,
-        text: `${nanoseconds.toFixed(0)} ns, ${(reports.iterations / steps).toFixed(0)} iterations`,
+        text: `${nanoseconds.toFixed(0)} ns, ${(reports.cycles / steps).toFixed(1)} cycles`,
       };
     };
     const rows: Row[] = [];

@@ -24,11 +24,14 @@ boundary V { all: stokes.free_slip(V) }
 boundary T { bottom: T = 1; top: T = 0 }
 
 let tau = 2 * 20^(0.5 - T) * sym(grad(V))
+var cycles = 0
 evolve until step == steps by 2e-3 / n {
+  var before = solver.iterations
   solve V, P with stokes.multigrid(tol: 1e-4) {
     div(tau) - grad(P) + 7000 * T * up = 0
     div(V) = 0
   }
+  cycles += solver.iterations - before
   solve T with time.backward_euler { ddt(T) + div(fv.van_leer(V, old(T))) = div(grad(T)) }
 }
-report iterations = solver.iterations, v_rms = sqrt(mean(dot(V, V)))
+report cycles, v_rms = sqrt(mean(dot(V, V)))
