@@ -32,8 +32,35 @@ fn _offset(a) {
 fn _slope(u, a) {
   let gradients = [mirrored(shift(grad(u)[a], a, way / 2)) for way in [-1, 1]]
   let bounds = [2 * way * (whole_cell(u, a, way) - u) / grid.spacing[a] for way in [-1, 1]]
-  let all_four = components([gradients, bounds])
-  located(max(min(all_four), 0) + min(max(all_four), 0), centres)
+  located(_least_steep(components([gradients, bounds])), centres)
+}
+
+fn _least_steep(slopes) = max(min(slopes), 0) + min(max(slopes), 0)
+
+# For a vector on faces, `u` is one component and `w` the other. A face that splits passes on a limited slope, and those
+# inside a leaf that splits give each child the leaf's divergence (Tóth and Roe 2002, J. Comput. Phys. 180, 736).
+fn carried_flux(u, w) {
+  let a, b = if stagger(u)[0] == 0 then [0, 1] else [1, 0]
+  let sources, arrival = [tree_table("source", stagger(u)), tree_table("arrival", stagger(u))[b]]
+  fn rise(face) = read(_slope_along(u, b), face) * (arrival - read(tree_table("position", stagger(u))[b], face))
+  let sloping = if sources[0] == sources[1] then (rise(sources[0]) + rise(sources[2])) / 2 * finest(b) else 0
+
+  # How much more passes through the second half of a leaf's side than through the first.
+  fn surplus(high) {
+    let halves = [tree_table("beside", _CENTRES)[4 * b + 2 * high + k] for k in 0 .. 1]
+    if halves[0] == halves[1] then read(_slope_along(w, a), halves[0]) * _table("size", _CENTRES) * finest(a) / 2
+      else read(w, halves[1]) - read(w, halves[0])
+  }
+  let twist = located((surplus(1) - surplus(0)) * finest(a) / (4 * finest(b)), centres)
+  let ahead = [read(tree_table("beside", stagger(u))[4 * a + 2 + k], sources[0]) for k in 0 .. 1]
+  let between = sum(read(tree_table("position", _CENTRES)[b], leaf) for leaf in ahead) / 2
+  let balance = if sources[0] == sources[2] then 0 else read(twist, if arrival < between then ahead[0] else ahead[1])
+  _mean_at(u, sources) + sloping + balance
+}
+
+fn _slope_along(u, a) {
+  let behind, ahead = [mirrored(shift(grad(u)[a], a, way / 2)) for way in [-1, 1]]
+  _least_steep([2 * behind, 2 * ahead, (behind + ahead) / 2])
 }
 
 # Merging drops nodes, and with them a part of the integral. So the mean over each new leaf is carried too.
@@ -130,6 +157,21 @@ fn linear(leaf) = fn(stagger) {
   if stagger == _CENTRES then [{ point: leaf.number, weight: 1 }]
     else if stagger == _NODES then [corner(0, 0), corner(1, 0), corner(0, 1), corner(1, 1)]
     else [face(a, 0), face(a, 1)]
+}
+
+# What `linear` leaves out of component `a` of a vector on faces: its change along each face, towards the nearer end.
+# With that, it is bilinear, as in a box.
+fn along_faces(V, a, leaf) {
+  let b, place = if a == 0 then [1, (0, 0.5)] else [0, (0.5, 0)]
+  fn on_side(high) {
+    let face = _face(leaf, a, high)
+    let parts = leaf.widths[b] / (read(tree_table("span", place)[b], face) * finest(b))
+    let offset = if parts < 1.5 then leaf.fraction[b] - 0.5
+      else leaf.fraction[b] - (if leaf.fraction[b] < 0.5 then 0.25 else 0.75)
+    let ends = [read(tree_table("beside", place)[4 * b + 2 * k], face) for k in 0 .. 1]
+    read(grad(mirrored(V[a]))[b], if offset < 0 then ends[0] else ends[1]) * offset * leaf.widths[b]
+  }
+  (1 - leaf.fraction[a]) * on_side(0) + leaf.fraction[a] * on_side(1)
 }
 
 # The basis in which the nearest of a leaf's points takes all.

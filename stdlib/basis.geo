@@ -78,12 +78,12 @@ fn _nearest(particles) = fn(stagger) {
 fn linear(particles) = linear_at(particles, 0 * grid.spacing)
 
 # The linear basis at a point that lies `offset` from the particle.
-fn linear_at(particles, offset) = if grid.adaptive
-  then tree.linear(tree.leaf_at(particles.cell, [_in_declared_cells(particles, offset, a) for a in axes]))
+fn linear_at(particles, offset) = if grid.adaptive then tree.linear(_leaf_at(particles, offset))
   else _linear_at(particles, offset)
 
-fn _in_declared_cells(particles, offset, a) {
-  particles.fraction[a] + offset[a] * grid.cells[a] / (grid.max[a] - grid.min[a])
+fn _leaf_at(particles, offset) {
+  fn fraction(a) = particles.fraction[a] + offset[a] * grid.cells[a] / (grid.max[a] - grid.min[a])
+  tree.leaf_at(particles.cell, [fraction(a) for a in axes])
 }
 
 fn _linear_at(particles, offset) = fn(stagger) = product_of([
@@ -94,7 +94,9 @@ fn _linear_at(particles, offset) = fn(stagger) = product_of([
 # distance is rescaled to the cells at the particle, so that a Runge-Kutta scheme keeps its order.
 fn carried(V, particles, offset) {
   let found = gather(stack([V[a] / grid.scales[a] for a in axes]), linear_at(particles, offset))
-  stack([grid.scales[a] * found[a] for a in axes])
+  fn left_out(a) = if grid.adaptive and lives_at(V, faces) then tree.along_faces(V, a, _leaf_at(particles, offset))
+    else 0
+  stack([grid.scales[a] * found[a] + left_out(a) for a in axes])
 }
 
 # The linear basis along one axis, for `product_of`. `reach` is how far past point `cell` the particle lies, in cells.

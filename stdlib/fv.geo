@@ -74,9 +74,10 @@ fn _in_box(V) {
 }
 
 fn _within_courant(V, max_courant) {
+  let moment = if grid.adaptive then "after `adapt`, and once V is known" else "once V is known"
   assert dt * _crossing_rate(V) <= 1.001 * max_courant,
     "the Courant number is above {max_courant}, the limit of this scheme",
-    "once V is known, set the step with `dt = fv.courant(V, {max_courant})`"
+    "{moment}, set the step with `dt = fv.courant(V, {max_courant})`"
   V
 }
 

@@ -34,11 +34,13 @@ proc auto(system, preconditioner = jacobi, tol = _TOL, max_iterations = _cap(), 
 # Conjugate gradients (Hestenes and Stiefel 1952, J. Res. Natl. Bur. Stand. 49, 409), for symmetric and definite
 # matrices.
 proc cg(system, preconditioner = jacobi, tol = _TOL, max_iterations = _cap(), null_space = [], widen = false) {
+  _warn_of_split_faces(system)
   _run(system, picard, _cg(preconditioner: preconditioner), tol, max_iterations, null_space, widen)
 }
 
 # MINRES (Paige and Saunders 1975, SIAM J. Numer. Anal. 12, 617), for symmetric matrices, definite or not.
 proc minres(system, preconditioner = jacobi, tol = _TOL, max_iterations = _cap(), null_space = [], widen = true) {
+  _warn_of_split_faces(system)
   _run(system, picard, _minres(preconditioner: preconditioner), tol, max_iterations, null_space, widen)
 }
 
@@ -80,6 +82,16 @@ proc _picard_then_newton(system, linear, tol, max_iterations, null_space, widen)
 
 proc _run(system, outer, method, tol, max_iterations, null_space, widen) {
   if has(system, "rhs") { method(system) } else { outer(system, method, tol, max_iterations, null_space, widen) }
+}
+
+proc _warn_of_split_faces(system) {
+  if grid.adaptive and not in_elements(system.unknowns) {
+    warn(
+      any([stagger(part)[0] != stagger(part)[1] for part in components(system.unknowns)]),
+      "on a quadtree, the equations of a vector at faces are not symmetric, so this method may stall",
+      "take `stokes.auto` or `krylov.auto` as they are, or `krylov.bicgstab`",
+    )
+  }
 }
 
 # A preconditioner takes a correction problem. It returns a fn or proc that guesses a correction from a residual.

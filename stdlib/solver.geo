@@ -121,6 +121,7 @@ proc refine(system, setup, linear, tol, max_iterations, null_space = [], widen =
     if state.passes == 0 or not straight {
       setup.refresh(state)
       free.detect()
+      if grid.patches > 1 { _warn_of_jump_on_seam(setup.weight[length(u) - 1]) }
     }
     residual = setup.scale * residual
     free.remove_sources(residual)
@@ -230,6 +231,20 @@ proc _warn_of_unstable_pair(system) {
       "take `fe.Q2` with `fe.Q1` or `fe.DP1`, or add `fe.pressure_stabilisation` to the form",
     )
   }
+}
+
+# A halo that is interpolated across a jump puts the soft side's gradient into the stiff side's flux.
+proc _warn_of_jump_on_seam(weight) {
+  fn inset(a) = min(index[a] - first_cell(0)[a], first_cell(0)[a] + grid.cells[a] - 1 - index[a])
+  fn is_sharp(a) {
+    let pair = [shift(weight, a, -1), shift(weight, a, 1)]
+    inset(a) > 0 and max(pair) > 30 * min(pair)
+  }
+  warn(
+    min(inset(0), inset(1)) < 2 and (is_sharp(0) or is_sharp(1)),
+    "a coefficient jumps more than thirtyfold on the seam between the patches, so the solution may be far out",
+    "fluxes do not balance there; spread the jump over several cells, or keep it off the seam",
+  )
 }
 
 # At a uniform start, a coefficient such as H^3, 1 / T or a power of the gradient may vanish or be infinite, and

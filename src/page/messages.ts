@@ -43,6 +43,8 @@ export interface FromRunner {
   progress?: Progress;
   /** Those since the last message. */
   reports: Report[];
+  /** All that the run has given. */
+  warnings?: string[];
   layers: Layers;
   error?: string;
   /** The error arose in a save that `geoc run` would not have made. */

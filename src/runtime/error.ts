@@ -14,10 +14,14 @@ export class GeocError extends Error {
     site?: Site,
     ...notes: (string | undefined)[]
   ) {
-    const indent = " ".repeat(Math.max(2, site?.indexOf("┌") ?? 0));
-    const lines = notes.flatMap((note) =>
-      note ? [`${indent}= ${note.replaceAll("\n", `\n${indent}  `)}`] : [],
-    );
-    super([title, ...(site ? [site] : []), ...lines].join("\n"));
+    super(explained(title, site, ...notes));
   }
+}
+
+export function explained(title: string, site?: Site, ...notes: (string | undefined)[]): string {
+  const indent = " ".repeat(Math.max(2, site?.indexOf("┌") ?? 0));
+  const lines = notes.flatMap((note) =>
+    note ? [`${indent}= ${note.replaceAll("\n", `\n${indent}  `)}`] : [],
+  );
+  return [title, ...(site ? [site] : []), ...lines].join("\n");
 }

@@ -110,5 +110,7 @@ export interface Observer {
   saveCells?(frame: CellFrame): void | Promise<void>;
   saveParticles?(frame: ParticleFrame): void | Promise<void>;
   report?(report: Report): void;
+  /** The run goes on, but its results are in doubt. The message is ready to print. */
+  warning?(message: string): void;
   progress?(progress: Progress): void;
 }

@@ -7,7 +7,7 @@ import { Clock } from "./clock.js";
 import { Lookups } from "./data/lookups.js";
 import type { DataSets } from "./data/sets.js";
 import type { Axis, Definition, Measure, Message, Site } from "./definition.js";
-import { GeocError } from "./error.js";
+import { explained, GeocError } from "./error.js";
 import { adviseOnFault, describeParticle, describePoint, describeTreePoint } from "./faults.js";
 import { withUnit } from "./grid.js";
 import { Levels } from "./levels.js";
@@ -42,6 +42,7 @@ export class Run<Params> {
   /** Of the latest `evolve`. */
   time: Measure;
   private readonly queue: LaunchQueue;
+  private readonly warned = new Set<string>();
   private readonly history = new StatusHistory();
   /** Of each kernel. */
   private readonly samples: { level: number }[][];
@@ -204,6 +205,13 @@ export class Run<Params> {
 
   status(message: Message, values: number[], site: Site): void {
     this.history.add(this.fill(message, values), site);
+  }
+
+  /** Each is given once in a run. */
+  warn(title: string, hint: string, site: Site): void {
+    if (this.warned.has(title + site)) return;
+    this.warned.add(title + site);
+    this.observer.warning?.(explained(title + this.when(), site, hint));
   }
 
   /** A fault that is still on its way is the likelier cause, so it comes first. */

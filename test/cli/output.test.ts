@@ -17,6 +17,16 @@ evolve to last by 1 {
   report top = max(T)
 }`;
 
+test("a warning that only the run can find is printed once, and the run goes on", async () => {
+  const here = workspace({
+    "m.geo": COUNT.replace("  every", '  warn(T * x > 6, "too hot", "cool it")\n  every'),
+  });
+  const { code, stderr } = await here.geoc("run", "m.geo", "--backend", "js");
+  expect(code).toBe(0);
+  expect(stderr.match(/warning: .*/g)).toEqual([expect.stringMatching(/^warning: too hot at step 2 /)]);
+  expect(stderr).toMatch(/m\.geo:7[^]*= cool it/);
+});
+
 describe("a run that stops early", () => {
   const here = workspace({ "m.geo": COUNT });
 

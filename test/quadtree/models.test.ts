@@ -38,6 +38,35 @@ report miscounted = max(abs(scatter(fn(w) = w, basis.nearest(dots), centres) * 4
     expect(Math.abs(reports[name]), name).toBeLessThan(5e-6);
 });
 
+test.each(BACKENDS)("on %s, a flow that is split keeps its shear and its divergence", async (backend) => {
+  const { reports } = await runModel(
+    `${GRID}
+let plane = (x + 2 * y, 3 * x - y)
+field V at faces = plane
+boundary V { all: V = plane }
+adapt(split: x + y < 2)
+field stream at nodes = sin(2 * x) * exp(y)
+field W at faces = curl(stream)
+for k in 1 .. 2 { adapt(split: y < 1.5) }
+report bent = max(abs(V.x - plane.x)) + max(abs(V.y - plane.y)), outflow = max(abs(div(W))) * spacing`,
+    { backend },
+  );
+  expect(reports.bent).toBeLessThan(5e-6);
+  expect(reports.outflow).toBeLessThan(1e-5);
+});
+
+test("markers go round a rigid rotation and back to their start, through changes of level", async () => {
+  const { reports } = await runModel(`use markers
+${GRID}
+${REFINE}
+field V at faces = (1 - y, x - 1.5)
+particles dots where norm(position - (1.5, 1)) < 0.7
+field start at dots = position
+evolve to 2 * pi by 0.1 { markers.advect(V, dots) }
+report strayed = max(norm(position - start))`);
+  expect(reports.strayed).toBeLessThan(2e-5);
+});
+
 test("differences are exact for a plane under every kind of wall, and diffusion conserves heat", async () => {
   const { reports } = await runModel(`use time
 ${GRID}

@@ -74,13 +74,17 @@ export async function startModel(text, { backend = "js", observer = undefined, .
 /** Runs to the end. `read` names the fields to bring back, and `series` holds every value of each report. */
 export async function runModel(text, { read = [], ...options } = {}) {
   const series = Object.create(null);
-  const observer = { report: ({ name, value }) => (series[name] ??= []).push(value) };
+  const warnings = [];
+  const observer = {
+    report: ({ name, value }) => (series[name] ??= []).push(value),
+    warning: (message) => warnings.push(message),
+  };
   const model = await startModel(text, { observer, ...options });
   try {
     await model.run();
     const fields = {};
     for (const name of read) fields[name] = await model.read(name);
-    return { reports: model.reports, series, steps: model.steps, time: model.time, fields };
+    return { reports: model.reports, series, warnings, steps: model.steps, time: model.time, fields };
   } finally {
     model.dispose();
   }

@@ -30,6 +30,8 @@ test("a model that starts with errors recovers, and its modules are followed too
 
   await server.save('warn(true, "<b>too deep", "dig less")\n');
   await viewer.shows("warnings", /warning: <b>too deep.*dig less/s);
+  await server.save('var depth = 2\nwarn(depth > 1, "deeper now", "stop")\n');
+  await viewer.shows("warnings", /^warning: deeper now.*stop/s);
 
   expect((await server.stop()).code).toBe(0);
   await viewer.page.locator("#offline").waitFor();

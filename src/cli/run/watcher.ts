@@ -42,6 +42,7 @@ export class Watcher {
         folder.report(report);
         this.lines.add(report);
       },
+      warning: (message) => this.bar.print(`warning: ${message}\n`),
       progress: (progress) => this.progress(progress),
     };
   }

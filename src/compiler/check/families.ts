@@ -1,4 +1,5 @@
-// The components of a vector or tensor turn into each other between patches, so each buffer must know its fellows.
+// The components of a vector turn into each other between patches, and pass to a quadtree's next mesh together. So each
+// buffer must know its fellows.
 import type { Buffer } from "../ir/program.js";
 
 export function joinFamily(buffer: Buffer, indices: number[], family: Buffer[]): void {

@@ -8,6 +8,7 @@ import { homeOf, nearest } from "../ir/home.js";
 import { elementOf, nodalSpaceOf, storageOf } from "../ir/nodal.js";
 import { pointsAmong } from "../ir/points.js";
 import type { Buffer, Mean, PointSet } from "../ir/program.js";
+import { refuseRichSpace } from "../ir/tree.js";
 import type { Expression, Name, StatementOf } from "../syntax/tree.js";
 import { itemByItem, requireUnit } from "./arithmetic.js";
 import { assign, pairWithStorage } from "./assignment.js";
@@ -49,6 +50,7 @@ type Component = number[];
 export function declareField(context: Context, statement: StatementOf<"field">): void {
   const { name, span } = statement;
   const dimension = context.dimension(name.span);
+  const { tree } = context.needGrid(name.span);
   const type = statement.type && oneOf(statement.type, FIELD_TYPES, "type");
   const mean = statement.mean ? oneOf(statement.mean, MEANS, "mean") : "arithmetic";
   const site = statement.place && placeNamed(context, statement.place);
@@ -67,6 +69,7 @@ export function declareField(context: Context, statement: StatementOf<"field">):
   if (declared) {
     const hint = "for elements, bend a plain grid with `mapped`";
     context.refuseIfCurved("a curved grid has no finite elements", statement.space!.span, hint);
+    if (tree) refuseRichSpace(declared, statement.space!.span);
   }
 
   const families = new Families();
@@ -107,8 +110,11 @@ export function declareField(context: Context, statement: StatementOf<"field">):
           buffer.standsFor = guiding.buffer.standsFor ?? guiding.buffer.name;
         }
         // A copy of one kind of node is still that, so that the copies of all kinds make a function again.
-        if (like && guiding.op === "field") buffer.space ??= guiding.buffer.space;
-        if (context.curved?.patches && !points) {
+        if (like && guiding.op === "field") {
+          buffer.space ??= guiding.buffer.space;
+          buffer.original = guiding.buffer;
+        }
+        if ((context.curved?.patches || tree) && !points) {
           if (shape.rank && shape.size === dimension) joinFamily(buffer, component, family);
           else if (like && guiding.op === "field") families.addCopy(buffer, guiding.buffer);
         }

@@ -205,8 +205,19 @@ export function expandAssert(context: Context, statement: StatementOf<"assert">)
   }
   if (broken.varying && !values.length)
     return emitEnsure(context, broken, message.join(""), hint.join(""), span);
-  const failure = context.collect({}, () => context.emit({ kind: "fail", message, hint }, span, values));
-  context.emit({ kind: "if" }, span, [anywhere(broken)], [failure, []]);
+  emitWhere(context, broken, { kind: "fail", message, hint }, span, values);
+}
+
+/** Fails or warns if the condition holds at any point. */
+export function emitWhere(
+  context: Context,
+  condition: Expr,
+  action: { kind: "fail" | "warn"; message: Message; hint: Message },
+  span: Span,
+  values: Expr[] = [],
+): void {
+  const block = context.collect({}, () => context.emit(action, span, values));
+  context.emit({ kind: "if" }, span, [anywhere(condition)], [block, []]);
 }
 
 /** Adds the expression of each hole to `values`. */

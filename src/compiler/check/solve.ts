@@ -32,10 +32,7 @@ export function expandSolve(context: Context, statement: StatementOf<"solve">): 
     }
     if (stored.some((item) => seen.has(item)))
       fail(`\`${name}\` is listed twice`, unknown.span, "remove one");
-    for (const item of stored) {
-      seen.add(item);
-      if (item.op === "field") item.buffer.isUnknown = true;
-    }
+    for (const item of stored) seen.add(item);
   }
 
   const value = context.within({ pure: "equations" }, () =>

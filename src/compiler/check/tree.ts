@@ -89,6 +89,7 @@ export function plantTree(context: Context, grid: Grid, given: Operand): void {
     derivative: upTo(2).map((axis) => formula("derivative_at_end", [NODES], end, axis)),
   }));
   tree.carried = upTo(4).map((location) => formula("carried", [location]));
+  tree.carriedFlux = upTo(2).map((axis) => formula("carried_flux", [1 << axis, 2 >> axis]));
   tree.carriedMeans = formula("carried_means", [NODES]);
   tree.conserved = formula("conserved", [NODES, CENTRES, NODES]);
 }

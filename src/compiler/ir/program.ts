@@ -74,13 +74,16 @@ export interface Buffer {
   points?: PointSet;
   /** It varies along this axis alone, so a step along any other leads to the same value. */
   along?: number;
-  /** On overlapping patches, for a component of a vector or tensor: its indices, and the buffers of all components. */
+  /** On overlapping patches or a quadtree, for a component of a vector or tensor: its indices, and the buffers of all components. */
   part?: { indices: number[]; family: Buffer[] };
   /** It holds sums on their way to its first point, so a patch's halo means nothing to it. */
   ignoresPatches?: boolean;
-  /** A `solve` finds it, or it holds a coefficient that a scheme has split from its equations. */
-  isUnknown?: boolean;
-  isCoefficient?: boolean;
+  /** A scheme takes a Jacobian with respect to it. */
+  isLinearised?: boolean;
+  /** It holds values that a scheme only reads: a coefficient that was split from the equations, or an `old` field. */
+  isGiven?: boolean;
+  /** For a work field, the field that it is `like`. */
+  original?: Buffer;
   /** It has storage on every level, and not only on the model's own grid. */
   levelled?: boolean;
   /** For a work field of the library: the user's field, whose name an error should give. */
@@ -155,6 +158,8 @@ export interface Tree {
   ends: { value: (value: Expr) => Expr; derivative: ((difference: Expr) => Expr)[] }[];
   /** By location: a value at the points of the next mesh. */
   carried: ((value: Expr) => Expr)[];
+  /** The same by axis, for a component of a vector on faces. */
+  carriedFlux: ((value: Expr, other: Expr) => Expr)[];
   /** The means of a value at nodes over the leaves of the next mesh. */
   carriedMeans: (value: Expr) => Expr;
   /** On that mesh, the value with the integral of those means. It changes only where `free` is 1. */
@@ -227,7 +232,7 @@ export type Action =
   | { kind: "adapt"; marks: Buffer }
   | { kind: "save"; fields: SavedField[]; points?: PointSet; lattice?: { order: number; mapped: boolean } }
   | { kind: "report"; reports: { name: string; measure: Measure }[]; series: boolean }
-  | { kind: "fail"; message: Message; hint: Message }
+  | { kind: "fail" | "warn"; message: Message; hint: Message }
   | { kind: "status"; message: Message }
   /** Its value is a reduction that is infinite if an assertion fails anywhere. It needs no read-back. */
   | { kind: "ensure"; failure: Failure }

@@ -1,8 +1,10 @@
 // A quadtree's points lie in one row of storage, and kernels find their neighbours through tables that the host fills.
+import { fail, type Span } from "../diagnostic.js";
 import { constant, div, gridMeasure, mul } from "./build.js";
 import { node, type Expr } from "./expr.js";
 import { wholeBox, type Box, type Location } from "./grid.js";
 import type { Buffer, Tree } from "./program.js";
+import type { Space } from "./spaces.js";
 
 export const NODES: Location = 0b11;
 
@@ -20,3 +22,8 @@ export const finestWidth = ({ refinements }: Tree, axis: number): Expr =>
 
 export const finestCells = ({ refinements }: Tree, axis: number): Expr =>
   mul(gridMeasure("cells", axis), constant(2 ** refinements));
+
+export function refuseRichSpace({ name, continuous, shapes }: Space, span: Span): void {
+  if (shapes.length !== (continuous ? 4 : 1))
+    fail(`a quadtree cannot hold the element \`${name}\``, span, "take `fe.Q1` or `fe.P0`");
+}

@@ -12,7 +12,11 @@ export interface MissingCondition {
   unknown?: Buffer;
 }
 
-export function describeMissing(missing: MissingCondition[], dimension: number): Diagnostic[] {
+export function describeMissing(
+  missing: MissingCondition[],
+  dimension: number,
+  canWrap: boolean,
+): Diagnostic[] {
   const firsts = missing.filter(
     ({ buffer }, index) => missing.findIndex((other) => other.buffer.span === buffer.span) === index,
   );
@@ -30,7 +34,7 @@ export function describeMissing(missing: MissingCondition[], dimension: number):
     const isFreeOnWall = unknown && unknown.span !== buffer.span && onNodes(unknown.location, side.axis);
     const hint = isFreeOnWall
       ? `if that is a wall, fix \`${unknown.name}\` on it instead; if it is open, add a condition such as ${example}`
-      : `add one, such as ${example}, or make the axis \`periodic\``;
+      : `add one, such as ${example}${canWrap ? ", or make the axis `periodic`" : ""}`;
     return errorAt(`\`${name}\` has no boundary condition at ${listOf(sides)}`, labels, hint);
   });
 }

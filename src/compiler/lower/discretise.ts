@@ -45,7 +45,11 @@ export function discretise(program: Program, diagnostics: Diagnostic[]): Program
     .filter((buffer) => buffer.exposed && !buffer.points)
     .flatMap((buffer) => attempt(buffer.span, () => settleWalls(discretiser, buffer)));
   diagnostics.push(
-    ...describeMissing(discretiser.missing, discretiser.periodic.length),
+    ...describeMissing(
+      discretiser.missing,
+      discretiser.periodic.length,
+      !program.grid?.tree && !program.grid?.curved?.patches,
+    ),
     ...discretiser.warnings.values(),
   );
   if (!diagnostics.length) diagnostics.push(...describeIdle(program, discretiser.usedInEquations));

@@ -234,6 +234,8 @@ function between([a, b, c]: Expr[], part: Expr): Expr {
   return add(b, mul(div(part, constant(2)), add(add(ahead, behind), mul(part, sub(ahead, behind)))));
 }
 
-/** A coefficient must not overshoot at a jump. What a solver works on must stay linear. */
-const isBounded = ({ part, isUnknown, exposed, isCoefficient }: Buffer): boolean =>
-  !part && !isUnknown && (exposed || Boolean(isCoefficient));
+/** A coefficient or an advected field must not overshoot at a jump. What a solver works on must stay linear. */
+function isBounded({ part, isGiven, isLinearised, exposed, original }: Buffer): boolean {
+  if (part) return false;
+  return Boolean(isGiven) || (!isLinearised && (exposed || (original !== undefined && isBounded(original))));
+}

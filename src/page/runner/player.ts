@@ -29,6 +29,7 @@ export class Player {
 
   private progress: Progress | undefined;
   private reports: Report[] = [];
+  private readonly warnings: string[] = [];
   private layers: Layers = new Map();
   private sentAt = 0;
 
@@ -143,6 +144,7 @@ export class Player {
       report: (report) => {
         if (!this.earlySaves?.isExtra(report.name)) this.reports.push(report);
       },
+      warning: (message) => void this.warnings.push(`warning: ${message}`),
       progress: (progress) => {
         this.progress = progress;
         if (this.phase === "running" && performance.now() - this.sentAt > NEWS_MS) this.send("running");
@@ -151,11 +153,11 @@ export class Player {
   }
 
   private send(phase: Phase, error?: string): void {
-    const { progress, reports, layers } = this;
+    const { progress, reports, warnings, layers } = this;
     const opened = this.loaded?.model.opened;
     const backend = opened && { name: opened.name, description: opened.description };
     [this.phase, this.reports, this.layers, this.sentAt] = [phase, [], new Map(), performance.now()];
     const isOwnFault = error !== undefined && this.earlySaves?.mayHaveCaused(error);
-    this.post({ phase, backend, progress, reports, layers, error, isOwnFault });
+    this.post({ phase, backend, progress, reports, warnings, layers, error, isOwnFault });
   }
 }

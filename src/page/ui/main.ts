@@ -39,6 +39,7 @@ const playback = new Playback(new URLSearchParams(location.search), {
     if (phase === "loading") begin(news);
     phase = news.phase;
     if (news.error) showError(news.error);
+    if (news.warnings) showWarnings([...shown!.payload.warnings, ...news.warnings]);
     reports.add(news.reports, phase === "running");
     updateStage(news.layers);
   },
@@ -49,7 +50,7 @@ const source = new ModelSource(fixed ? async () => ({ payload: fixed }) : compil
   configured(configuration, isLive) {
     shown = configuration;
     setProse(byId("description"), configuration.payload.description);
-    showIfAny(byId("warnings"), configuration.payload.warnings.join("\n\n"));
+    showWarnings(configuration.payload.warnings);
     params.show(configuration);
     controls.show(configuration);
     playback.configure(configuration, isLive);
@@ -59,7 +60,7 @@ const source = new ModelSource(fixed ? async () => ({ payload: fixed }) : compil
   broken(errors) {
     playback.abandon();
     showError(errors);
-    showIfAny(byId("warnings"), "");
+    showWarnings([]);
     document.body.classList.add("outdated");
   },
 });
@@ -95,3 +96,7 @@ document.title = `${name} · geoc`;
 setText(byId("name"), name);
 if (fixed) void source.reload();
 else followServer(() => void source.reload());
+
+function showWarnings(warnings: string[]): void {
+  showIfAny(byId("warnings"), warnings.join("\n\n"));
+}

@@ -1,8 +1,8 @@
 // The quadtree of a run: its meshes on every level, the storage that holds them, and the change from one to the next.
-import type { Backend, Kernels, Values } from "../backend.js";
+import { BackendError, type Backend, type Kernels, type Values } from "../backend.js";
 import type { Axis, Site, TreeDefinition } from "../definition.js";
 import { GeocError } from "../error.js";
-import { AXIS_NAMES, MOST_CELLS_ALONG_AN_AXIS } from "../grid.js";
+import { AXIS_NAMES } from "../grid.js";
 import { availableBytes, formatBytes } from "../memory.js";
 import { RowDevice } from "./device.js";
 import { Mesh, NODES } from "./mesh.js";
@@ -13,6 +13,8 @@ import { TableSupply } from "./supply.js";
 const ROOM = { spare: 1.1, loose: 1.3, least: 64 };
 /** Tables hold halves of the finest cells in single precision. */
 const MOST_FINEST_CELLS = 2 ** 22;
+/** Their nodes, with room to spare, must be numbered exactly in single precision. */
+const MOST_LEAVES = 12_000_000;
 /** What the host takes for each leaf while it makes the tables. */
 const HOST_BYTES = 1000;
 
@@ -121,11 +123,18 @@ export class AdaptiveGrid {
     this.isAdapting = true;
     const { tree: earlier } = this.mesh;
     const tree = earlier.adapted(await this.device.read(marks, [earlier.count]), buffer);
-    if (tree.count > earlier.count) {
-      const hint = "lower `refinements`, or split fewer cells";
-      refuseTooLarge(this.setting, tree.count, `refining to ${tree.count} cells${when}`, site, hint, "run");
+    const [what, hint] = [
+      `refining to ${tree.count} cells${when}`,
+      "lower `refinements`, or split fewer cells",
+    ];
+    if (tree.count > earlier.count) refuseTooLarge(this.setting, tree.count, what, site, hint, "run");
+    try {
+      if (!tree.equals(earlier)) await this.moveTo(meshesFrom(this.setting, tree), carried, transfer);
+    } catch (error) {
+      // A process or a device may have less memory than the machine has free.
+      if (!(error instanceof BackendError && tree.count > earlier.count)) throw error;
+      throw new GeocError("run", `${what} failed: ${error.message}`, site, hint);
     }
-    if (!tree.equals(earlier)) await this.moveTo(meshesFrom(this.setting, tree), carried, transfer);
     this.isAdapting = false;
     this.seconds += (performance.now() - began) / 1000;
   }
@@ -223,6 +232,6 @@ function refuseTooLarge(
     const title = `${what} needs ${formatBytes(needed)} of memory, but ${formatBytes(available)} is available`;
     throw new GeocError(kind, title, site, hint);
   }
-  if (room > MOST_CELLS_ALONG_AN_AXIS)
-    throw new GeocError(kind, `${what} passes the limit of ${MOST_CELLS_ALONG_AN_AXIS} points`, site, hint);
+  if (leaves > MOST_LEAVES)
+    throw new GeocError(kind, `${what} passes the limit of ${MOST_LEAVES} leaves`, site, hint);
 }

@@ -127,7 +127,14 @@ export function atStartOfStep(context: Context, expr: Expr, except: Expr[]): Exp
     if (target.op !== "field") continue;
     const { buffer } = target;
     const names = { name: `old(${buffer.name})`, fieldName: `old(${buffer.fieldName})` };
-    const copy = { ...buffer, ...names, id: context.buffers.length, conditions: [], exposed: false };
+    const copy = {
+      ...buffer,
+      ...names,
+      id: context.buffers.length,
+      conditions: [],
+      exposed: false,
+      isGiven: true,
+    };
     families.addCopy(copy, buffer);
     context.buffers.push(copy);
     snapshots.set(target, build.fieldOf(copy));

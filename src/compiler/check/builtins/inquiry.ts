@@ -2,13 +2,14 @@
 import { errorAt, fail } from "../../diagnostic.js";
 import * as build from "../../ir/build.js";
 import { CONSTANT, Dependence, NONLINEAR } from "../../ir/dependence.js";
-import { findAll, ZERO, type Expr } from "../../ir/expr.js";
+import { findAll, TRUE, ZERO, type Expr } from "../../ir/expr.js";
 import { allNodes, CENTRES } from "../../ir/grid.js";
 import { homeOf, nearest } from "../../ir/home.js";
 import { contentsOf, storageOf } from "../../ir/nodal.js";
 import { pointsOf } from "../../ir/points.js";
 import { constantOf } from "../arithmetic.js";
 import { componentAt, locate, placeIn, staggerOf } from "../fields.js";
+import { emitWhere } from "../outputs.js";
 import {
   boolean,
   conditionOf,
@@ -88,10 +89,15 @@ export const INQUIRY: Builtin[] = [
         ? text.value.parts.join("")
         : mismatch(text, "plain text in quotes"),
     );
-    const holds =
-      context.valueNow(conditionOf(condition)) ??
-      fail("this must be known before the run", condition.span, "build it from numbers and params");
+    const holds = context.valueNow(conditionOf(condition));
     if (holds) context.report({ ...errorAt(title, context.site(span), advice), severity: "warning" });
+    if (holds === undefined)
+      emitWhere(
+        context,
+        build.and(context.here.guard ?? TRUE, conditionOf(condition)),
+        { kind: "warn", message: [title], hint: [advice] },
+        span,
+      );
     return NOTHING;
   }),
   builtin("rank(value)", (_, [value]) => scalar(build.constant(numericOf(value).rank))),

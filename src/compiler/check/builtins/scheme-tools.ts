@@ -91,6 +91,7 @@ function linearised(
 ): Value {
   const pairs = new Map<Expr, Expr>(pairWithStorage(context, unknowns, direction));
   const buffers = buffersOf(unknowns);
+  for (const buffer of buffers) buffer.isLinearised = true;
   const directions = buffers.map((buffer) => pairs.get(build.fieldOf(buffer))!);
   return mapAll(value, (expr) => (expr.continuous ? node({ op, buffers }, [expr, ...directions]) : ZERO));
 }
@@ -105,7 +106,7 @@ function splitCoefficients(context: Context, residuals: Operand, unknowns: Opera
         ...{ id: context.buffers.length, name, fieldName: name, span: context.site(span), location },
         ...{ mean: "arithmetic", wide: context.precision === "f64", conditions: [], exposed: false },
         measure: context.measure(unknownUnit()),
-        isCoefficient: true,
+        isGiven: true,
       };
       context.buffers.push(buffer);
       fields.set(placed, build.fieldOf(buffer));

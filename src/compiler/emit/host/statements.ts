@@ -220,6 +220,10 @@ export class StatementPrinter {
         return [
           `await run.fail(${tables.message(each.message)}, ${tables.message(each.hint)}, ${list}, ${site()});`,
         ];
+      case "warn":
+        return [
+          `run.warn(${JSON.stringify(each.message.join(""))}, ${JSON.stringify(each.hint.join(""))}, ${site()});`,
+        ];
       case "status":
         return [`run.status(${tables.message(each.message)}, ${list}, ${site()});`];
       default:

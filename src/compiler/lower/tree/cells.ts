@@ -5,7 +5,7 @@ import * as build from "../../ir/build.js";
 import { ONE, TRUE, ZERO, type Expr, type ExprOf } from "../../ir/expr.js";
 import { CENTRES, isFromEnd, type Location } from "../../ir/grid.js";
 import { shapeAt, type Domain, type Point, type Space } from "../../ir/spaces.js";
-import { atNumber, NODES } from "../../ir/tree.js";
+import { atNumber, NODES, refuseRichSpace } from "../../ir/tree.js";
 import { slopeThroughMarks } from "../cell-geometry.js";
 import { lowerIn, ownTestsIn, patchesOf } from "../cell-sums.js";
 import type { Place } from "../place.js";
@@ -14,11 +14,6 @@ import { finestArea, foldOver } from "./reductions.js";
 
 const { mul, sum, constant, select, compare } = build;
 const CORNERS = [0, 1, 2, 3];
-
-export function refuseRichSpace({ name, continuous, shapes }: Space, { site }: TreeDiscretiser): void {
-  if (shapes.length !== (continuous ? 4 : 1))
-    fail(`a quadtree cannot hold the element \`${name}\``, site, "take `fe.Q1` or `fe.P0`");
-}
 
 export class TreeCells {
   private readonly atPoints = new Map<string, build.Rewriter>();
@@ -113,7 +108,7 @@ export class TreeCells {
   }
 
   private byCorner(space: Space): Space["shapes"] {
-    refuseRichSpace(space, this.discretiser);
+    refuseRichSpace(space, this.discretiser.site);
     return space.shapes.toSorted((a, b) => a.offset[1] - b.offset[1] || a.offset[0] - b.offset[0]);
   }
 

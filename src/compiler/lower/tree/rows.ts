@@ -6,12 +6,11 @@ import { allStatements, expressionsOf, mapStatements } from "../../ir/program.js
 import type { Buffer, Program, Statement, Store } from "../../ir/program.js";
 import { rowOf } from "../../ir/tree.js";
 import { buffersReadBy } from "../../plan/drop-buffers.js";
-import { refuseRichSpace } from "./cells.js";
 import type { TreeDiscretiser } from "./discretiser.js";
 import { Transfer } from "./transfer.js";
 
 export function alongRows(program: Program, discretiser: TreeDiscretiser): Program {
-  refuseWhatNeedsABox(program, discretiser);
+  refuseWhatNeedsABox(program);
   const inRow = (store: Store, isSettling: boolean): Store => ({
     ...store,
     box: rowOf(store.location),
@@ -31,11 +30,7 @@ export function alongRows(program: Program, discretiser: TreeDiscretiser): Progr
   return laid;
 }
 
-function refuseWhatNeedsABox({ body, buffers }: Program, discretiser: TreeDiscretiser): void {
-  for (const { space, span } of buffers) {
-    discretiser.site = span;
-    if (space) refuseRichSpace(space, discretiser);
-  }
+function refuseWhatNeedsABox({ body }: Program): void {
   const all = allStatements(body);
   for (const each of all) {
     if (

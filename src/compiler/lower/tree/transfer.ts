@@ -8,7 +8,7 @@ import { NODES, rowOf } from "../../ir/tree.js";
 import type { TreeDiscretiser } from "./discretiser.js";
 import { fixingConditions } from "./walls.js";
 
-/** Each needs a spare buffer while it is carried. */
+/** Each needs a spare buffer while it is carried. It is even, for the sake of vectors. */
 const CARRIED_AT_ONCE = 4;
 
 export class Transfer {
@@ -28,7 +28,7 @@ export class Transfer {
   /** The first block runs with the tables of the old mesh, and the second with those of the new. */
   blocksFor(buffers: Buffer[], site: Span): Statement[][] {
     const { discretiser } = this;
-    const { carried, carriedMeans, conserved, filled } = discretiser.shifter.tree;
+    const { carried, carriedFlux, carriedMeans, conserved, filled } = discretiser.shifter.tree;
     discretiser.site = site;
     const store = (buffer: Buffer, value: Expr): Store => {
       const { location, standsFor, name } = buffer;
@@ -41,7 +41,18 @@ export class Transfer {
     const averaging = nodal.map((buffer) =>
       store(this.meansOf(buffer), carriedMeans(filled(fieldOf(buffer)))),
     );
-    const carrying = buffers.map((buffer) => store(buffer, carried[buffer.location](whole(buffer))));
+    const fluxes = fluxesAmong(buffers.filter((buffer) => !this.scratch.has(buffer)));
+    // Pairs come first, so that no sweep parts one.
+    const carrying = [
+      ...fluxes.flatMap((pair) =>
+        pair.map((buffer, axis) =>
+          store(buffer, carriedFlux[axis](fieldOf(buffer), fieldOf(pair[1 - axis]))),
+        ),
+      ),
+      ...buffers
+        .filter((buffer) => !fluxes.flat().includes(buffer))
+        .map((buffer) => store(buffer, carried[buffer.location](whole(buffer)))),
+    ];
     const restoring = nodal.map((buffer) =>
       store(buffer, conserved(fieldOf(buffer), fieldOf(this.meansOf(buffer)), freedomOf(buffer))),
     );
@@ -54,6 +65,17 @@ export class Transfer {
       this.means.set(buffer, addBuffer(this.program, { name: `means of ${name}`, span, wide, pooled: true }));
     return this.means.get(buffer)!;
   }
+}
+
+/** The vectors on faces, of which both components are among the buffers. */
+function fluxesAmong(buffers: Buffer[]): Buffer[][] {
+  return [...new Set(buffers.flatMap(({ part }) => (part ? [part.family] : [])))].filter(
+    (family) =>
+      family.length === 2 &&
+      family.every(
+        (each, axis) => each.location === 1 << axis && each.wide === family[0].wide && buffers.includes(each),
+      ),
+  );
 }
 
 /** 0 where a boundary fixes the value, and else 1. */
