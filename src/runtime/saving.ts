@@ -64,6 +64,7 @@ export class Saving {
   ) {
     const bending = axes[0]?.bending;
     this.curved = bending && new CurvedFrames(bending, axes, definition.grid!.measure.unit);
+    if (device.split && definition.frameComponents) this.curved?.refuseCuts(device.split.partition.lattice);
   }
 
   private get sink(): FrameSink {
@@ -79,7 +80,6 @@ export class Saving {
     if (points !== undefined) {
       if (sink.saveParticles) this.fetched.push(await this.byLabel(points, buffer));
     } else if (device.split) {
-      this.curved?.refuseCuts(device.split.partition.lattice);
       this.fetched.push(this.trimmed(await this.readPiece(device.split, buffer, location)));
     } else if (this.run.tree) {
       const { tree } = this.run;
