@@ -17,6 +17,23 @@ export const placeOf = (file: string, line: number | undefined): string => (line
 export const describePlace = (coordinates: ColumnRequest[], place: ArrayLike<number>): string =>
   coordinates.map((each, axis) => `${each.name} = ${inColumnUnit(place[axis], each)}`).join(", ");
 
+/** For an angle that the data covers a turn away. */
+function wrapAdvice(
+  { name, unit }: ColumnRequest,
+  angle: number,
+  [from, to]: [number, number],
+): string | undefined {
+  if (!["deg", "rad"].includes(unit.label)) return undefined;
+  const turn = 2 * Math.PI;
+  const fits = (start: number): boolean => {
+    const wrapped = angle - turn * Math.floor((angle - start) / turn);
+    return from <= wrapped && wrapped <= to;
+  };
+  const advice = "angles do not wrap by themselves; look it up at";
+  if (fits(0)) return `${advice} \`mod(${name}, 360 [deg])\``;
+  return fits(-turn / 2) ? `${advice} \`mod(${name} + 180 [deg], 360 [deg]) - 180 [deg]\`` : undefined;
+}
+
 export class Interpolation {
   private readonly strides: number[];
   /** Along each axis: the point below the last place, how far it lay towards the next, and how fast that grew. */
@@ -132,7 +149,8 @@ export class Interpolation {
       `${placeOf(file, line)}: the data does not cover ${coordinate.name} = ${wanted}`,
       this.site,
       `it runs from ${from} to ${to}`,
-      `check the unit and the sign of \`${coordinate.name}\`, or carry the last values on with \`beyond: "nearest"\` in \`data ${this.data.name}\``,
+      wrapAdvice(coordinate, position, covers[axis]) ??
+        `check the unit and the sign of \`${coordinate.name}\`, or carry the last values on with \`beyond: "nearest"\` in \`data ${this.data.name}\``,
     );
   }
 

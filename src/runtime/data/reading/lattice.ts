@@ -13,6 +13,8 @@ const JITTER_RATIO = 20;
 const LEAST_FILL = 0.1;
 const LEAST_SHARING = 1.5;
 
+const AS_PARTICLES = "they can be read as particles, with `particles NAME from DATA`, but not interpolated";
+
 interface Axis {
   positions: Float64Array;
   /** The least coordinate that is taken for each position. */
@@ -43,6 +45,12 @@ export function latticeOf(file: DataFile, points: Points): DataLattice {
     if (placed instanceof Int32Array) return filled(points, axes, placed);
     clash = placed;
   }
+  if (points.rounding)
+    throw file.error(
+      `the values of this frame jump at ${placeOf(file, points, clash[0])}, so they form no lattice`,
+      "each leaf of a quadtree, and each discontinuous element, is saved with corners of its own",
+      AS_PARTICLES,
+    );
   throw file.errorAt(
     points.lines?.[clash[0]],
     `${placeOf(file, points, clash[0])} is also ${rowName(points, clash[1])}, with other values`,
@@ -54,8 +62,8 @@ export function latticeOf(file: DataFile, points: Points): DataLattice {
 /** Only a saved frame has `rounding`. */
 function curved(file: DataFile): Error {
   return file.error(
-    "the points of this frame do not lie on a lattice, as they are particles or their grid is curved",
-    "they can be read as particles, with `particles NAME from DATA`, but not interpolated",
+    "the points of this frame do not lie on a lattice, as they are particles or their grid is curved or refined",
+    AS_PARTICLES,
   );
 }
 

@@ -117,6 +117,12 @@ function nodesOf(frame: StoredFrame): Float64Array[] {
 
 function pointsOf(frame: StoredFrame): Points {
   const { file } = frame;
+  // Of the frames that list their points, only a curved grid's have values in cells.
+  if (frame.arrays("CellData").length)
+    throw file.error(
+      "this is a frame of a curved grid, which `data` cannot read",
+      "its cells form no lattice in x, y and z; go on from a checkpoint, or bring a table in the grid's own coordinates",
+    );
   const count = frame.points;
   if (count === 0) throw file.error("the frame holds no points");
   const positions = AXES.map((_, axis) => frame.read(frame.arrays("Points")[0], count, axis));
