@@ -4,7 +4,7 @@
 #
 # A system is a record of functions, whose arguments name its coordinates. `scales` gives the length of a unit of each,
 # and then that of any direction in which nothing varies. `position` gives the Cartesian point. `locate` finds the
-# coordinates of such a point, `near` those of the grid's middle.
+# coordinates of such a point, `near` those of the grid's middle. In 2D, `slice` says how the plane cuts a globe.
 
 # Distance from the axis, the angle around it, and the height along it.
 let cylindrical = {
@@ -18,6 +18,7 @@ let axisymmetric = {
   scales: fn(r, z) = [1, 1, 2 * pi * _off_axis(r)],
   position: fn(r, z) = (r, z),
   locate: fn(p, near) = [p.x, p.y],
+  slice: "meridian",
 }
 
 # A slice across the axis of a cylinder, in plane strain. Up is outwards.
@@ -25,6 +26,7 @@ let polar = {
   scales: fn(phi, r) = [_turning(phi, _off_centre(r)), 1],
   position: fn(phi, r) = r * (cos(phi), sin(phi)),
   locate: fn(p, near) = [_around(p, near[0]), norm(p)],
+  slice: "equator",
 }
 
 # A patch of a sphere. Its axes point east, north and up.
@@ -40,6 +42,7 @@ let spherical_annulus = {
   scales: fn(lon, r) = [_turning(lon, _off_centre(r)), 1, 2 * r],
   position: polar.position,
   locate: polar.locate,
+  slice: "equator",
 }
 
 # A slice through the poles of a sphere. Integrals are over the whole ring.
@@ -47,6 +50,7 @@ let spherical_axisymmetric = {
   scales: fn(lat, r) = [_off_centre(r), 1, 2 * pi * r * cos(_off_poles(lat))],
   position: polar.position,
   locate: polar.locate,
+  slice: "meridian",
 }
 
 # A whole shell as two equal patches, each of which is the `twin` of the other (Tackley 2008). The grid gives only `r`,
@@ -98,14 +102,37 @@ fn radius() = from_cartesian(_cartesian())
 
 fn _cartesian() = [if k == 0 then x else if k == 1 then y else z for k in axes]
 
-# The unit vector towards the east on a sphere. At a pole it is zero.
-fn east() = from_cartesian(if x == 0 and y == 0 then (0, 0, 0) else (-y, x, 0) / norm((x, y)))
+# The unit vector towards the east, around the polar axis. On that axis it is zero.
+fn east() {
+  assert dim == 3 or _is_slice("equator"), "east does not lie in the plane of this grid",
+    "it needs three axes, or coordinates whose `slice` is the equator"
+  from_cartesian(if x == 0 and y == 0 then (0, 0, 0) else (-y, x, 0) / norm((x, y)))
+}
 
-# The unit vector towards the north on a sphere. At a pole it is zero.
-fn north() = cross(up, east())
+# The unit vector towards the north, on the sphere about the origin. On the polar axis it is zero.
+fn north() {
+  assert dim == 3 or _is_slice("meridian"), "north does not lie in the plane of this grid",
+    "it needs three axes, or coordinates whose `slice` is a meridian"
+  from_cartesian(if dim == 2 then (-y, x) / norm((x, y))
+    else if x == 0 and y == 0 then (0, 0, 0) else (-x * z, -y * z, x^2 + y^2) / (norm((x, y)) * norm((x, y, z))))
+}
+
+fn _is_slice(kind) = dim == 2 and has(grid.system, "slice") and grid.system.slice == kind
+
+# The component of V towards the east. Near a pole, `dot(V, east())` would average terms that turn within a cell.
+fn eastward(V) = _part_along(V, east())
+
+# The component of V towards the north.
+fn northward(V) = _part_along(V, north())
+
+fn _part_along(V, direction) = sum(V[a] * direction[a] for a in axes)
 
 # The velocity of a rigid rotation about the origin. `omega` is a Cartesian vector, or in 2D a number.
-fn rotation(omega) = from_cartesian(if dim == 2 then omega * (-y, x) else cross(omega, (x, y, z)))
+fn rotation(omega) {
+  assert dim != 2 or rank(omega) == 0, "in 2D a rotation is a number", "give its rate about the axis across the plane"
+  assert dim != 3 or rank(omega) == 1, "in 3D a rotation is a vector", "give its Cartesian parts, as in `(0, 0, rate)`"
+  from_cartesian(if dim == 2 then omega * (-y, x) else cross(omega, (x, y, z)))
+}
 
 # The Cartesian `omega` of the rigid rotation that is nearest to V, over the volume, a region or a side.
 fn net_rotation(V, region = true) {

@@ -359,8 +359,8 @@ fn mohr_coulomb(young, poisson, friction, cohesion = 0, softening = 0, residual 
     let new_radius = clamp(strength, 0, radius)
     let kept_part = if radius > new_radius then new_radius / radius else 1
     # Left to grow in soil that has come apart, the stress out of the plane would wreck the average pressure.
-    let middle = clamp(trial.stress.zz, new_centre - new_radius, new_centre + new_radius)
-    let zz = if radius < strength then trial.stress.zz else middle
+    let middle = clamp(trial.stress[2, 2], new_centre - new_radius, new_centre + new_radius)
+    let zz = if radius < strength then trial.stress[2, 2] else middle
     _relieved(trial, solid, kept_part * deviator + new_centre * tensors.identity() + zz * (I - tensors.identity()))
   })
 }

@@ -19,7 +19,9 @@ export function measureAxes<Params>(grid: NonNullable<Definition<Params>["grid"]
     ...{ names: curved.names, areLengths: curved.areLengths, arcs: curved.arcs(params) },
     position: (point) => curved.position(params, axes, point),
   };
-  const axes: Axis[] = grid.axes(params).map((axis, index) => {
+  const declared = grid.axes(params);
+  if (declared[0].overlap) refuseSmallPatches(declared, curved!.names, site);
+  const axes: Axis[] = declared.map((axis, index) => {
     const { min, max, leastCells } = axis;
     const name = (curved?.names ?? AXIS_NAMES)[index];
     // A count such as `width / spacing` may miss a whole number by rounding.
@@ -57,18 +59,22 @@ export function measureAxes<Params>(grid: NonNullable<Definition<Params>["grid"]
     }
     return bending ? { ...measured, bending } : measured;
   });
-  // The values for the ends of a patch pass through one row of the box.
-  if (axes[0].overlap && ownCells(axes[0]) < 2 * ownCells(axes[1])) {
-    const [long, short] = curved!.names;
-    const hint = `a patch needs at least twice as many along ${long} as along ${short}`;
-    throw new GeocError(
-      "model",
-      `the grid has too few cells along ${long}: ${ownCells(axes[0])}`,
-      site,
-      hint,
-    );
-  }
   return axes;
+}
+
+/** The values for the ends of a patch pass through one row of the box, which must be long enough for them. */
+function refuseSmallPatches([long, short]: AxisDefinition[], names: string[], site: Site): void {
+  const [along, across] = [Math.round(long.cells), Math.round(short.cells)];
+  const isNarrow = across < short.leastCells;
+  if (!isNarrow && !(along < Math.max(long.leastCells, 2 * across))) return;
+  const rows = Math.max(across, short.leastCells, Math.ceil(long.leastCells / 3));
+  throw new GeocError(
+    "model",
+    `the grid has too few cells along ${isNarrow ? `${names[1]}: ${across}` : `${names[0]}: ${along}`}`,
+    site,
+    `a patch needs at least ${long.leastCells} × ${short.leastCells}, and twice as many along ${names[0]} as along ${names[1]}`,
+    `\`cells\` counts ${names.join(", ")}, as in \`(${3 * rows}, ${rows}, …)\``,
+  );
 }
 
 /** From the cells of one patch to those of all, with their halos. */

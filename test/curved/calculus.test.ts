@@ -119,6 +119,13 @@ test("a ring that one wall turns keeps its rotation", async () => {
   expect(reports.off).toBeLessThan(1e-5);
 });
 
+test("coordinates of one's own may have one axis", async () => {
+  const { reports } = await runModel(`
+    grid { r: 1 .. 2, cells: 16, curved: { scales: fn(r) = [1, r, r], position: fn(r) = r } }
+    report volume = integral(1)`);
+  expect(reports.volume).toBeCloseTo(7 / 3, 2);
+});
+
 test("a model may bring coordinates of its own", async () => {
   const { reports } = await runModel(
     `

@@ -5,6 +5,10 @@ import { runModel } from "../support/model.js";
 const curved = (axes, system, rest = "") =>
   `use coordinates\ngrid { ${axes}, curved: coordinates.${system} }\n${rest}\n`;
 const ring = (rest) => curved("phi: 0 .. 1, r: 1 .. 2, cells: 8", "polar", rest);
+const slice = (rest) => curved("r: 1 .. 2, z: 0 .. 1, cells: 8", "axisymmetric", rest);
+const own = (entries, axes = "a: 0 .. 1, b: 0.5 .. 1.5") =>
+  `grid { ${axes}, cells: 8, curved: { ${entries} } }`;
+const POLAR = "position: fn(a, b) = b * (cos(a), sin(a))";
 const shell = (rest) => curved("r: 1 .. 2, cells: (24, 8, 4)", "yin_yang", rest);
 
 snapshotMistakes("curved", {
@@ -40,10 +44,38 @@ grid { a: 0 .. 1, b: -1 .. 1, cells: 8, curved: bent }`,
   ),
   "a sampled vector": shell("field V: vector at faces\nreport probe = sample(V, (1.5, 0, 0))"),
   "layers across patches": shell("field T = mean(x, layers(1))"),
+  "a lateral component between patches": shell("field V: vector at faces\nreport most = max(V.lon)"),
+  "a lateral stress between patches": shell("field S: symmetric\nreport most = max(S.latr)"),
+  "the mean of a vector between patches": shell("field V: vector at faces\nreport drift = mean(V)"),
+  "the layers of a tensor between patches": shell("field S: symmetric\nlet profile = integral(S, layers)"),
+  "two meanings of z": slice("field S: symmetric\nreport shear = mean(S.xz)"),
+  "mixed names of axes": ring("field S: symmetric\nreport shear = mean(S.xr)"),
+  "east out of the plane": slice("field V = coordinates.east()"),
+  "north out of the plane": ring("field V = coordinates.north()"),
+  "a rotation about a vector in 2D": ring("field V = coordinates.rotation((0, 0, 1))"),
+  "z in 2D": ring("field T = z"),
+  "an integral over particles": ring("particles dust\nreport total = integral(dust.id)"),
+  "more than a turn": curved("lon: 0 .. 10, lat: -1 .. 1, r: 1 .. 2, cells: 8", "spherical"),
+  "more than a turn, in coordinates of one's own": own(
+    `scales: fn(a, b) = [b, 1], ${POLAR}`,
+    "a: -200 [deg] .. 200 [deg], b: 1 .. 2",
+  ),
+  "scales that are right only in the middle": own(`scales: fn(a, b) = [1, 1], ${POLAR}`),
+  "skewed coordinates": own("scales: fn(a, b) = [1, sqrt(2)], position: fn(a, b) = (a + b, b)"),
+  "a wrong inverse": own(
+    `scales: fn(a, b) = [b, 1], ${POLAR}, locate: fn(p, near) = [atan2(p.x, p.y), norm(p)]`,
+  ),
+  "an unknown entry": own(`scales: fn(a, b) = [b, 1], ${POLAR}, halos: 3`),
+  "a halo with no patches": own(`scales: fn(a, b) = [b, 1], ${POLAR}, halo: 3`),
+  "a system that uses its grid": own(
+    "scales: fn(a) = [1, a, a], position: fn(a) = a * along(0)",
+    "a: 1 .. 2",
+  ),
+  "angles with no system": "grid { lon: 0 .. 1, r: 1 .. 2, cells: 8 }",
 });
 
 test.each([
-  ["(8, 8, 8)", /too few cells along lon: 8/],
+  ["(8, 8, 8)", /too few cells along lon: 8[^]*at least 12 × 4, and twice as many[^]*\(24, 8, …\)/],
   ["(24, 16, 8)", /twice as many along lon as along lat/],
   ["(12, 3, 8)", /too few cells along lat: 3/],
 ])("a shell of %s cells is refused", async (cells, message) => {

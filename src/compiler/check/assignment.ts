@@ -3,9 +3,9 @@ import { fail, textOf, type Span } from "../diagnostic.js";
 import * as build from "../ir/build.js";
 import { probablyEqual } from "../ir/evaluate.js";
 import { findAll, TRUE, ZERO, type Expr, type ExprOf } from "../ir/expr.js";
-import { AXIS_NAMES } from "../ir/grid.js";
 import { atNodes } from "../ir/nodal.js";
 import { alike, itemByItem } from "./arithmetic.js";
+import { suffixOf } from "./components.js";
 import type { Context } from "./context.js";
 import {
   conditionOf,
@@ -127,7 +127,7 @@ export function fitTo(context: Context, target: Operand, source: Operand): Numer
     const mirror = column * padded.size + row;
     if (stored === ZERO) {
       if (value.items[index] === ZERO) continue;
-      const component = AXIS_NAMES[row] + AXIS_NAMES[column];
+      const component = suffixOf(context, [row, column]).replace(".", "");
       fail(
         `\`${name}\` has no ${component} component to hold this`,
         source.span,

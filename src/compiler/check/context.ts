@@ -44,6 +44,8 @@ export interface Surroundings {
   step?: { timeStepped?: Span; lateSteps: Map<Statement, Span> };
   /** Where a proc may not be called: the construct to blame. */
   pure?: string;
+  /** While the entries of `grid` are read. */
+  inGrid?: boolean;
   /** The run-time conditions that an expression is being evaluated under. */
   guard?: Expr;
   /** The proc being expanded. */
@@ -80,6 +82,8 @@ export class Context {
   lengthUnit = unknownUnit();
   /** On a curved grid, that of each coordinate. */
   coordinateUnits: Unit[] = [];
+  /** The record that `curved` was given. */
+  system?: Value;
   /** "broken" after an error in its declaration, which then silences the errors that follow from it. */
   grid?: Grid | "broken";
   here: Surroundings;
@@ -124,6 +128,12 @@ export class Context {
 
   needGrid(span: Span): Grid {
     if (this.grid === "broken" || (!this.grid && this.sketch?.isModule)) throw new CompileError();
+    if (!this.grid && this.here.inGrid)
+      fail(
+        "a grid's own entries cannot use the grid",
+        span,
+        "write a vector out, as in `(a, b)`; in 1D, a plain number serves",
+      );
     return (
       this.grid ?? fail("this needs a grid", span, "declare one first, as in `grid { x: 0 .. 1, cells: 64 }`")
     );

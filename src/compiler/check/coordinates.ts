@@ -1,5 +1,5 @@
 // `curved`: reads a system of orthogonal coordinates, which is a record of functions, and lays a box over it.
-import { fail, listOf, type Span } from "../diagnostic.js";
+import { fail, listOf, suggest, type Span } from "../diagnostic.js";
 import * as build from "../ir/build.js";
 import { boxCoordinate, dotOf, formulaOf, probesOf, variesAlong } from "../ir/curved.js";
 import type { Curvature, Formula, Patches } from "../ir/curved.js";
@@ -11,12 +11,14 @@ import type { Axis } from "../ir/program.js";
 import { constantOf, requireUnit } from "./arithmetic.js";
 import { invoke } from "./calls.js";
 import type { Context } from "./context.js";
-import { over, PURE, type Unit } from "./units.js";
+import { refuseUnsound } from "./sound-coordinates.js";
+import { describeUnit, isPure, over, PURE, unify, unknownUnit, type Unit } from "./units.js";
 import { list, mismatch, numericOf, scalar, vector, type Operand, type Value } from "./values.js";
 
 const { add, sub, mul, div, constant, gridMeasure, select } = build;
 
 export interface System {
+  record: Value;
   names: string[];
   span: Span;
   entry(key: string): Operand | undefined;
@@ -25,6 +27,8 @@ export interface System {
 const FORM =
   "a system is a record such as `{ scales: fn(phi, r) = [r, 1], position: fn(phi, r) = r * (cos(phi), sin(phi)) }`";
 const MOST_HALO = 4;
+const ENTRIES = ["scales", "position", "locate", "slice", "twin"];
+const PATCH_ENTRIES = ["halo", "fewest_cells"];
 
 export function readSystem({ value, span }: Operand): System {
   if (value.kind !== "record")
@@ -37,7 +41,29 @@ export function readSystem({ value, span }: Operand): System {
   });
   const names = scales.parameters.map(({ name }) => name.text);
   if (!names.length || names.length > 3) fail("a system has one to three coordinates", span, FORM);
-  return { names, span, entry };
+  const allowed = [...ENTRIES, ...PATCH_ENTRIES, ...names];
+  for (const key of value.entries.keys()) {
+    if (!allowed.includes(key))
+      fail(`a system of coordinates has no \`${key}\``, span, suggest(key, allowed, "entries"));
+    if (PATCH_ENTRIES.includes(key) && !entry("twin"))
+      fail(`\`${key}\` belongs to overlapping patches`, span, "these coordinates have no `twin`; remove it");
+  }
+  return { record: value, names, span, entry };
+}
+
+/** `position` is tried with open units, to learn which coordinates it takes as angles. */
+export function requireAngles(context: Context, system: System, ranges: Operand[]): void {
+  const open = system.names.map((_, axis) => scalar(boxCoordinate(axis), unknownUnit()));
+  call(context, system, "position", open);
+  for (const [axis, name] of system.names.entries()) {
+    const unit = context.coordinateUnits[axis];
+    if (isPure(open[axis].unit) && !unify(unit, PURE))
+      fail(
+        `\`${name}\` is an angle or a pure number, but this has a unit`,
+        [{ span: ranges[axis].span, text: describeUnit(unit) }],
+        "give an angle in radians or with `[deg]`; an arc's is its length over its radius",
+      );
+  }
 }
 
 /** `given` are the axes in their own units. It returns them as lengths. */
@@ -66,16 +92,20 @@ export function curveAxes(
   const centre = min.map((low, axis) => mul(constant(0.5), add(low, max[axis])));
   const middle = formulaOf(factors)(centre);
   const arcs = middle.slice(0, names.length);
-  const directions = formal.map((along, axis) => {
+  const tangents = formal.map((along) => {
     const slope = differentiator((leaf) => (leaf === along ? ONE : ZERO));
+    return position.map((part) => slope(part));
+  });
+  const directions = tangents.map((tangent, axis) => {
     // A halo may reach a pole.
     const size = select(build.compare("eq", factors[axis], ZERO), arcs[axis], factors[axis]);
-    return formulaOf(position.map((part) => div(slope(part), size)));
+    return formulaOf(tangent.map((part) => div(part, size)));
   });
   const point = [vector(formal, context.lengthUnit)];
   const locate =
     system.entry("locate") &&
     formulaOf(listFrom(context, system, "locate", [...point, list(at(centre))], (axis) => units[axis]));
+  refuseUnsound(context, system, given, { position, tangents, scales: factors, locate });
   const twin = system.entry("twin") && formulaOf(vectorFrom(context, system, "twin", point));
   const patches = twin && joinPatches(context, system, formulaOf(position), directions, locate, twin);
 
@@ -187,7 +217,7 @@ function joinPatches(
   locate: Formula | undefined,
   twin: Formula,
 ): Patches {
-  const needs = ["locate", "halo", "fewest_cells"];
+  const needs = ["locate", ...PATCH_ENTRIES];
   if (!locate || names.length !== 3 || !needs.every(entry))
     fail(
       "these patches cannot be joined",

@@ -7,6 +7,7 @@ import { LIMITS } from "../limits.js";
 import type { Expression, ExpressionOf, Name, UnitSyntax } from "../syntax/tree.js";
 import { applyOperator, choose, commonUnit, constantOf, indexOf } from "./arithmetic.js";
 import { evaluateCall } from "./calls.js";
+import { componentNamed } from "./components.js";
 import type { Context } from "./context.js";
 import { NOT_ON_CURVES } from "./particles.js";
 import { noteWritten } from "./display-unit.js";
@@ -248,10 +249,8 @@ function member(context: Context, owner: Operand, { text, span }: Name): Value {
     fail(`the module \`${value.name}\` has no \`${text}\``, span, suggest(text, names, "names in it"));
   }
   if (value.kind === "particles") {
-    if (NOT_ON_CURVES.includes(text)) {
-      const hint = "their coordinates go by name, as do the Cartesian `x`, `y` and `z`";
-      context.refuseIfCurved(`particles on a curved grid have no \`${text}\``, span, hint);
-    }
+    const instead = NOT_ON_CURVES.get(text);
+    if (instead) context.refuseIfCurved(`particles on a curved grid have no \`${text}\``, span, instead);
     return (
       value.members.get(text) ??
       fail(
@@ -276,18 +275,7 @@ function member(context: Context, owner: Operand, { text, span }: Name): Value {
       "only vectors, tensors, records and modules have parts",
     );
   }
-  const named = context.curved?.patches ? undefined : context.curved?.names.indexOf(text);
-  if (value.rank === 1 && named !== undefined && value.items[named])
-    return scalar(value.items[named], value.unit);
-  const axes = AXIS_NAMES.slice(0, value.rank === 1 ? value.size : 3);
-  const names = value.rank === 1 ? axes : axes.flatMap((row) => axes.map((column) => row + column));
-  const index = names.indexOf(text);
-  if (index < 0)
-    fail(`${describe(value)} has no component \`${text}\``, span, suggest(text, names, "components"));
-  return scalar(
-    value.rank === 1 ? value.items[index] : entryOf(value, Math.floor(index / 3), index % 3),
-    value.unit,
-  );
+  return componentNamed(context, value, { text, span });
 }
 
 function item(context: Context, owner: Operand, index: Expression): Value {

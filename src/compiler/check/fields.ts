@@ -3,7 +3,7 @@ import { fail, suggest, type Span } from "../diagnostic.js";
 import { constant, fieldOf } from "../ir/build.js";
 import { probablyEqual } from "../ir/evaluate.js";
 import { FALSE, ZERO, type Expr } from "../ir/expr.js";
-import { allNodes, axesOf, AXIS_NAMES, CENTRES, onNodes, type Location } from "../ir/grid.js";
+import { allNodes, axesOf, CENTRES, onNodes, type Location } from "../ir/grid.js";
 import { homeOf, nearest } from "../ir/home.js";
 import { elementOf, nodalSpaceOf, storageOf } from "../ir/nodal.js";
 import { pointsAmong } from "../ir/points.js";
@@ -12,6 +12,7 @@ import { refuseRichSpace } from "../ir/tree.js";
 import type { Expression, Name, StatementOf } from "../syntax/tree.js";
 import { itemByItem, requireUnit } from "./arithmetic.js";
 import { assign, pairWithStorage } from "./assignment.js";
+import { suffixOf } from "./components.js";
 import type { Context } from "./context.js";
 import { initialise, storedCondition } from "./declarations.js";
 import { operand, unitFrom } from "./expressions.js";
@@ -94,13 +95,12 @@ export function declareField(context: Context, statement: StatementOf<"field">):
         : inferLocations(components, shape.rank === model.rank ? model : undefined, dimension);
     const fieldName = (context.here.topLevel ? context.here.prefix : "") + name.text + path;
     const items = components.map((component, index): Expr => {
-      const suffix = component.map((axis) => AXIS_NAMES[axis] ?? axis).join("");
       const [guiding] = storageOf(componentOf(model, component));
       const store = (location: Location, kind = ""): Expr => {
         const buffer: Buffer = {
           ...{
             id: context.buffers.length,
-            name: (suffix ? `${fieldName}.${suffix}` : fieldName) + kind,
+            name: fieldName + suffixOf(context, component) + kind,
             fieldName,
           },
           ...{ span: context.site(name.span), location, mean, measure, conditions: [] },

@@ -11,7 +11,7 @@ import type { Expression, StatementOf } from "../syntax/tree.js";
 import { commonUnit, requireUnit } from "./arithmetic.js";
 import { invoke } from "./calls.js";
 import type { Context } from "./context.js";
-import { curveAxes, readSystem } from "./coordinates.js";
+import { curveAxes, readSystem, requireAngles } from "./coordinates.js";
 import { requireTopLevel, valueAtStart } from "./declarations.js";
 import { displayUnitOf } from "./display-unit.js";
 import { operand } from "./expressions.js";
@@ -19,6 +19,8 @@ import { ensureUpright, readMap } from "./mapping.js";
 import { plantTree } from "./tree.js";
 import { PURE } from "./units.js";
 import { mismatch, numericOf, scalar, type Operand } from "./values.js";
+
+const CURVED_AXES = ["r", "phi", "theta", "lon", "lat"];
 
 export function declareGrid(context: Context, statement: StatementOf<"grid">): void {
   requireTopLevel(context, statement);
@@ -33,7 +35,7 @@ export function declareGrid(context: Context, statement: StatementOf<"grid">): v
   const curving = entries.find(({ name }) => name.text === "curved");
   const system = curving && readSystem(evaluated(context, curving.value));
   try {
-    layOut(context, statement, system);
+    context.within({ inGrid: true }, () => layOut(context, statement, system));
   } catch (error) {
     // Names with no value silence the errors that would follow from this one.
     for (const name of system?.names ?? []) context.builtins.provide(name, undefined);
@@ -54,7 +56,10 @@ function layOut(
   const given = new Map<string, Operand & { periodic?: boolean; stretch?: Expression }>();
   for (const { name, value, periodic, stretch } of entries) {
     if (!allowed.includes(name.text)) {
-      const hint = suggest(name.text, allowed, "entries");
+      const hint =
+        !system && CURVED_AXES.includes(name.text)
+          ? "such an axis needs a system of `coordinates`, as in `curved: coordinates.spherical_annulus`"
+          : suggest(name.text, allowed, "entries");
       fail(`${system ? "this" : "a"} grid has no \`${name.text}\``, name.span, hint);
     }
     if (given.has(name.text)) fail(`\`${name.text}\` is given twice`, name.span, "remove one");
@@ -120,6 +125,8 @@ function layOut(
       stretch,
     };
   });
+  if (system) requireAngles(context, system, ends);
+  context.system = system?.record;
   const { axes, curved } = system
     ? curveAxes(context, system, straight, context.coordinateUnits)
     : { axes: straight, curved: undefined };

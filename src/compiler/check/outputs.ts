@@ -11,6 +11,7 @@ import type { Measure, Message, PointSet, SavedField } from "../ir/program.js";
 import type { Expression, Output, StatementOf } from "../syntax/tree.js";
 import { requireUnit } from "./arithmetic.js";
 import { highestAtNodes } from "./cell-reductions.js";
+import { suffixOf } from "./components.js";
 import type { Context } from "./context.js";
 import { operand, unitFrom } from "./expressions.js";
 import { componentOf, shapeOf, storedComponents } from "./fields.js";
@@ -143,13 +144,12 @@ export function expandReport(context: Context, statement: StatementOf<"save" | "
       const hint = "reduce it with `max`, `min`, `mean`, `sum` or `integral`, or write all of it with `save`";
       fail("a report is one number, but this differs from point to point", span, hint);
     }
-    return componentsOf(value, typeof context.grid === "object" ? context.grid.axes.length : value.size).map(
-      (part) => ({
-        name: part.name ? `${name}.${part.name}` : name,
-        measure,
-        expr: part.expr,
-      }),
-    );
+    const dimension = typeof context.grid === "object" ? context.grid.axes.length : value.size;
+    return storedComponents(shapeOf(value), dimension, value).map((component) => ({
+      name: name + suffixOf(context, component),
+      measure,
+      expr: componentOf(value, component),
+    }));
   });
   const action = {
     kind: "report" as const,

@@ -30,7 +30,14 @@ export type Particles = ValueOf<"particles">;
 
 export const PARTICLE_OPTIONS = ["per_cell", "jitter", "seed", "outflow"];
 /** On a curved grid a position is no vector, and particles have unequal shares of the volume. */
-export const NOT_ON_CURVES = ["position", "size", "volume"];
+export const NOT_ON_CURVES = new Map([
+  ["position", "their coordinates go by name, as do the Cartesian `x`, `y` and `z`"],
+  ["size", "their shares of the grid are unequal; `grid.spacing` gives the widths of the cells"],
+  [
+    "volume",
+    "their shares of the grid are unequal; bring values to the grid with `basis.average`, and take the `integral` there",
+  ],
+]);
 /** A particle that rounding puts less than this part of a cell past a wall is put back on it. */
 const WALL_SLACK = 1e-3;
 
@@ -89,7 +96,7 @@ export function declareParticles(context: Context, statement: StatementOf<"parti
     volume: scalar(build.product(size), raised(context.lengthUnit, axes.length)),
     count: scalar(node({ op: "reduce", reduction: "sum", points }, [ONE, TRUE])),
   };
-  if (grid.curved) for (const name of NOT_ON_CURVES) delete members[name];
+  if (grid.curved) for (const name of NOT_ON_CURVES.keys()) delete members[name];
   const particles: Particles = {
     ...{ kind: "particles", points, members: new Map(Object.entries(members)), initialisers: [] },
     seeding: { candidates, firstFresh, options: [jitter, seed, ...perCell], rows },

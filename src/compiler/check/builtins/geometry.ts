@@ -1,5 +1,5 @@
 // The names that describe the grid: coordinates, sizes, sides, layers and colours.
-import { fail, type Span } from "../../diagnostic.js";
+import { fail, listOf, type Span } from "../../diagnostic.js";
 import * as build from "../../ir/build.js";
 import { metric } from "../../ir/curved.js";
 import { FALSE, node, ONE, ZERO, type Expr } from "../../ir/expr.js";
@@ -117,7 +117,9 @@ export function provideGeometry(context: Context): void {
         fail(
           `a ${dimension}D grid has no \`${name}\``,
           span,
-          "the height in any dimension is `dot(position, up)`",
+          context.curved
+            ? `it has ${listOf(context.curved.names)}, and the Cartesian ${listOf(AXIS_NAMES.slice(0, dimension))}`
+            : "the height in any dimension is `dot(position, up)`",
         );
       return scalar(coordinate(axis), context.lengthUnit);
     });
@@ -162,6 +164,7 @@ export function provideGeometry(context: Context): void {
         ),
       ),
       curved: boolean(build.truth(Boolean(context.curved))),
+      system: context.system ?? record({}),
       patches: scalar(build.constant(haloOf(context) ? 2 : 1)),
       coordinates: list(
         axes(span).map((axis) =>

@@ -15,6 +15,7 @@ import {
 } from "../cell-reductions.js";
 import type { Context } from "../context.js";
 import { anywhere } from "../outputs.js";
+import { NOT_ON_CURVES } from "../particles.js";
 import { readRule } from "../spaces.js";
 import { times } from "../units.js";
 import {
@@ -41,6 +42,14 @@ function overGrid(
 ): Value {
   const dimension = context.dimension(span);
   const value = numericOf(given, name === "max" || name === "min" ? 0 : undefined);
+  if (context.curved?.patches && value.rank)
+    fail(
+      `the \`${name}\` of a ${value.rank === 1 ? "vector" : "tensor"} would mix the axes of the two patches`,
+      given.span,
+      value.rank === 1
+        ? `reduce scalars, as in \`[${name}(part) for part in coordinates.to_cartesian(V)]\``
+        : "reduce scalars, such as `S.rr`, or each of `coordinates.to_cartesian(S * normal)`",
+    );
   const layered = region && axisOfLayers(region, dimension);
   if (layered !== undefined) return overLayers(context, name, { ...given, value }, layered);
   const rule = givenRule && readRule(context, givenRule);
@@ -59,7 +68,7 @@ function overGrid(
   const named = region?.value.kind === "particles" ? region.value.points : undefined;
   const points = named ?? pointsAmong([...value.items, ...(region ? expressionsIn(region.value) : [])]);
   if (points && name === "integral")
-    context.refuseIfCurved("particles on a curved grid have no volume", span, "use `sum` or `mean`");
+    context.refuseIfCurved("particles on a curved grid have no volume", span, NOT_ON_CURVES.get("volume")!);
   if (points)
     return overParticles(context, name, value, points, region && !named ? conditionOf(region) : TRUE);
   const sides = region?.value.kind === "boolean" ? region.value.sides : undefined;
