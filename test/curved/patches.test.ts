@@ -12,13 +12,14 @@ test("the overlap counts once, in volumes, sides, regions and layers", async () 
   const { reports } = await runModel(
     `${SHELL}
     let polar = sin(lat)^2
-    report area = integral(1, top), moment = mean(polar), faces = mean(located(polar * (1, 1, 1), faces))
+    report area = integral(1, top), moment = mean(polar)
+    report faces = [mean(part) for part in components(located(polar * (1, 1, 1), faces))]
     report layer = max(abs(mean(r * polar, layers) - r / 3))
     report highest = max(max(z / r, layers)), half = mean(z / r, z > 0)`,
     { set: { n: 32 } },
   );
   expect(reports.area / (16 * Math.PI)).toBeCloseTo(1, 3);
-  for (const name of ["moment", "faces.x", "faces.y"]) expect(reports[name], name).toBeCloseTo(1 / 3, 3);
+  for (const name of ["moment", "faces[0]", "faces[1]"]) expect(reports[name], name).toBeCloseTo(1 / 3, 3);
   expect(reports.layer).toBeLessThan(1e-3);
   expect([reports.highest, reports.half]).toEqual([1, 0.5].map((x) => expect.closeTo(x, 2)));
 });
