@@ -11,6 +11,12 @@ const STAGES = {
 // A slow file that starts late leaves the other worker idle at the end.
 const SLOW = /examples|mishaps|exact|body|sinker|methods|multigrid|agreement/;
 
+// With both cores busy, optimising code that runs only briefly takes a fifth of the time. Later Nodes lack the second flag.
+const V8_FLAGS = [
+  "--max-semi-space-size=64",
+  ...(process.version.startsWith("v20.") ? ["--interrupt-budget=1000000"] : []),
+];
+
 class SlowFirst extends BaseSequencer {
   async sort(files) {
     const sorted = await super.sort(files);
@@ -25,6 +31,7 @@ export default defineConfig(({ mode }) => {
       include: STAGES[mode] ?? ["test/**/*.test.ts"],
       exclude: STAGES[mode] ? [] : Object.values(STAGES).flat(),
       pool: "forks",
+      execArgv: V8_FLAGS,
       sequence: { sequencer: SlowFirst },
       // Loading the compiler afresh for each file would take a fifth of the time.
       isolate: false,
