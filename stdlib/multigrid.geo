@@ -185,11 +185,13 @@ proc walk(cycle, relax, find_defect, descend, ascend) {
     else if cycle == "F" then depth else depth + 1
   var level = 0
   # The coarsest patches are twice as many cells across as the coarsest box, so smoothing takes four times as long.
+  # A deep W-cycle comes back to them often enough to need less.
   proc smooth(is_rising) {
     if grid.patches == 1 {
       relax(level, is_rising)
     } else {
-      for round in 1 .. (if grid.levels == 1 then 4 else 1) { relax(level, is_rising) }
+      let coarsest = if cycle == "W" then clamp(6 - level, 2, 4) else 4
+      for round in 1 .. (if grid.levels == 1 then coarsest else 1) { relax(level, is_rising) }
     }
   }
   for descent in 1 .. max(1, descents) {

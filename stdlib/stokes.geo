@@ -195,9 +195,10 @@ proc _velocity_solver(blocks, operator, y, load, reduction) {
 
 # Tackley's multigrid (2008, Phys. Earth Planet. Inter. 171, 7), accelerated by the Krylov method `linear`.
 # Its coarse grids cannot follow a sharp jump in viscosity. If it falters, the method of `auto` takes over,
-# as it does for finite elements and on a quadtree.
+# as it does for finite elements and on a quadtree. Patches overlap more widely on each coarser level, so a correction
+# falls short at their seam. F-cycles would add those shortfalls up.
 proc multigrid(
-  system, cycle = "F", sweeps = 2, linear = krylov.gcr,
+  system, cycle = if grid.patches > 1 then "W" else "F", sweeps = 2, linear = krylov.gcr,
   tol = 1e-6, max_iterations = solver.default_cap(), null_space = [], widen = true,
 ) {
   if in_elements(system.unknowns) or grid.adaptive {

@@ -57,7 +57,7 @@ OUTLINED ${vec} from_layer${bits}_${stored}(${source}, const Grid *grid, ${mask}
   uint16_t lanes = 0xffff;
   __asm__("vgather${bits === 32 ? "dps" : "qpd"} (%2,%3,${bits / 8}), %0%{%1%}" : "+&v"(found), "+Yk"(lanes) : "r"(source), "v"(at) : "memory");
 #else
-  for (int lane = 0; lane < ${lanes}; lane++) found[lane] = source[at[lane]];
+  UNROLL for (int lane = 0; lane < ${lanes}; lane++) found[lane] = source[at[lane]];
 #endif
   return found;
 }`;

@@ -37,6 +37,7 @@ typedef int64_t mask64 __attribute__((vector_size(BYTES)));
 
 #define CONVERT __builtin_convertvector
 #define PREFETCH(place) __builtin_prefetch((const char *)&(place) + 2048)
+#define UNROLL _Pragma("GCC unroll 8")
 #define HELPER static inline __attribute__((always_inline, unused))
 #define OUTLINED static __attribute__((noinline, unused))
 

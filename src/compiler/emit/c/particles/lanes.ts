@@ -1,8 +1,7 @@
 // Operations across the lanes of a vector, and on indices, which only particle kernels need.
 import { scalarType, type Bits } from "../vectors.js";
 
-const SHARED = `#define UNROLL _Pragma("GCC unroll 8")
-#define PREFETCH_PARTICLES(place) __builtin_prefetch((const char *)&(place) + 256, 0, 2)
+const SHARED = `#define PREFETCH_PARTICLES(place) __builtin_prefetch((const char *)&(place) + 256, 0, 2)
 #ifdef __clang__
 #define SHUFFLE(mask, a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 // Given the choice, Clang always takes memory.
