@@ -24,6 +24,7 @@ test("the job script starts a run, and resumes it", () => {
   reader.write("job.sh", script.text);
   vi.stubEnv("SLURM_CPUS_PER_TASK", "1");
   const submit = (output: string) => reader.sh({ text: "bash job.sh examples/heat.geo", marks: {}, output });
-  submit("heat: … (2 ranks as …)\n…\n324 steps in … s");
+  // `mpirun` forwards stdout and stderr apart, so the results may come before the last line of progress or after it.
+  submit("heat: … (2 ranks as …)\n…\n324 steps in … s\n…");
   submit("…\nresuming at step 324, from out/job/heat.checkpoint\n…");
 });
