@@ -1,6 +1,6 @@
 // A quadtree's points lie in one row of storage, and kernels find their neighbours through tables that the host fills.
 import { fail, type Span } from "../diagnostic.js";
-import { constant, div, gridMeasure, mul } from "./build.js";
+import { constant, div, gridMeasure, loadHere, mul } from "./build.js";
 import { node, type Expr } from "./expr.js";
 import { wholeBox, type Box, type Location } from "./grid.js";
 import type { Buffer, Tree } from "./program.js";
@@ -10,7 +10,7 @@ export const NODES: Location = 0b11;
 
 export const rowOf = (location: Location): Box => wholeBox(location, [false]);
 
-export const loadOf = (buffer: Buffer): Expr => node({ op: "load", buffer, offset: [0] });
+export const loadOf = (buffer: Buffer): Expr => loadHere(buffer, 1);
 
 /** A stencil that holds at the points of a location, read at the one with a number. */
 export const atNumber = (value: Expr, location: Location, number: Expr): Expr =>
