@@ -37,6 +37,13 @@ export interface ParamSummary {
   site: Site;
 }
 
+interface CompiledModel {
+  program: Program;
+  warnings: string[];
+  /** Without those that a run gives by itself. */
+  warningsBeforeRun: string[];
+}
+
 export function openModel(sources: DiskSources, path: string): SourceFile {
   const main = sources.open(path);
   if (typeof main !== "string") return main;
@@ -49,13 +56,14 @@ export function compileModel(
   sources: DiskSources,
   flags: ModelFlags,
   stopAfter?: PassName,
-): { program: Program; warnings: string[] } {
+): CompiledModel {
   const { program, diagnostics } = compile(main, sources, {
     precision: flags.precision,
     settings: flags.set,
     stopAfter,
   });
-  const reports = inReadingOrder(diagnostics).slice(0, LIMITS.diagnostics).map(renderDiagnostic);
+  const shown = inReadingOrder(diagnostics).slice(0, LIMITS.diagnostics);
+  const reports = shown.map(renderDiagnostic);
   if (!program) {
     const errors = diagnostics.filter((each) => each.severity === "error").length;
     const tally =
@@ -63,7 +71,7 @@ export function compileModel(
     throw new Refused("model", errors > 1 ? [...reports, tally] : reports);
   }
   resolveSettings(summariseParams(program), flags.set);
-  return { program, warnings: reports };
+  return { program, warnings: reports, warningsBeforeRun: reports.filter((_, at) => !shown[at].recursInRun) };
 }
 
 function inReadingOrder(diagnostics: Diagnostic[]): Diagnostic[] {

@@ -24,7 +24,7 @@ export async function prepareModel(
   const cached = findCached(main, flags);
   if (cached) return cached;
 
-  const { program, warnings } = compileModel(main, sources, flags);
+  const { program, warningsBeforeRun: warnings } = compileModel(main, sources, flags);
   if (flags.team && program.grid?.tree) {
     const hint = "run it in one process, or remove `refinements`";
     throw new Refused("usage", [

@@ -28,6 +28,8 @@ export interface Diagnostic {
   /** The first label is the place of the diagnostic. */
   labels: Label[];
   hint?: string;
+  /** A warning that rests on params, which a run gives for the values that it has. */
+  recursInRun?: boolean;
 }
 
 /** Abandons the statement being compiled. With no diagnostic, its cause was reported earlier. */

@@ -207,11 +207,13 @@ export class Run<Params> {
     this.history.add(this.fill(message, values), site);
   }
 
-  /** Each is given once in a run. */
-  warn(title: string, hint: string, site: Site): void {
-    if (this.warned.has(title + site)) return;
-    this.warned.add(title + site);
-    this.observer.warning?.(explained(title + this.when(), site, hint));
+  /** Each is given once in a run, with the values that it first has. Older host programs pass plain text. */
+  warn(message: Message | string, hint: Message | string, site: Site, values: number[] = []): void {
+    const identity = JSON.stringify(message) + site;
+    if (this.warned.has(identity)) return;
+    this.warned.add(identity);
+    const [title, advice] = [message, hint].map((each) => this.fill([each].flat(), values));
+    this.observer.warning?.(explained(title + this.when(), site, advice));
   }
 
   /** A fault that is still on its way is the likelier cause, so it comes first. */

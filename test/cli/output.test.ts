@@ -27,6 +27,24 @@ test("a warning that only the run can find is printed once, and the run goes on"
   expect(stderr).toMatch(/m\.geo:7[^]*= cool it/);
 });
 
+test("a warning shows values, and one that rests on a param follows it from the cache", async () => {
+  const here = workspace({
+    "m.geo": `param depth = 2 [km]
+warn(depth > 3 [km], "{depth} is too deep", "go up by {depth / 2}")
+var passes = 0
+for k in 1 .. 3 {
+  passes += 1
+  warn(passes > 1, "pass {passes}", "stop")
+}`,
+  });
+  const said = async (...args: string[]): Promise<string[] | null> =>
+    (await here.geoc(...args, "m.geo")).stderr.match(/warning: .*|= go.*/g);
+  const deep = ["warning: 4 km is too deep", expect.stringMatching(/go up by (2 km|2000 m)/)];
+  expect(await said("run", "--backend", "js")).toEqual(["warning: pass 2"]);
+  expect(await said("run", "--backend", "js", "--set", "depth=4km")).toEqual([...deep, "warning: pass 2"]);
+  expect(await said("check", "--set", "depth=4km")).toEqual(deep);
+});
+
 describe("a run that stops early", () => {
   const here = workspace({ "m.geo": COUNT });
 

@@ -21,7 +21,7 @@ export function makePayload(
 ): Payload {
   const main = openModel(sources, path);
   const settled = { ...flags, set: new Map([...flags.set, ...fromPage]) };
-  const { program, warnings } = compileModel(main, sources, settled);
+  const { program, warningsBeforeRun: warnings } = compileModel(main, sources, settled);
   axesOf(program);
   anchorPaths(
     program,

@@ -155,7 +155,7 @@ export class Context {
   /** A unit may be inferred from a later line, so the measure is filled in at the end. */
   measure(unit: Unit, written?: DisplayUnit): Measure {
     const measure: Measure = { dimensions: [], unit: { label: "", factor: 1 } };
-    this.pendingMeasures.push(() => {
+    this.onceMeasured(() => {
       measure.dimensions = dimensionsOf(unit);
       measure.unit = {
         label: written?.label ?? describeDimensions(measure.dimensions),
@@ -163,6 +163,11 @@ export class Context {
       };
     });
     return measure;
+  }
+
+  /** Puts `action` off until the measures made so far are filled in. */
+  onceMeasured(action: () => void): void {
+    this.pendingMeasures.push(action);
   }
 
   settleMeasures(): void {

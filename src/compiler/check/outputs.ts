@@ -1,8 +1,9 @@
-// `save`, `report` and `assert`.
-import { fail, textOf, type Span } from "../diagnostic.js";
+// `save`, `report`, `assert` and `warn`.
+import { withUnit } from "../../runtime/grid.js";
+import { errorAt, fail, textOf, type Span } from "../diagnostic.js";
 import * as build from "../ir/build.js";
 import type { Curvature } from "../ir/curved.js";
-import { FALSE, node, ONE, TRUE, ZERO, type Expr } from "../ir/expr.js";
+import { FALSE, findAll, node, ONE, TRUE, ZERO, type Expr } from "../ir/expr.js";
 import { allNodes, AXIS_NAMES, CENTRES } from "../ir/grid.js";
 import { homeOf } from "../ir/home.js";
 import { contentsOf, contentsOfAll } from "../ir/nodal.js";
@@ -206,6 +207,25 @@ export function expandAssert(context: Context, statement: StatementOf<"assert">)
   if (broken.varying && !values.length)
     return emitEnsure(context, broken, message.join(""), hint.join(""), span);
   emitWhere(context, broken, { kind: "fail", message, hint }, span, values);
+}
+
+/** What params decide is left to the run too, so that they can still be set without compiling again. */
+export function expandWarn(context: Context, condition: Expr, texts: Operand[], span: Span): void {
+  const values: Expr[] = [];
+  const [message, hint] = texts.map((text) => messageOf(context, text, values));
+  const holds = build.and(context.here.guard ?? TRUE, condition);
+  const [holdsNow, ...shown] = [holds, ...values].map((each) => context.valueNow(each, true));
+  const isKnown = holdsNow !== undefined && !(holdsNow && shown.includes(undefined));
+  const isFinal = isKnown && findAll([holds, ...values], "param").every(({ param }) => param.structural);
+  if (!isFinal && holds !== FALSE) emitWhere(context, holds, { kind: "warn", message, hint }, span, values);
+  if (!isKnown || !holdsNow) return;
+  const site = context.site(span);
+  const inWords = (part: Message[number]): string =>
+    typeof part === "string" ? part : withUnit(Number(shown.shift()) / part.unit.factor, part.unit.label);
+  context.onceMeasured(() => {
+    const [title, advice] = [message, hint].map((parts) => parts.map(inWords).join(""));
+    context.report({ ...errorAt(title, site, advice), severity: "warning", recursInRun: !isFinal });
+  });
 }
 
 /** Fails or warns if the condition holds at any point. */

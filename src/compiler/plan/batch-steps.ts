@@ -57,7 +57,7 @@ function canRunBlind(work: Statement[], folded: Set<Variable>): boolean {
     const isKnown = variablesIn(each.values).every(isOnHost);
     if (each.kind === "set") return each.variables.every(({ role }) => role !== "counter") || isKnown;
     if (each.kind === "break") return inLoop;
-    if (!["if", "loop", "level", "fail"].includes(each.kind))
+    if (!["if", "loop", "level", "fail", "warn"].includes(each.kind))
       return ["sweep", "beginStep", "tick"].includes(each.kind);
     return isKnown && each.blocks.flat().every((inner) => allows(inner, inLoop || each.kind === "loop"));
   };

@@ -1,15 +1,15 @@
 // Questions about values that are answered before the run, so that a scheme can adapt to its equations.
-import { errorAt, fail } from "../../diagnostic.js";
+import { fail } from "../../diagnostic.js";
 import * as build from "../../ir/build.js";
 import { CONSTANT, Dependence, NONLINEAR } from "../../ir/dependence.js";
-import { findAll, TRUE, ZERO, type Expr } from "../../ir/expr.js";
+import { findAll, ZERO, type Expr } from "../../ir/expr.js";
 import { allNodes, CENTRES } from "../../ir/grid.js";
 import { homeOf, nearest } from "../../ir/home.js";
 import { contentsOf, storageOf } from "../../ir/nodal.js";
 import { pointsOf } from "../../ir/points.js";
 import { constantOf } from "../arithmetic.js";
 import { componentAt, locate, placeIn, staggerOf } from "../fields.js";
-import { emitWhere } from "../outputs.js";
+import { expandWarn } from "../outputs.js";
 import {
   boolean,
   conditionOf,
@@ -84,20 +84,7 @@ export const INQUIRY: Builtin[] = [
       : answer(Boolean(holds));
   }),
   builtin("warn(condition, message, hint)", (context, [condition, message, hint], span) => {
-    const [title, advice] = [message, hint].map((text) =>
-      text.value.kind === "text" && text.value.parts.every((part) => typeof part === "string")
-        ? text.value.parts.join("")
-        : mismatch(text, "plain text in quotes"),
-    );
-    const holds = context.valueNow(conditionOf(condition));
-    if (holds) context.report({ ...errorAt(title, context.site(span), advice), severity: "warning" });
-    if (holds === undefined)
-      emitWhere(
-        context,
-        build.and(context.here.guard ?? TRUE, conditionOf(condition)),
-        { kind: "warn", message: [title], hint: [advice] },
-        span,
-      );
+    expandWarn(context, conditionOf(condition), [message, hint], span);
     return NOTHING;
   }),
   builtin("rank(value)", (_, [value]) => scalar(build.constant(numericOf(value).rank))),

@@ -222,7 +222,7 @@ export class StatementPrinter {
         ];
       case "warn":
         return [
-          `run.warn(${JSON.stringify(each.message.join(""))}, ${JSON.stringify(each.hint.join(""))}, ${site()});`,
+          `run.warn(${tables.message(each.message)}, ${tables.message(each.hint)}, ${site()}, ${list});`,
         ];
       case "status":
         return [`run.status(${tables.message(each.message)}, ${list}, ${site()});`];
