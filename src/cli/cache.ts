@@ -5,6 +5,7 @@ import { join, resolve } from "node:path";
 import type { SourceFile } from "../compiler/diagnostic.js";
 import type { Kernels } from "../runtime/backend.js";
 import { cacheDirectory, writeAtomically } from "../runtime/cache-directory.js";
+import { makeRoomFor, markUsed, orNothing } from "../runtime/cache-eviction.js";
 import { BUILD } from "./installation.js";
 import type { ModelFlags, ParamSummary } from "./load.js";
 import { readText } from "./sources.js";
@@ -53,7 +54,9 @@ export function findCached(main: SourceFile, flags: ModelFlags): Runnable | unde
         ? found
         : undefined;
     });
-    if (entry) return entry;
+    if (!entry) continue;
+    markUsed(join(folder, name));
+    return entry;
   }
   return undefined;
 }
@@ -75,17 +78,10 @@ export function keepCached(
       .map(({ name }) => [name, flags.set.get(name) ?? null]),
   };
   const [folder, text] = [folderFor(main, flags), JSON.stringify(entry)];
+  const path = join(folder, `${digest(text)}.json`);
   orNothing(() => {
     mkdirSync(folder, { recursive: true });
-    writeAtomically(join(folder, `${digest(text)}.json`), text);
+    writeAtomically(path, text);
   });
-}
-
-/** A cache that is missing, damaged or full only costs time. */
-function orNothing<Result>(action: () => Result): Result | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
+  makeRoomFor(path);
 }

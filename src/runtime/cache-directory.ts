@@ -3,6 +3,8 @@ import { accessSync, constants, mkdirSync, mkdtempSync, renameSync, rmSync, writ
 import { homedir, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 
+export const SCRATCH_PREFIX = "build-geoc-";
+
 let throwaway: string | undefined;
 
 /** An existing, writable folder. With no usable home, it lasts only as long as the process. */
@@ -28,6 +30,10 @@ export function cacheDirectory(): string {
 /** Runs that start together never see half a file. Those on several machines may share a process number. */
 export function writeAtomically(path: string, content: string): void {
   const partial = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}.partial`;
-  writeFileSync(partial, content);
-  renameSync(partial, path);
+  try {
+    writeFileSync(partial, content);
+    renameSync(partial, path);
+  } finally {
+    rmSync(partial, { force: true });
+  }
 }

@@ -1,4 +1,4 @@
-import { readdirSync, truncateSync } from "node:fs";
+import { existsSync, readdirSync, truncateSync, utimesSync } from "node:fs";
 import { expect, test } from "vitest";
 import { workspaces, type Workspace } from "../support/cli.js";
 
@@ -54,4 +54,35 @@ test("a cache that cannot be written only costs time", async () => {
   const here = withOwnCache();
   here.write("cache", "a file, which stops even root");
   expect(await top(here, "--backend", "native")).toBe(30);
+});
+
+test("a full cache loses what was used longest ago, and nothing of the user's", async () => {
+  const here = withOwnCache();
+  here.env.GEOC_CACHE_MB = "2.5";
+  const lastUsed = (path: string, daysAgo: number): void => {
+    const time = new Date(Date.now() - daysAgo * 86_400_000);
+    utimesSync(path, time, time);
+  };
+  await top(here);
+  const [reused] = cached(here);
+  lastUsed(reused, 9);
+  const [a, b, c] = ["a", "b", "c"].map((digit) => digit.repeat(32));
+  const evicted = [`models/${a}/${a}.json`, `kernels-${a}.so`, `shape-${a}.json.7-x.partial`];
+  const kept = [
+    `kernels-${b}.so`,
+    `kernels-${c}.so`,
+    "kernels-mine.so",
+    "build-source/a.c",
+    `models/${b}/a.json`,
+  ];
+  for (const [index, name] of [...evicted, ...kept].entries()) {
+    here.write(`cache/${name}`, new Uint8Array(1e6));
+    lastUsed(here.path("cache", name), index < 5 ? 8 - index : 30);
+  }
+  const present = (): string[] =>
+    [...evicted, ...kept].filter((name) => existsSync(here.path("cache", name)));
+  await top(here);
+  expect(present()).toEqual([...evicted, ...kept]);
+  await top(here, "--set", "terms=3");
+  expect([present(), existsSync(reused), here.list("cache/models").includes(a)]).toEqual([kept, true, false]);
 });

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { cacheDirectory, writeAtomically } from "../cache-directory.js";
+import { markUsed } from "../cache-eviction.js";
 import type { Tuning } from "./tuner.js";
 
 /** A file that is missing, damaged or cannot be written only costs time. */
@@ -16,7 +17,9 @@ export function tuningFor(adapter: string): Tuning {
     leastSeconds: 2,
     recall(description) {
       try {
-        return JSON.parse(readFileSync(pathOf(description), "utf8"));
+        const path = pathOf(description);
+        markUsed(path);
+        return JSON.parse(readFileSync(path, "utf8"));
       } catch {
         return undefined;
       }

@@ -4,6 +4,7 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { BackendError } from "../backend.js";
 import { cacheDirectory, writeAtomically } from "../cache-directory.js";
+import { makeRoomFor, markUsed } from "../cache-eviction.js";
 import { inScratchFolder, runCompiler } from "./compiler.js";
 import type { Library, Loader } from "./library.js";
 import { digestOf, type Toolchain } from "./toolchain.js";
@@ -51,6 +52,7 @@ export async function libraryFor(source: string, toolchain: Toolchain, load: Loa
 
 /** Loading a library that was cut short would crash the process. */
 export function isIntact(path: string): boolean {
+  markUsed(path);
   try {
     return digestOf(readFileSync(path)) === readFileSync(`${path}.digest`, "utf8");
   } catch {
@@ -94,4 +96,5 @@ export function install(built: string, path: string): void {
     throw error;
   }
   writeAtomically(`${path}.digest`, digest);
+  makeRoomFor(path);
 }

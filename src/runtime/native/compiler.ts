@@ -4,7 +4,7 @@ import { accessSync, constants, mkdtempSync, realpathSync, rmSync, statSync } fr
 import { createRequire } from "node:module";
 import { delimiter, join, resolve } from "node:path";
 import { BackendError } from "../backend.js";
-import { cacheDirectory } from "../cache-directory.js";
+import { cacheDirectory, SCRATCH_PREFIX } from "../cache-directory.js";
 
 export const COMPILER_HINT =
   "install one with `sudo apt install gcc` on Debian or Ubuntu, `xcode-select --install` on macOS, " +
@@ -62,7 +62,7 @@ export function runCompiler({ path, args }: Compiler, more: string[], folder: st
 
 /** The folder is inside the cache, so that a result can be moved into place in one step. */
 export async function inScratchFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
-  const folder = mkdtempSync(join(cacheDirectory(), "build-"));
+  const folder = mkdtempSync(join(cacheDirectory(), SCRATCH_PREFIX));
   try {
     return await work(folder);
   } finally {

@@ -5,6 +5,7 @@ import { cpus } from "node:os";
 import { join } from "node:path";
 import { BackendError } from "../backend.js";
 import { cacheDirectory, writeAtomically } from "../cache-directory.js";
+import { markUsed } from "../cache-eviction.js";
 import { COMPILER_HINT, findCompilers, inScratchFolder, runCompiler, type Compiler } from "./compiler.js";
 
 export interface Toolchain extends Abilities {
@@ -70,6 +71,7 @@ export async function findToolchain(): Promise<Toolchain> {
     const key = digestOf(JSON.stringify([compiler.identity, machine, REQUIRED, FOR_GCC, OPTIONAL]));
     const path = join(cacheDirectory(), `compiler-${key}.json`);
     try {
+      markUsed(path);
       let abilities = remembered(path);
       if (!abilities) {
         abilities = await inScratchFolder((folder) => probe(compiler, folder));
