@@ -15,6 +15,8 @@ export interface Span {
   end: number;
   /** What an error in a run should show with it, such as the equations of a `solve`. */
   related?: Span[];
+  /** It is the user's call, and stands for a statement in the library. */
+  isOfLibrary?: boolean;
 }
 
 export interface Label {

@@ -111,7 +111,8 @@ export class Context {
   }
 
   emit(action: Action, span: Span, values: Expr[] = [], blocks: Statement[][] = []): void {
-    this.here.block.push(statement(action, this.site(span), values, blocks));
+    const site = span.file.library ? { ...this.site(span), isOfLibrary: true } : span;
+    this.here.block.push(statement(action, site, values, blocks));
   }
 
   /** The statements that `run` emits, kept out of the current block. */
