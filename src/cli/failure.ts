@@ -4,9 +4,9 @@ import { RankFailure } from "../runtime/mpi/rank-failure.js";
 import { OutputError } from "../runtime/output/disk.js";
 import { Refused } from "./load.js";
 
-export const EXIT_CODES = { model: 1, usage: 2, run: 3, SIGINT: 130, SIGTERM: 143 };
+export const EXIT_CODES = { model: 1, usage: 2, run: 3, SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
 
-export const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
+export const STOP_SIGNALS = ["SIGHUP", "SIGINT", "SIGTERM"] as const;
 export type StopSignal = (typeof STOP_SIGNALS)[number];
 
 export class Interrupted extends Error {

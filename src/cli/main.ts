@@ -7,6 +7,7 @@ import { findLaunch } from "../runtime/mpi/launch.js";
 import { EXIT_CODES, explainFailure } from "./failure.js";
 import { VERSION } from "./installation.js";
 import { addSweep, readInterval, readSplit } from "./run/flags.js";
+import { outliveStreams } from "./streams.js";
 
 const AFTER_HELP = `
 Examples:
@@ -139,8 +140,7 @@ geoc
   .description("show which back ends work here, and how to get the rest")
   .action(async () => (await import("./commands/doctor.js")).doctor());
 
-// A reader such as `head` may leave early. The run and its files go on without it.
-for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+outliveStreams();
 
 try {
   await geoc.parseAsync();

@@ -3,6 +3,7 @@ import { lstatSync, readdirSync, rmdirSync, rmSync, utimesSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { cacheDirectory, SCRATCH_PREFIX } from "./cache-directory.js";
 import { GeocError } from "./error.js";
+import { orNothing } from "./or-nothing.js";
 
 const DEFAULT_MEGABYTES = 1000;
 /** A file system gives even the smallest file this much. */
@@ -68,13 +69,4 @@ function namesIn(root: string): string[] {
   const list = (folder: string): string[] => orNothing(() => readdirSync(join(root, folder))) ?? [];
   const folders = list("models").flatMap((name) => (MODEL_FOLDER.test(name) ? [`models/${name}`] : []));
   return [...list("."), ...folders.flatMap((folder) => list(folder).map((name) => `${folder}/${name}`))];
-}
-
-/** A cache that is missing, damaged or full only costs time. */
-export function orNothing<Result>(action: () => Result): Result | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
 }

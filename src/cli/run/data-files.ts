@@ -5,9 +5,12 @@ import { defaultReader } from "../../runtime/data/default-reader.js";
 import type { DataReader, DataRequest } from "../../runtime/data/request.js";
 import type { DataDefinition } from "../../runtime/definition.js";
 import { GeocError } from "../../runtime/error.js";
+import type { Input } from "../../runtime/output/inputs.js";
 import { START_AFRESH, type Identity } from "./identity.js";
 
 export class DataFiles {
+  /** Those that have been identified. A series counts with its frame. */
+  readonly inputs: Input[] = [];
   readonly reader: DataReader = { lattice: once(defaultReader.lattice), rows: once(defaultReader.rows) };
 
   /** What the record says of those that the model reads. */
@@ -16,6 +19,7 @@ export class DataFiles {
     for (const { name, request, asLattice, asRows } of definitions) {
       if (!asLattice && !asRows) continue;
       const { file } = await this.reader[asLattice ? "lattice" : "rows"](request);
+      this.inputs.push(...[request.path, file].map((path) => ({ path, site: request.site })));
       const hash = createHash("sha256");
       for await (const block of createReadStream(file)) hash.update(block);
       entries.push([name, { file, sha256: hash.digest("hex") }]);

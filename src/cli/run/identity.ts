@@ -80,3 +80,7 @@ const withoutDefault = (statement: Statement | undefined): object | undefined =>
 
 const spell = (syntax: object | undefined): string =>
   JSON.stringify(syntax, (key, value) => (key === "span" ? undefined : value));
+
+/** The model's own file, and those of the user's modules. */
+export const sourceFiles = (model: string, { sources }: Pick<Runnable, "sources">): { path: string }[] =>
+  sources.map(({ path }) => ({ path: join(dirname(model), path) }));

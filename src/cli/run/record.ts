@@ -1,8 +1,7 @@
 // The files that say what made the output in a folder. docs/output.md describes them.
 import { readFileSync } from "node:fs";
-import { hostname, uptime } from "node:os";
+import { hostname } from "node:os";
 import { join } from "node:path";
-import { GeocError } from "../../runtime/error.js";
 import { replaceFile } from "../../runtime/output/disk.js";
 import type { OutputFolder } from "../../runtime/output/folder.js";
 import { VERSION } from "../installation.js";
@@ -76,31 +75,5 @@ export function readRecord(folder: OutputFolder): RunRecord | undefined {
       : undefined;
   } catch {
     return undefined;
-  }
-}
-
-/** Two runs of one model in one folder would spoil each other's files. */
-export function refuseIfRunning(folder: OutputFolder, record: RunRecord | undefined): void {
-  if (record?.status !== "running") return;
-  const { host, pid, started } = record.legs[record.legs.length - 1];
-  const isSinceBoot = Date.parse(started) > Date.now() - 1000 * uptime();
-  if (host !== hostname() || !isSinceBoot || pid === process.pid || !holdsFolder(pid, record)) return;
-  const title = `process ${pid} is still running this model in ${folder.directory}`;
-  throw new GeocError(
-    "usage",
-    title,
-    undefined,
-    "wait for it, stop it, or choose another folder with `--out`",
-  );
-}
-
-/** Only Linux shows whose a process is. A number alone may have passed to another, so elsewhere the answer is no. */
-function holdsFolder(pid: number, { legs }: RunRecord): boolean {
-  try {
-    return readFileSync(`/proc/${Number(pid)}/cmdline`, "utf8").endsWith(
-      `${legs[legs.length - 1].command.join("\0")}\0`,
-    );
-  } catch {
-    return false;
   }
 }

@@ -1,4 +1,4 @@
-// Ctrl-C and SIGTERM. The first asks the run to stop at its next checkpoint, and the second to stop now.
+// Ctrl-C, SIGTERM and SIGHUP. The first asks the run to stop at its next checkpoint, and the second to stop now.
 import type { MpiTeam } from "../../runtime/mpi/team.js";
 import { STOP_SIGNALS, type StopSignal } from "../failure.js";
 
@@ -18,7 +18,8 @@ export class StopSignals {
   private readonly hear = (signal: StopSignal): void => {
     if (!this.heard.vote)
       [this.heard.vote, this.since] = [STOP_SIGNALS.indexOf(signal) + 1, performance.now()];
-    if (this.waited < ECHO_MS) return;
+    // A terminal that closes hangs up more than once, and nobody is left to be impatient.
+    if (this.waited < ECHO_MS || signal === "SIGHUP") return;
     this.heard.vote += URGENT;
     // A third then ends even a run that does not answer.
     this.close();

@@ -1,4 +1,5 @@
 // One run of a model into one folder.
+import { existsSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
 import type { ParamValue } from "../../runtime/definition.js";
 import { describeGrid, withUnit } from "../../runtime/grid.js";
@@ -11,6 +12,8 @@ import { VERSION } from "../installation.js";
 import { costsByLine, profileTable } from "../profile-table.js";
 import { Checkpoints } from "./checkpoints.js";
 import type { RunFlags } from "./flags.js";
+import { sourceFiles } from "./identity.js";
+import { lockFolder } from "./lock.js";
 import { adoptRecord, holdsOnlyRecord, newLeg, writeCopy, writeRecord, type RunRecord } from "./record.js";
 import { findStart, hasFinished, loadModel, type Start } from "./start.js";
 import { Watcher } from "./watcher.js";
@@ -44,6 +47,20 @@ export class SingleRun {
   }
 
   async run(): Promise<void> {
+    const { directory, journal } = this.folder;
+    try {
+      // A folder that is not there yet, or cannot be written, is left for `begin`.
+      if (existsSync(directory))
+        await lockFolder(journal).catch((error) => {
+          if (!(error instanceof OutputError)) throw error;
+        });
+      await this.runLocked();
+    } finally {
+      journal.locks.release();
+    }
+  }
+
+  private async runLocked(): Promise<void> {
     const { flags, summary, watcher } = this;
     const started = performance.now();
     const start = await findStart(this.path, flags, this.folder, this.checkpoints);
@@ -51,6 +68,7 @@ export class SingleRun {
       start.earlier!.checkpoint?.close();
       return this.recall(start.earlier!.record!);
     }
+    this.folder.protect([...sourceFiles(this.path, start.identity), ...start.files.inputs]);
 
     const model = await this.load(start);
     const compile = secondsSince(started);
@@ -105,6 +123,7 @@ export class SingleRun {
 
   private async begin(model: Model, { identity, earlier }: Start): Promise<void> {
     const { folder, checkpoints, watcher } = this;
+    await lockFolder(folder.journal);
     // What the very same run is about to write again need not be kept.
     const isSameRun = earlier?.record
       ? isDeepStrictEqual([earlier.record.params, earlier.record.data], [identity.params, identity.data])

@@ -17,7 +17,7 @@ import type { Checkpoint, Checkpoints } from "./checkpoints.js";
 import { DataFiles } from "./data-files.js";
 import type { RunFlags } from "./flags.js";
 import { compare, START_AFRESH, type Identity } from "./identity.js";
-import { copyPath, readRecord, refuseIfRunning, type RunRecord } from "./record.js";
+import { copyPath, readRecord, type RunRecord } from "./record.js";
 
 export interface Start {
   runnable: Runnable;
@@ -38,7 +38,6 @@ export async function findStart(
 ): Promise<Start> {
   const { team } = flags;
   const own = team?.rank ? undefined : readRecord(folder);
-  refuseIfRunning(folder, own);
   const record = team ? (broadcast(team, own) ?? undefined) : own;
   const checkpoint = flags.resume ? checkpoints.open(console.error) : undefined;
   const before = flags.resume ? (checkpoint?.head.identity ?? record) : undefined;

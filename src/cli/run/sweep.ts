@@ -2,16 +2,21 @@
 import { join } from "node:path";
 import type { Settings } from "../../compiler/settings.js";
 import { GeocError } from "../../runtime/error.js";
+import { definitionOf } from "../../runtime/host-text.js";
 import { csvLine } from "../../runtime/output/csv.js";
 import { replaceFile, requireWritable } from "../../runtime/output/disk.js";
 import { DistinctStems, safeStem } from "../../runtime/output/file-names.js";
 import { OutputFolder } from "../../runtime/output/folder.js";
 import { formatNumber, labelWithUnit, plural } from "../../runtime/output/format.js";
+import type { Input } from "../../runtime/output/inputs.js";
 import { Journal } from "../../runtime/output/journal.js";
+import type { Runnable } from "../cache.js";
 import { EXIT_CODES, Explained, explainFailure } from "../failure.js";
 import { resolveSettings, type ParamSummary } from "../load.js";
 import { prepareModel } from "../runnable.js";
 import type { RunFlags } from "./flags.js";
+import { sourceFiles } from "./identity.js";
+import { lockFolder } from "./lock.js";
 import type { RunRecord } from "./record.js";
 import { SingleRun } from "./single.js";
 import { continues, planName, planOf, type SweepPlan } from "./sweep-plan.js";
@@ -32,10 +37,31 @@ interface SweptColumn {
   cells: Map<string, number | string>;
 }
 
+interface Destination {
+  name: string;
+  out: string;
+  earlier?: SweepPlan;
+}
+
 export async function sweep(
   path: string,
   flags: RunFlags,
-  { name, out, earlier }: { name: string; out: string; earlier?: SweepPlan },
+  destination: Destination,
+  summary: Record<string, unknown>,
+): Promise<void> {
+  const journal = new Journal(destination.out, `${safeStem(destination.name)} sweep`, flags.overwrite);
+  try {
+    await runCases(path, flags, destination, journal, summary);
+  } finally {
+    journal.locks.release();
+  }
+}
+
+async function runCases(
+  path: string,
+  flags: RunFlags,
+  { name, out, earlier }: Destination,
+  journal: Journal,
   summary: Record<string, unknown>,
 ): Promise<void> {
   const stems = new DistinctStems();
@@ -45,14 +71,15 @@ export async function sweep(
   });
   const settingsOf = ({ set }: Case): Settings => new Map([...flags.set, ...set]);
   // A slip in the last value should not wait for all the runs before it.
-  const { params } = await prepareModel(path, { ...flags, set: settingsOf(cases[0]) }, flags.backend);
-  const swept = [...flags.sweep].map(([param, texts]) => sweptColumn(params, param, texts));
+  const runnable = await prepareModel(path, { ...flags, set: settingsOf(cases[0]) }, flags.backend);
+  const swept = [...flags.sweep].map(([param, texts]) => sweptColumn(runnable.params, param, texts));
 
   requireWritable(out);
-  const [journal, table] = [
-    new Journal(out, `${safeStem(name)} sweep`, flags.overwrite),
-    `${safeStem(name)}_sweep.csv`,
-  ];
+  await lockFolder(journal);
+  const [table, inputs] = [`${safeStem(name)}_sweep.csv`, inputsOf(path, runnable, flags)];
+  journal.protect(inputs, (file) => file === table || file === planName(name));
+  // One case may read what lies in the folder of another.
+  for (const { folder } of earlier ? [] : cases) new OutputFolder(join(out, folder), name).protect(inputs);
   journal.whenSetAside((aside) => console.error(`moved the earlier table to ${aside}`));
   const [file, results] = [join(out, table), [] as Record<string, unknown>[]];
   Object.assign(summary, { cases: results, files: [] });
@@ -101,6 +128,16 @@ export async function sweep(
       undefined,
       failed.join("\n"),
     );
+}
+
+/** Of all the cases, from the model as the first has it. */
+function inputsOf(path: string, runnable: Runnable, flags: RunFlags): Input[] {
+  const read = definitionOf(runnable).data.filter(({ asLattice, asRows }) => asLattice || asRows);
+  const paths = read.map(({ request }) => request.path);
+  const swept = runnable.params.flatMap(({ name, value, site }) =>
+    paths.includes(String(value)) ? (flags.sweep.get(name) ?? []).map((text) => ({ path: text, site })) : [],
+  );
+  return [...sourceFiles(path, runnable), ...read.map(({ request }) => request), ...swept];
 }
 
 /** The last param changes fastest. */

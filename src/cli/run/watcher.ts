@@ -48,13 +48,15 @@ export class Watcher {
   }
 
   keepCheckpoints(model: Checkpointing, write: (snapshot: Snapshot) => Promise<void>): void {
-    this.timer.start(model, (snapshot, isLast) =>
-      write(snapshot).catch((error) => {
+    this.timer.start(model, async (snapshot, isLast) => {
+      // Rows that cannot be written fail the run, even at its end.
+      this.folder.flush();
+      await write(snapshot).catch((error) => {
         // The results are worth more than the chance to take them further.
         if (!(isLast && error instanceof OutputError)) throw error;
         this.bar.print(`warning: ${error.message}`);
-      }),
-    );
+      });
+    });
   }
 
   private progress(progress: Progress): void {

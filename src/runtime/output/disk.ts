@@ -8,13 +8,17 @@ import {
   mkdirSync,
   mkdtempSync,
   openSync,
+  readSync,
   renameSync,
   rmdirSync,
   rmSync,
+  statSync,
+  truncateSync,
   unlinkSync,
   writeSync,
 } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { orNothing } from "../or-nothing.js";
 
 /** The file system refused a write. The message is meant for the user. */
 export class OutputError extends Error {
@@ -80,16 +84,51 @@ export function moveFile(from: string, to: string): void {
   attempt(`move ${from} to ${to}`, () => renameSync(from, to));
 }
 
-/** Writes into an existing file, from a byte position onwards. */
-export function writeAt(path: string, position: number, text: string): void {
+/** Writes lines from a byte position to the end of the file. If the disk fills, the file still ends with a whole line. */
+export function writeLinesAt(path: string, position: number, lines: string): void {
   attempt(`write ${path}`, () => {
-    const file = openSync(path, "r+");
-    closeAfter(file, () => writerAt(file, position)(text));
+    const bytes = Buffer.from(lines);
+    const earlier = Buffer.alloc(Math.max(0, statSync(path).size - position));
+    try {
+      withFile(path, (file) => {
+        readSync(file, earlier, 0, earlier.length, position);
+        writerAt(file, position)(bytes);
+      });
+    } catch (error) {
+      const written = bytes.subarray(0, Math.max(0, statSync(path).size - position));
+      const whole = written.subarray(0, written.lastIndexOf("\n") + 1);
+      endWith(path, position, whole.length ? whole : earlier);
+      throw error;
+    }
   });
 }
 
+function endWith(path: string, position: number, bytes: Uint8Array): void {
+  try {
+    withFile(path, (file) => writerAt(file, position)(bytes));
+    truncateSync(path, position + bytes.length);
+  } catch {
+    // Some file systems need room even to overwrite.
+    truncateSync(path, position);
+  }
+}
+
+function withFile(path: string, use: (file: number) => void): void {
+  const file = openSync(path, "r+");
+  closeAfter(file, () => use(file));
+}
+
+/** Adds all of the text or none. */
 export function appendTo(path: string, text: string): void {
-  attempt(`write ${path}`, () => appendFileSync(path, text));
+  attempt(`write ${path}`, () => {
+    const size = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+    try {
+      appendFileSync(path, text);
+    } catch (error) {
+      orNothing(() => truncateSync(path, size));
+      throw error;
+    }
+  });
 }
 
 export function removeFile(path: string): void {

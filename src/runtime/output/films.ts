@@ -44,7 +44,7 @@ export class Films {
     const png = await draw(scales);
     return () => {
       const { stem, count } = this.films.get(key) ?? {
-        stem: this.stems.claim(names.filter(Boolean).join("_")),
+        stem: this.newStem(names.filter(Boolean).join("_")),
         count: 0,
       };
       // Pictures are named after fields alone, so another model's would pass for later frames of this one.
@@ -52,5 +52,17 @@ export class Films {
       replaceFile(this.journal.claim(numberedName(stem, count, "png")), (write) => write(png));
       this.films.set(key, { names, stem, count: count + 1, scale: scales.verdict });
     };
+  }
+
+  /** Another model may be drawing a field of this name into the folder even now. */
+  private newStem(name: string): string {
+    const stem = this.stems.claim(name);
+    return this.reserve(stem) ? stem : this.newStem(`${this.journal.model}_${name}`);
+  }
+
+  /** False if another run has the film. */
+  reserve(stem: string): boolean {
+    const { locks } = this.journal;
+    return !locks.isInUse || locks.tryTake(`film ${stem.toUpperCase()}`);
   }
 }

@@ -7,6 +7,7 @@ import type { CellFrame, Frame, Moment, Report } from "../observer.js";
 import { OutputError, requireWritable } from "./disk.js";
 import { DistinctStems, safeStem } from "./file-names.js";
 import { Films, isInFilm, type FilmState } from "./films.js";
+import type { Input } from "./inputs.js";
 import { Journal, type Written } from "./journal.js";
 import type { ScaleChooser } from "./picture/value-scale.js";
 import { ReportTables, type TablesState } from "./report-tables.js";
@@ -20,6 +21,9 @@ export { OutputError };
 
 const VTU: VtkFormat<Spooled<CellFrame>> = { extension: "vtu", write: writeVtu };
 const VTP: VtkFormat<SpooledParticles> = { extension: "vtp", write: writeVtp };
+/** What follows the model's name in the files that any run may need. */
+const ENDING =
+  /^(\.pvd|_\d{4,}\.p?vt[iru]|_(series|reports)\.csv|_run\.json|_model\.geo|(\.previous)?\.checkpoint)$/;
 const KINDS = ["grid", "cells", "particles"] as const;
 
 /** Each choice of fields has its own series. `set` names its particles, if it has any. */
@@ -66,15 +70,25 @@ export class OutputFolder {
     this.tables = new ReportTables(this.journal, this.stem);
   }
 
+  /** Throws, now or when it comes to it, rather than move or replace one of these. */
+  protect(inputs: Input[]): void {
+    const { stem } = this;
+    this.journal.protect(inputs, (name) => name.startsWith(stem) && ENDING.test(name.slice(stem.length)));
+  }
+
   /** Fails now rather than at the first `save`, and clears away what earlier runs of this model wrote. */
   begin(deletes?: boolean): void {
     requireWritable(this.directory);
     this.journal.clear(({ model }) => model === this.stem, deletes);
   }
 
-  /** Writes the waiting rows first. */
-  takeState(): FolderState {
+  /** Writes the waiting rows. */
+  flush(): void {
     this.notingFailure(() => this.tables.flush());
+  }
+
+  takeState(): FolderState {
+    this.flush();
     const series = this.series.map(({ subject, series: { state } }) => ({ ...subject, ...state }));
     return { series, films: this.films.state, tables: this.tables.state, files: this.journal.names };
   }
@@ -85,6 +99,7 @@ export class OutputFolder {
     // Another model may since have drawn a field of the same name.
     const isRival = ({ model, name }: Written): boolean =>
       model !== this.stem && films.some(({ stem }) => isInFilm(name, stem));
+    for (const { stem } of films) this.films.reserve(stem);
     this.journal.clear(isRival);
     const hasFrames = files.every(
       (name) => !/_\d+\.\w+$/.test(name) || existsSync(join(this.directory, name)),
@@ -169,7 +184,7 @@ export class OutputFolder {
     const hadFailed = this.hasFailed;
     this.spool.clear();
     try {
-      this.notingFailure(() => this.tables.flush());
+      this.flush();
     } catch (error) {
       if (!(hadFailed && error instanceof OutputError)) throw error;
     }

@@ -3,6 +3,8 @@
 import { copyFileSync, existsSync, lstatSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { appendTo, attempt, makeFolder, moveFile, removeFile, replaceFile } from "./disk.js";
+import { InputsIn, type Input } from "./inputs.js";
+import { FolderLocks } from "./locks.js";
 
 export const JOURNAL = ".geoc-files";
 
@@ -16,6 +18,8 @@ export interface Written {
 }
 
 export class Journal {
+  readonly locks: FolderLocks;
+  private inputs: InputsIn | undefined;
   /** The folder that files in the way were moved to, once there is one. */
   private aside: string | undefined;
   private announce: ((aside: string) => void) | undefined;
@@ -24,11 +28,20 @@ export class Journal {
 
   /** Unless it `overwrites`, it destroys nothing of its own accord. */
   constructor(
-    private readonly directory: string,
-    private readonly model: string,
+    readonly directory: string,
+    readonly model: string,
     private readonly overwrites = false,
   ) {
     this.path = join(directory, JOURNAL);
+    this.locks = new FolderLocks(directory);
+  }
+
+  /** Refuses now if an input is among this model's earlier files, or has a name that `isNeeded`, and later for any other name. */
+  protect(inputs: Input[], isNeeded: (name: string) => boolean): void {
+    this.inputs = new InputsIn(this.directory, inputs);
+    if (!this.inputs.found.length) return;
+    const needed = this.inputs.found.map(({ name }) => name).filter(isNeeded);
+    for (const name of [...needed, ...this.own.map((file) => file.name)]) this.inputs.refuseToTouch(name);
   }
 
   /** Calls it once: now, if files have been moved already. */
@@ -46,10 +59,11 @@ export class Journal {
   claim(name: string): string {
     const path = join(this.directory, name);
     if (this.claimed.has(name)) return path;
+    this.inputs?.refuseToTouch(name);
     if (isFile(path)) this.clear((file) => file.name === name);
     if (isFile(path) && !this.overwrites) this.setAside(name);
     makeFolder(this.directory);
-    appendTo(this.path, lineOf({ model: this.model, name }));
+    this.edit(() => appendTo(this.path, lineOf({ model: this.model, name })));
     this.claimed.add(name);
     return path;
   }
@@ -60,7 +74,7 @@ export class Journal {
     const lines = names
       .filter((name) => !listed.has(name))
       .map((name) => lineOf({ model: this.model, name }));
-    if (lines.length) appendTo(this.path, lines.join(""));
+    if (lines.length) this.edit(() => appendTo(this.path, lines.join("")));
     for (const name of names) this.claimed.add(name);
   }
 
@@ -71,31 +85,47 @@ export class Journal {
 
   /** Moves away, or `deletes`, the listed files that this run has not claimed. */
   clear(isStale: (file: Written) => boolean, deletes = this.overwrites): void {
-    const files = this.read();
-    const stale = new Set(files.filter((file) => isStale(file) && !this.claimed.has(file.name)));
-    if (!stale.size) return;
-    for (const file of [...stale].filter(({ name }) => isFile(join(this.directory, name)))) {
+    const isCleared = (file: Written): boolean => isStale(file) && !this.claimed.has(file.name);
+    const stale = this.read().filter(isCleared);
+    if (!stale.length) return;
+    for (const { name } of stale) this.inputs?.refuseToTouch(name);
+    for (const file of stale) {
+      if (!isFile(join(this.directory, file.name))) continue;
       if (deletes) removeFile(join(this.directory, file.name));
       else appendTo(join(this.setAside(file.name), JOURNAL), lineOf(file));
     }
-    const kept = files.filter((file) => !stale.has(file));
-    replaceFile(this.path, (write) => write(kept.map(lineOf).join("")));
+    this.edit(() => {
+      const kept = this.read().filter((file) => !isCleared(file));
+      replaceFile(this.path, (write) => write(kept.map(lineOf).join("")));
+    });
   }
 
   copyAside(name: string): void {
     if (this.overwrites) return;
-    const copy = join(this.setAside(name), name);
-    attempt(`copy ${copy}`, () => copyFileSync(copy, join(this.directory, name)));
+    const aside = this.asideFolder();
+    makeFolder(aside);
+    attempt(`write ${join(aside, name)}`, () => copyFileSync(join(this.directory, name), join(aside, name)));
+  }
+
+  /** Runs of other models may share the list. */
+  private edit(change: () => void): void {
+    if (this.locks.isInUse) this.locks.briefly(JOURNAL, change);
+    else change();
   }
 
   private setAside(name: string): string {
+    const aside = this.asideFolder();
+    moveFile(join(this.directory, name), join(aside, name));
+    return aside;
+  }
+
+  private asideFolder(): string {
     for (let number = 1; !this.aside; number++) {
       const folder = join(this.directory, `earlier-${number}`);
       if (existsSync(folder)) continue;
       this.aside = folder;
       this.announce?.(folder);
     }
-    moveFile(join(this.directory, name), join(this.aside, name));
     return this.aside;
   }
 

@@ -3,7 +3,7 @@
 import { closeSync, existsSync, openSync, readSync } from "node:fs";
 import type { DisplayUnit, Report } from "../observer.js";
 import { csvLine } from "./csv.js";
-import { closeAfter, replaceFile, writeAt, type Write } from "./disk.js";
+import { closeAfter, replaceFile, writeLinesAt, type Write } from "./disk.js";
 import { labelWithUnit } from "./format.js";
 
 const COPY_BLOCK_BYTES = 1 << 20;
@@ -104,7 +104,7 @@ export class SeriesTable {
 
     const lines = this.unwritten.map((row) => this.line(row));
     const text = lines.join("");
-    writeAt(this.claim(), this.onDisk.finishedBytes, text);
+    writeLinesAt(this.claim(), this.onDisk.finishedBytes, text);
     this.onDisk.finishedBytes += text.length - lines[lines.length - 1].length;
     this.finishedRows += lines.length - 1;
     this.unwritten = this.unwritten.slice(-1);

@@ -17,15 +17,13 @@ export interface SeriesState {
 }
 
 export class VtkSeries {
+  /** The path of the index, once it exists. */
+  file: string | undefined;
+
   constructor(
     private readonly journal: Journal,
     readonly state: SeriesState,
   ) {}
-
-  /** The path of the index, once it exists. */
-  get file(): string | undefined {
-    return this.state.frames.length ? this.journal.claim(`${this.state.stem}.pvd`) : undefined;
-  }
 
   add<Content extends Moment>(frame: Content, format: VtkFormat<Content>): void {
     const { stem, frames } = this.state;
@@ -36,7 +34,9 @@ export class VtkSeries {
   }
 
   writeIndex(): void {
-    replaceFile(this.file!, (write) => write(this.index()));
+    const path = this.journal.claim(`${this.state.stem}.pvd`);
+    replaceFile(path, (write) => write(this.index()));
+    this.file = path;
   }
 
   private index(): string {
