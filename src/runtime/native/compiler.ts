@@ -8,7 +8,8 @@ import { cacheDirectory, SCRATCH_PREFIX } from "../cache-directory.js";
 
 export const COMPILER_HINT =
   "install one with `sudo apt install gcc` on Debian or Ubuntu, `xcode-select --install` on macOS, " +
-  "or MSYS2's `pacman -S mingw-w64-ucrt-x86_64-gcc` on Windows; or name GCC or Clang in the variable CC";
+  "or MSYS2's `pacman -S mingw-w64-ucrt-x86_64-gcc` on Windows; on a cluster, load a module of GCC; " +
+  "or name GCC or Clang in the variable CC";
 
 export interface Compiler {
   path: string;

@@ -7,6 +7,7 @@ import { BackendError } from "../backend.js";
 import { cacheDirectory, writeAtomically } from "../cache-directory.js";
 import { markUsed } from "../cache-eviction.js";
 import { COMPILER_HINT, findCompilers, inScratchFolder, runCompiler, type Compiler } from "./compiler.js";
+import { openMpChoices } from "./openmp.js";
 
 export interface Toolchain extends Abilities {
   compiler: Compiler;
@@ -39,25 +40,27 @@ const FOR_GCC = [
   ...IDLE_PASSES.split(" ").map((pass) => `-fno-${pass}`),
 ];
 
-/** Without `nodelete`, Node crashes at exit while OpenMP's threads still spin. */
-const OPENMP = process.platform === "linux" ? ["-fopenmp", "-Wl,-z,nodelete"] : ["-fopenmp"];
-
 /** From each list, the first choice that works is taken. */
-const OPTIONAL: string[][][] = [
-  process.arch === "x64" ? [["-march=native"]] : [["-mcpu=native"], ["-march=native"]],
-  [OPENMP],
-  process.platform === "linux" && process.arch === "x64" ? [["-DLIBMVEC", "-lmvec"]] : [],
-];
+function optionalFlags(): string[][][] {
+  const { platform, arch } = process;
+  return [
+    arch === "x64" ? [["-march=native"]] : [["-mcpu=native"], ["-march=native"]],
+    openMpChoices(),
+    platform === "linux" && arch === "x64" ? [["-DLIBMVEC", "-lmvec"]] : [],
+  ];
+}
 
-const PROBE = `#include <stdint.h>
+const PROBE = `#if !defined(__clang__) && __GNUC__ < 8
+#error GCC 8 or later is needed, or Clang
+#endif
+#include <stdint.h>
 #ifdef _OPENMP
 #include <omp.h>
 #endif
 typedef float reals __attribute__((vector_size(16)));
-typedef int32_t integers __attribute__((vector_size(16)));
-void probe(reals *x, integers *n) {
+void probe(reals *x) {
 #pragma omp parallel
-  *x = __builtin_convertvector(*n, reals);
+  *x += *x;
 }
 `;
 
@@ -68,7 +71,9 @@ export async function findToolchain(): Promise<Toolchain> {
   const machine = [process.platform, process.arch, processorModel()];
   let complaint: string | undefined;
   for (const compiler of findCompilers()) {
-    const key = digestOf(JSON.stringify([compiler.identity, machine, REQUIRED, FOR_GCC, OPTIONAL]));
+    const key = digestOf(
+      JSON.stringify([compiler.identity, machine, REQUIRED, FOR_GCC, optionalFlags(), PROBE]),
+    );
     const path = join(cacheDirectory(), `compiler-${key}.json`);
     try {
       markUsed(path);
@@ -106,7 +111,7 @@ async function probe(compiler: Compiler, folder: string): Promise<Abilities> {
 
   // A processor that the user names in CC stands.
   const targeted = compiler.args.some((arg) => /^-m(arch|cpu)=/.test(arg));
-  const optional = OPTIONAL.slice(targeted ? 1 : 0);
+  const optional = optionalFlags().slice(targeted ? 1 : 0);
   let flags = [...REQUIRED, ...optional.flatMap((choices) => choices[0] ?? [])];
   if (!(await accepts(flags))) {
     await build((flags = REQUIRED));

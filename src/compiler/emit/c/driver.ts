@@ -203,16 +203,26 @@ OUTLINED void swap(Thread *thread, int a, int b) {
   thread->buffers[b] = first;
 }`;
 
-const TIMING = `#include <time.h>
+// C11's own clock, timespec_get, is missing from MinGW and from older systems.
+const TIMING = `#ifdef _WIN32
+__declspec(dllimport) int __stdcall QueryPerformanceCounter(int64_t *);
+__declspec(dllimport) int __stdcall QueryPerformanceFrequency(int64_t *);
+static double now(void) {
+  int64_t ticks, rate;
+  QueryPerformanceCounter(&ticks), QueryPerformanceFrequency(&rate);
+  return (double)ticks / rate;
+}
+#else
 static double now(void) {
   struct timespec time;
-  timespec_get(&time, TIME_UTC);
-  return time.tv_sec % 86400 + 1e-9 * time.tv_nsec;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return time.tv_sec + 1e-9 * time.tv_nsec;
 }
+#endif
 
 HELPER double start_timing(const Thread *thread) { return thread->seconds && thread->rank == 0 ? now() : 0; }
 HELPER void end_timing(Thread *thread, int kernel, double start) {
-  if (start) thread->seconds[kernel] += __builtin_fmax(0, now() - start);
+  if (start) thread->seconds[kernel] += now() - start;
 }`;
 
 const RUN = `static void run_commands(Thread *thread, const double *commands, int64_t length) {

@@ -35,7 +35,15 @@ typedef int64_t mask64 __attribute__((vector_size(BYTES)));
 #define LANE64 ((mask64){0, 1})
 #endif
 
+#if defined(__clang__) || __GNUC__ >= 9
 #define CONVERT __builtin_convertvector
+#else
+#define CONVERT(x, type) ({ \\
+  const __auto_type unconverted = (x); \\
+  type converted; \\
+  for (unsigned each = 0; each < sizeof converted / sizeof converted[0]; each++) converted[each] = unconverted[each]; \\
+  converted; })
+#endif
 #define PREFETCH(place) __builtin_prefetch((const char *)&(place) + 2048)
 #define UNROLL _Pragma("GCC unroll 8")
 #define HELPER static inline __attribute__((always_inline, unused))
