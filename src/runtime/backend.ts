@@ -128,6 +128,8 @@ export interface Backend {
   name: BackendName;
   /** What was found, such as `gcc 12.2, 8 threads`. */
   description: string;
+  /** Why `auto` took no faster one, and what to do about it: for each, a message that is ready to print. */
+  passedOver?: string[];
   /** The memory that `load` would take, before any particles. It allocates nothing, and is quick for any grid. */
   bytesNeeded(plan: Plan, cells: number[], coarser?: number[][]): number;
   /** Tells one that builds C what `load` will be given, so that it can start now. */
@@ -148,6 +150,9 @@ export class BackendError extends Error {
     super(message);
   }
 }
+
+/** Nothing is wrong: the machine seems to have no GPU. */
+export class NoHardware extends BackendError {}
 
 export const bytesPerValue = ({ wide }: { wide: boolean }): number => (wide ? 8 : 4);
 

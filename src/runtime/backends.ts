@@ -1,19 +1,27 @@
 // Finds a back end. Each is loaded only when it is wanted.
-import { BackendError, type Backend, type BackendName, type Neighbours } from "./backend.js";
+import { BackendError, NoHardware, type Backend, type BackendName, type Neighbours } from "./backend.js";
 
 export const BACKEND_NAMES: BackendName[] = ["gpu", "native", "js"];
 
 /** `auto` takes a hardware GPU, else `native`, else `js`. A software GPU is used only when asked for. */
 export async function openBackend(choice: BackendName | "auto", neighbours?: Neighbours): Promise<Backend> {
   if (choice !== "auto") return open(choice, true, neighbours);
-  for (const name of ["gpu", "native"] as const) {
+  const failures = new Map<BackendName, BackendError>();
+  let backend: Backend | undefined;
+  for (const name of BACKEND_NAMES) {
     try {
-      return await open(name, false, neighbours);
+      backend ??= await open(name, false, neighbours);
     } catch (error) {
       if (!(error instanceof BackendError)) throw error;
+      failures.set(name, error);
     }
   }
-  return open("js", false);
+  // `native` is the usual choice on a machine with no GPU, and needs no excuse.
+  if (backend!.name === "native" && failures.get("gpu") instanceof NoHardware) failures.clear();
+  const passedOver = [...failures].map(
+    ([name, { message, hint }]) => `note: \`${name}\` is not available: ${message}\n  = ${hint}`,
+  );
+  return Object.assign(backend!, { passedOver });
 }
 
 async function open(name: BackendName, allowSoftware: boolean, neighbours?: Neighbours): Promise<Backend> {

@@ -3,17 +3,12 @@ import { availableParallelism } from "node:os";
 import { BackendError } from "../../runtime/backend.js";
 import { BACKEND_NAMES, openBackend } from "../../runtime/backends.js";
 import { cacheDirectory } from "../../runtime/cache-directory.js";
+import { driverHint } from "../../runtime/gpu/hardware.js";
 import { availableBytes, formatBytes } from "../../runtime/memory.js";
 import { findWrapper, MPI_HINT } from "../../runtime/mpi/library.js";
+import { openMpHint } from "../../runtime/native/openmp.js";
+import { findToolchain } from "../../runtime/native/toolchain.js";
 import { VERSION } from "../installation.js";
-
-const DRIVERS: Partial<Record<NodeJS.Platform, string>> = {
-  darwin:
-    "a hardware GPU needs Metal, which comes with macOS: update macOS, and run outside a virtual machine",
-  win32: "a hardware GPU needs Direct3D 12: install the latest driver from NVIDIA, AMD or Intel",
-};
-const VULKAN_DRIVERS =
-  "a hardware GPU needs a Vulkan driver: on Debian or Ubuntu, `sudo apt install libvulkan1 mesa-vulkan-drivers` for AMD and Intel, or NVIDIA's own driver; `vulkaninfo --summary` should then list it";
 
 export async function doctor(): Promise<void> {
   const row = (name: string, text: string): void => console.log(`${name.padEnd(9)}${text}`);
@@ -27,12 +22,13 @@ export async function doctor(): Promise<void> {
       const backend = await openBackend(name);
       row(name, `found: ${backend.description}`);
       backend.close();
+      if (name === "native" && !(await findToolchain()).threaded) row("", openMpHint());
     } catch (error) {
       if (!(error instanceof BackendError)) throw error;
       row(name, `missing: ${error.message}`);
       row("", error.hint);
     }
-    if (name === "gpu" && automatic.name !== "gpu") row("", DRIVERS[process.platform] ?? VULKAN_DRIVERS);
+    if (name === "gpu" && automatic.name !== "gpu") row("", driverHint());
   }
   row("auto", `takes ${automatic.name}`);
   const wrapper = findWrapper();

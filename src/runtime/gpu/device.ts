@@ -1,8 +1,10 @@
 // Finds a WebGPU adapter through Dawn and opens a device on it.
-import { closeSync, openSync, readdirSync } from "node:fs";
+import { closeSync, openSync } from "node:fs";
 import { devNull } from "node:os";
 import type { Neighbours } from "../backend.js";
 import { type Gpu, gpuOn, isSoftware } from "./adapter.js";
+import { loadDawn } from "./dawn.js";
+import { mayHaveHardware } from "./hardware.js";
 import { adapterChoice } from "./rank-adapter.js";
 import { type Driver, prepareSoftwareDriver } from "./software-driver.js";
 
@@ -42,18 +44,10 @@ async function anyAdapter(): Promise<GPUAdapter | undefined> {
 }
 
 async function softwareAdapter(name: string): Promise<GPUAdapter | undefined> {
+  // A system that is too old for Dawn may be so for the driver too, and Dawn's error says what to do.
+  await loadDawn();
   const driver = await prepareSoftwareDriver(name);
   return driver && requestAdapter(driver);
-}
-
-/** Spares a machine with no GPU the time it takes to load Dawn. */
-function mayHaveHardware(): boolean {
-  if (process.platform !== "linux") return true;
-  try {
-    return readdirSync("/dev").some((name) => /^(dri$|dxg$|nvidia|mali|kgsl)/.test(name));
-  } catch {
-    return true;
-  }
 }
 
 /** Dawn rounds them for the sake of browsers, to more than a small kernel takes. */
@@ -63,8 +57,7 @@ const EXACT_TIMESTAMPS = "disable-dawn-features=timestamp_quantization";
 const instances = new Map<Driver, GPU>();
 
 async function requestAdapter(driver: Driver): Promise<GPUAdapter | undefined> {
-  const dawn = await import("webgpu").catch(() => undefined);
-  if (dawn === undefined) return undefined;
+  const dawn = await loadDawn();
   const muteStderr = await stderrMuter();
   const restoreStderr = muteStderr();
   const restoreEnvironment = setEnvironment(driver.environment);

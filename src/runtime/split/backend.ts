@@ -21,6 +21,7 @@ export function splitBackend(backend: Backend, { team, lattice }: Sharing): Back
   const split: Backend = {
     name: backend.name,
     description: backend.description,
+    passedOver: backend.passedOver,
     bytesNeeded(plan, cells, coarser = []) {
       const [own, ...below] = firstWindows(partitionOf(plan, cells, coarser), team.rank, plan).map(
         (each) => each.cells,
