@@ -124,7 +124,7 @@ export class ExpressionPrinter {
       case "truth":
         return atom(String(expr.value));
       case "uniform":
-        return atom(`launch.u${expr.index}`);
+        return atom(`launch.uniform${expr.index}`);
       case "var": {
         const { name, slot } = expr.variable;
         return this.define(this.names.fresh(name, "value"), `status.slots[${slot}]${isWide ? "" : ".x"}`);

@@ -58,7 +58,7 @@ export function printKernel(
       : scalarMain(kernel, printer);
   const uniforms = Array.from(
     { length: kernel.uniformCount },
-    (_, index) => `u${index}: ${kernel.wide ? "vec2f" : "f32"}`,
+    (_, index) => `uniform${index}: ${kernel.wide ? "vec2f" : "f32"}`,
   );
   return shaderOf([
     `// ${kernel.name}${kernel.wide ? ", in wide arithmetic: a value is the sum of a pair of f32" : ""}`,
