@@ -146,7 +146,8 @@ proc _chebyshev(problem, work) {
 proc _with_stored_coefficients(problem) {
   let parts = split_coefficients(lagged(problem.operator, problem.variables), problem.variables)
   # A coefficient need not be finite where no equation uses it, as on a wall.
-  if problem.is_new { parts.fields = [if abs(value) < 1e37 then value else 0 for value in parts.values] }
+  fn usable(value) = if is_finite(value) and abs(value) < 1e37 then value else 0
+  if problem.is_new { parts.fields = [usable(value) for value in parts.values] }
   return parts
 }
 

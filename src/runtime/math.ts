@@ -10,6 +10,7 @@ export const MATH = {
   ...{ sinh, cosh, tanh, pow, min, max },
   erf: (x: number): number => erf(x),
   erfc: (x: number): number => erfc(x),
+  finite: (x: number): number => Number(Number.isFinite(x)),
   round: (x: number): number => sign(x) * Math.round(abs(x)),
   mod: (a: number, b: number): number => a - b * floor(a / b),
 };

@@ -69,6 +69,7 @@ function changeOfCall(expr: ExprOf<"call">, da: Expr, db: Expr): Expr {
   // Where a root has no slope, zero serves a Newton step better than infinity.
   const awayFromZero = (slope: Expr): Expr => select(compare("eq", a, ZERO), ZERO, slope);
   switch (expr.name) {
+    case "finite":
     case "sign":
     case "floor":
     case "ceil":

@@ -15,7 +15,18 @@ import {
 } from "../ir/program.js";
 import type { Buffer, Program, Statement, StatementOf, Store } from "../ir/program.js";
 
-const CHEAP = new Set<FunctionName>(["sqrt", "floor", "ceil", "round", "abs", "sign", "mod", "min", "max"]);
+const CHEAP = new Set<FunctionName>([
+  "sqrt",
+  "floor",
+  "ceil",
+  "round",
+  "abs",
+  "sign",
+  "finite",
+  "mod",
+  "min",
+  "max",
+]);
 /** For one sweep. Past this, the memory is worth more than the time. */
 const MOST_STORED = 32;
 

@@ -1,12 +1,12 @@
 // Functions of single numbers. Those that keep a unit apply to each component of a vector or tensor.
 import * as build from "../../ir/build.js";
-import { node } from "../../ir/expr.js";
+import { node, ONE, TRUE } from "../../ir/expr.js";
 import type { FunctionName } from "../../ir/functions.js";
 import { axesOf } from "../../ir/grid.js";
 import { alike, commonUnit, itemByItem, pureScalar, requireUnit } from "../arithmetic.js";
 import type { Context } from "../context.js";
 import { PURE, raised } from "../units.js";
-import { mapItems, numericOf, scalar, type Builtin, type Operand, type Value } from "../values.js";
+import { boolean, mapItems, numericOf, scalar, type Builtin, type Operand, type Value } from "../values.js";
 import { builtin, eachOf } from "./define.js";
 
 const OF_PURE_NUMBERS: FunctionName[] = [
@@ -45,6 +45,10 @@ export const ELEMENTARY: Builtin[] = [
   eachOf("sqrt(x)", (_, [x]) =>
     mapItems(numericOf(x, 0), (item) => build.call("sqrt", item), raised(numericOf(x).unit, 1 / 2)),
   ),
+  builtin("is_finite(x)", (_, [x]) => {
+    const tests = numericOf(x).items.map((item) => build.compare("eq", build.call("finite", item), ONE));
+    return boolean(build.combine(tests, build.and, TRUE));
+  }),
   builtin("mod(x, period)", (context, [x, period]) => pairwise(context, "mod", x, period)),
   builtin("atan2(y, x)", (context, [y, x]) => {
     commonUnit(context, y, x);

@@ -19,11 +19,23 @@ export function printFunctions(kernels: Kernel[]): string {
   }).join("\n\n");
 }
 
-const EXACT = new Set<FunctionName>(["sqrt", "floor", "abs", "ceil", "sign", "round", "mod", "min", "max"]);
+const EXACT = new Set<FunctionName>([
+  "finite",
+  "sqrt",
+  "floor",
+  "abs",
+  "ceil",
+  "sign",
+  "round",
+  "mod",
+  "min",
+  "max",
+]);
 
 function exact(bits: Bits): string {
   const [vec, mask, all, select] = ["vec", "mask", "ALL", "SELECT"].map((name) => name + bits);
   return `HELPER ${vec} abs${bits}(${vec} x) { return (${vec})((${mask})x & INT${bits}_MAX); }
+HELPER ${vec} finite${bits}(${vec} x) { return ${select}((${mask})(x - x == 0), ${all}(1), ${all}(0)); }
 HELPER ${vec} ceil${bits}(${vec} x) { return -floor${bits}(-x); }
 HELPER ${vec} mod${bits}(${vec} a, ${vec} b) { return a - b * floor${bits}(a / b); }
 HELPER ${vec} sign${bits}(${vec} x) { return ${select}((${mask})(x > 0), ${all}(1), ${select}((${mask})(x < 0), ${all}(-1), x)); }

@@ -4,6 +4,10 @@ fn real_sign(x: f32) -> f32 {
   return real_nan_if(select(0.0, 1.0, x > 0.0) - select(0.0, 1.0, x < 0.0), real_is_nan(x));
 }
 
+fn real_finite(x: f32) -> f32 {
+  return f32(real_is_finite(x));
+}
+
 // Halves go away from zero, as in C. The built-in takes them to the even side.
 fn real_round(x: f32) -> f32 {
   let whole = trunc(x);
@@ -22,6 +26,10 @@ fn real_mod(a: f32, b: f32) -> f32 {
 
 fn wide_sign(a: vec2f) -> vec2f {
   return vec2f(real_sign(a.x), 0.0);
+}
+
+fn wide_finite(a: vec2f) -> vec2f {
+  return vec2f(real_finite(a.x), 0.0);
 }
 
 fn wide_floor(a: vec2f) -> vec2f {

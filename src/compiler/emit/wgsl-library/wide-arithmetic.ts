@@ -145,10 +145,10 @@ fn wide_eq(a: vec2f, b: vec2f) -> bool {
 
 // A NaN on either side comes through, so that the fault is seen.
 fn wide_min(a: vec2f, b: vec2f) -> vec2f {
-  return select(a, b, wide_lt(b, a) | real_is_nan(b.x));
+  return select(a, b, (wide_lt(b, a) & !real_is_nan(a.x)) | real_is_nan(b.x));
 }
 
 fn wide_max(a: vec2f, b: vec2f) -> vec2f {
-  return select(a, b, wide_lt(a, b) | real_is_nan(b.x));
+  return select(a, b, (wide_lt(a, b) & !real_is_nan(a.x)) | real_is_nan(b.x));
 }
 `;
