@@ -7,7 +7,7 @@ const forbidImports = (files, group, message) => ({
 });
 
 export default tseslint.config(
-  { ignores: ["**/dist", "out"] },
+  { ignores: ["**/dist", "out", "test/release/*/"] },
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: { process: "readonly", console: "readonly", URL: "readonly" } } },

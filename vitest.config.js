@@ -6,6 +6,8 @@ const STAGES = {
   programs: ["test/docs/blocks.test.ts", "test/api/built.test.ts"],
   package: ["test/package/**/*.test.ts"],
   mpi: ["test/mpi/**/*.test.ts"],
+  release: ["test/release/*.test.ts"],
+  machines: ["test/machines/*.test.ts"],
 };
 
 // A slow file that starts late leaves the other worker idle at the end.
@@ -25,7 +27,7 @@ class SlowFirst extends BaseSequencer {
 }
 
 export default defineConfig(({ mode }) => {
-  const timeout = { package: 900_000, mpi: 300_000 }[mode] ?? 120_000;
+  const timeout = { package: 900_000, machines: 600_000, mpi: 300_000, release: 300_000 }[mode] ?? 120_000;
   return {
     test: {
       include: STAGES[mode] ?? ["test/**/*.test.ts"],
@@ -37,6 +39,7 @@ export default defineConfig(({ mode }) => {
       isolate: false,
       // Ranks wait for each other, so two runs at once slow both many times over.
       maxWorkers: mode === "mpi" ? 1 : 2,
+      maxConcurrency: 2,
       testTimeout: timeout,
       hookTimeout: timeout,
       setupFiles: mode === "package" ? [] : ["test/support/setup.ts"],

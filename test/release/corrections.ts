@@ -1,0 +1,16 @@
+// Results of a release that were wrong, and have been corrected on purpose.
+
+export interface Correction {
+  release: string;
+  /** Names in `cases.json`, of runs or checkpoints. */
+  cases: string[];
+  /** The values that have changed. The case's others must still agree. */
+  values: RegExp;
+  /** How far they may now lie from the release's, as a part of their scale. */
+  within: number;
+  reason: string;
+  /** The file that tests the right value. */
+  test: string;
+}
+
+export const CORRECTIONS: Correction[] = [];
