@@ -1,13 +1,13 @@
 // What may be typed at a place. The editor narrows the list as the word grows.
 import { CompletionItemKind as Kind, MarkupKind, type CompletionItem } from "vscode-languageserver";
 import * as T from "../../grammar/tokens.js";
-import { CELSIUS, OPTIONS as DATA_OPTIONS } from "../compiler/check/data.js";
+import { COLUMN_UNITS, OPTIONS as DATA_OPTIONS } from "../compiler/check/data.js";
 import { FIELD_TYPES, MEANS } from "../compiler/check/fields.js";
 import { PARTICLE_OPTIONS } from "../compiler/check/particles.js";
 import type { SourceFile } from "../compiler/diagnostic.js";
 import { isPublic } from "../compiler/syntax/modules.js";
 import { NAMED_UNITS } from "../runtime/unit-names.js";
-import { detailsOf, sizeOfUnit, titleOf, ZERO_CELSIUS } from "./hover.js";
+import { detailsOf, sizeOfUnit, titleOf } from "./hover.js";
 import { outlineOf } from "./names/outline.js";
 import type { Meaning, Resolver } from "./names/resolve.js";
 
@@ -42,8 +42,12 @@ export function completionsAt(file: SourceFile, offset: number, resolver: Resolv
       .map(itemOf);
   }
   if (tokens.opensUnit(opener) && !tokens.is(previous, T.Caret, T.Sign)) {
-    const names = [...NAMED_UNITS.keys(), ...(tokens.opensColumnUnit(opener) ? [CELSIUS.label] : [])];
-    return names.map((label) => ({ label, kind: Kind.Unit, detail: sizeOfUnit(label) ?? ZERO_CELSIUS }));
+    const names = [...NAMED_UNITS.keys(), ...(tokens.opensColumnUnit(opener) ? COLUMN_UNITS.keys() : [])];
+    return names.map((label) => ({
+      label,
+      kind: Kind.Unit,
+      detail: sizeOfUnit(label) ?? COLUMN_UNITS.get(label)?.meaning,
+    }));
   }
   const startsEntry =
     tokens.is(opener, T.OpenCurly) && (previous === opener || tokens.is(previous, T.Comma, T.Separator));

@@ -1,7 +1,7 @@
 // What to say of a name: its declaration, its type, unit and place, and its doc comment.
 import { MarkupKind, type Hover } from "vscode-languageserver";
 import * as T from "../../grammar/tokens.js";
-import { CELSIUS } from "../compiler/check/data.js";
+import { COLUMN_UNITS } from "../compiler/check/data.js";
 import { describeDimensions } from "../compiler/check/units.js";
 import type { SourceFile } from "../compiler/diagnostic.js";
 import { NAMED_UNITS } from "../runtime/unit-names.js";
@@ -11,16 +11,14 @@ import { commentOf, headerOf, headingOf } from "./names/documentation.js";
 import { outlineOf } from "./names/outline.js";
 import type { Meaning, Resolver } from "./names/resolve.js";
 
-export const ZERO_CELSIUS = `0 ${CELSIUS.label} = ${CELSIUS.offset} K`;
-
 export function hoverAt(file: SourceFile, offset: number, resolver: Resolver): Hover | null {
   const { tokens } = outlineOf(file);
   const index = tokens.referenceAt(offset);
   if (index === undefined) return null;
   const isExponent = tokens.is(index - 1, T.Caret, T.Sign);
   const [opener, name] = [tokens.openerAround(index), tokens.nameAt(index)];
-  const isCelsius = name === CELSIUS.label && tokens.opensColumnUnit(opener);
-  const unit = isCelsius ? ZERO_CELSIUS : tokens.opensUnit(opener) && !isExponent && sizeOfUnit(name);
+  const ofColumn = tokens.opensColumnUnit(opener) && COLUMN_UNITS.get(name)?.meaning;
+  const unit = ofColumn || (tokens.opensUnit(opener) && !isExponent && sizeOfUnit(name));
   const meaning = unit ? undefined : resolver.meaningAt(file, index);
   const value = unit
     ? escaped(unit)

@@ -121,7 +121,7 @@ export class LoadedModel<Params> implements Model<Params> {
         : [];
     const data = new DataSets(definition.data, options.reader ?? defaultReader);
     // A resumed run reads only the files that it turns out to need.
-    if (!options.saved) await data.readAll();
+    if (!options.saved) for (const warning of await data.readAll()) options.observer?.warning?.(warning);
     const scales = new Scales(
       options.saved?.run.units ?? definition.magnitudes(table.values, axes, data.sizeOf),
     );

@@ -2,14 +2,14 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { describe, expect, test } from "vitest";
-import { lattice, near, refusal, rows, scratchFiles } from "./reading.js";
+import { lattice, near, refusal, rows, scratchFiles, warningsOf } from "./reading.js";
 
 const saved = scratchFiles();
 const fixture = (name) => fileURLToPath(new URL(`netcdf/${name}.nc`, import.meta.url));
 const DEGREE = Math.PI / 180;
 const MAP = "lon [deg], lat [deg]";
 
-describe.each(["classic", "offset", "4"])("NetCDF, %s", (kind) => {
+describe.each(["classic", "offset", "cdf5", "4"])("NetCDF, %s", (kind) => {
   const path = fixture(`grid-${kind}`);
 
   test("axes rise, and cover their bounds", async () => {
@@ -88,12 +88,111 @@ test("GMT's pixels cover their edges", async () => {
   });
 });
 
-test("the records of a lone variable are not padded", async () => {
-  expect((await lattice(fixture("records"), "x -> v", { frame: 1 })).values).toEqual([[4, 5, 6]]);
+test.each(["records", "records-cdf5"])("in %s, those of a lone variable are not padded", async (name) => {
+  expect((await lattice(fixture(name), "x -> v", { frame: 1 })).values).toEqual([[4, 5, 6]]);
 });
 
-test("CDF-5 gets the way to convert it", async () => {
-  expect(await refusal(lattice(fixture("records-cdf5"), "x -> v"))).toMatch(/CDF-5.*nccopy/s);
+test("CDF-5's wide and unsigned types", async () => {
+  expect(await lattice(fixture("labels"), "n -> small, middle, large, vast")).toMatchObject({
+    axes: [[-5e9, 5e9]],
+    values: [
+      [200, 1],
+      [40000, NaN],
+      [3e9, 1],
+      [1e19, 1],
+    ],
+  });
+});
+
+test.each(["grid-classic", "grid-cdf5", "gmt3-pixels"])(
+  "no huge number in %s gets past a clear error",
+  async (name) => {
+    const bytes = readFileSync(fixture(name));
+    const declared = name === "gmt3-pixels" ? 'x, y -> h = "z"' : `${MAP} -> T`;
+    for (let at = 4; at < bytes.length; at += 4) {
+      const damaged = Buffer.from(bytes);
+      damaged.writeUInt32BE(0x7fffff00, at);
+      const options = name === "gmt3-pixels" ? {} : { frame: -1 };
+      const outcome = await lattice(saved(damaged, "huge.nc"), declared, options).catch((error) => error);
+      if (outcome instanceof Error) expect(outcome.kind).toBe("model");
+      else expect(outcome.values[0].length).toBeLessThanOrEqual(6);
+    }
+  },
+);
+
+describe("a grid of GMT 3, as `gmt grdmath` writes 10 y + x", () => {
+  test("on the lines", async () => {
+    expect(await lattice(fixture("gmt3-lines"), 'x [km], y [km] -> h [m] = "z"')).toEqual({
+      file: fixture("gmt3-lines"),
+      axes: [
+        [0, 1000, 2000],
+        [1000, 3000],
+      ],
+      covers: [
+        [0, 2000],
+        [1000, 3000],
+      ],
+      values: [[10, 11, 12, 30, 31, 32]],
+    });
+    const wrong = lattice(fixture("gmt3-lines"), 'x [km], y [km] -> h [km] = "z"');
+    expect(await warningsOf(wrong)).toContain("is in `m`, but `h` is declared in `km`");
+  });
+
+  test("in packed pixels", async () => {
+    expect(await lattice(fixture("gmt3-pixels"), 'y, x -> h = "z"')).toMatchObject({
+      axes: [
+        [1, 3],
+        [0.5, 1.5, 2.5],
+      ],
+      covers: [
+        [0, 4],
+        [0, 3],
+      ],
+      values: [[10.5, 30.5, 11.5, 31.5, 12.5, 32.5]],
+    });
+  });
+});
+
+describe("what attributes say", () => {
+  const read = (declared) => lattice(fixture("labels"), declared);
+
+  test.each([
+    ["n -> p [hPa]", [100, 200]],
+    ["n -> q [mW/m^2]", [0.001, 0.002]],
+    ["n -> melt [percent]", [0.01, 0.02]],
+    ["n -> relief [km]", [1000, 2000]],
+    ["n -> deep [km]", [1000, 2000]],
+    ["n -> both [m]", [1, 2]],
+  ])("%s agrees", async (declared, values) => {
+    const result = await read(declared);
+    expect(result.values).toEqual([values]);
+    expect(result.warnings).toBeUndefined();
+  });
+
+  test.each([
+    ["n -> p [Pa]", "is in `millibars`, but `p` is declared in `Pa`"],
+    ["n -> q [W/m^2]", "is in `milliwatt m-2`"],
+  ])("%s is refused", async (declared, message) => {
+    expect(await refusal(read(declared))).toContain(message);
+  });
+
+  test.each([
+    ["n -> melt", /is in `percent`.*`\[percent\]`/s],
+    ["n -> p", /is in `millibars`/],
+    ["n -> relief [m]", /`long_name` of the variable `relief` says that it is in `km`/],
+    ["n -> deep [m]", /says that it is in `km`/],
+    ["z [m] -> T", /`z` has `positive = "down"`.*`depth = "z"`/s],
+    ['n -> height [m] = "floor"', /`floor` has `positive = "down"`/],
+    ['n -> depth [m] = "relief"', /`relief` has `positive = "up"`/],
+  ])("%s keeps its numbers, with a warning", async (declared, message) => {
+    const result = await read(declared);
+    expect(result.values).toEqual([[1, 2]]);
+    expect(result.warnings.join()).toMatch(message);
+  });
+
+  test("a depth may point down", async () => {
+    expect(await warningsOf(read("depth [m] -> T"))).toBe("");
+  });
 });
 
 test("groups, wide and unsigned types, and compressed big-endian numbers", async () => {

@@ -19,6 +19,13 @@ const UNITS = {
   degC: [1, [0, 0, 0, 1], 273.15],
   "K/km": [1e-3, [0, -1, 0, 1]],
   deg: [Math.PI / 180, [0, 0, 0, 0]],
+  "km/s": [1e3, [0, 1, -1, 0]],
+  "g/cm^3": [1e3, [1, -3, 0, 0]],
+  Pa: [1, [1, -1, -2, 0]],
+  hPa: [100, [1, -1, -2, 0]],
+  bar: [1e5, [1, -1, -2, 0]],
+  percent: [0.01, [0, 0, 0, 0]],
+  "W/m^2": [1, [1, 0, -3, 0]],
   "m/s": [1, [0, 1, -1, 0]],
   "cm/yr": [0.01 / YEAR, [0, 1, -1, 0]],
   "kg/m^3": [1, [1, -3, 0, 0]],
@@ -62,6 +69,9 @@ export async function refusal(reading) {
   expect(error.message).toContain("the declaration");
   return error.message;
 }
+
+/** The warnings of a reading, as one text. */
+export const warningsOf = async (reading) => ((await reading).warnings ?? []).join("\n");
 
 export const near = (values) =>
   Array.isArray(values) ? values.map(near) : Number.isNaN(values) ? NaN : expect.closeTo(values, 6);

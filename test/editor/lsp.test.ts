@@ -261,6 +261,11 @@ describe("data", () => {
     here.write("crust.csv", "depth,Tmp,rho\n0,1,2\n1,1,2\n");
     expect((await editor.check(MODEL, `${text}\n`))[0].message).toMatch(/`Temp`.*\n\w.*`Tmp`/s);
     expect(await editor.check(MODEL, text.replace("Temp", "Tmp"))).toEqual([]);
+    here.write("crust.csv", "# depth in m\ndepth,Temp,rho\n0,1,2\n1,1,2\n");
+    editor.type(MODEL, text);
+    expect((await editor.next(MODEL, isSome)).diagnostics).toMatchObject([
+      { severity: 2, message: expect.stringContaining("column 1 is in `m`") },
+    ]);
   });
 
   test("an unchanged file is read once", async () => {

@@ -15,7 +15,8 @@ export async function check(path: string, flags: ModelFlags): Promise<void> {
   const { program, warnings } = compileModel(openModel(sources, path), sources, flags, "discretise");
   for (const warning of warnings) console.error(`${warning}\n`);
   axesOf(program);
-  await new DataSets(dataOf(program), defaultReader).readAll();
+  for (const warning of await new DataSets(dataOf(program), defaultReader).readAll())
+    console.error(`warning: ${warning}\n`);
   console.error(`${path}: no errors`);
 }
 

@@ -14,7 +14,25 @@ import { dimensionsOf, PURE, unitOf } from "./units.js";
 import { mismatch, numericOf, record, scalar, type Operand, type Value } from "./values.js";
 
 const MOST_COORDINATES = 4;
-export const CELSIUS = { label: "degC", factor: 1, offset: 273.15, dimensions: [0, 0, 0, 1, 0, 0] };
+/** The units that only data has, and what each means. */
+export const COLUMN_UNITS = new Map(
+  [
+    {
+      label: "degC",
+      factor: 1,
+      offset: 273.15,
+      dimensions: [0, 0, 0, 1, 0, 0],
+      meaning: "0 degC = 273.15 K",
+    },
+    {
+      label: "percent",
+      factor: 0.01,
+      offset: 0,
+      dimensions: [0, 0, 0, 0, 0, 0],
+      meaning: "1 percent = 0.01",
+    },
+  ].map(({ meaning, ...unit }) => [unit.label, { unit, meaning }]),
+);
 const CHOICES = {
   decimal: [".", ","],
   interpolation: ["linear", "nearest"],
@@ -100,7 +118,8 @@ function readColumn(context: Context, { name, unit, source }: DataColumn): Colum
 }
 
 function columnUnit(context: Context, syntax: DataColumn["unit"]): ColumnRequest["unit"] {
-  if (syntax?.kind === "symbol" && syntax.name === CELSIUS.label) return CELSIUS;
+  const own = syntax?.kind === "symbol" && COLUMN_UNITS.get(syntax.name);
+  if (own) return own.unit;
   if (syntax?.kind === "symbol" && /^(C|celsius)$/i.test(syntax.name))
     fail(`unknown unit \`${syntax.name}\``, syntax.span, "did you mean `degC`?");
   const { label, factor, unit } = syntax ? unitFrom(context, syntax) : { label: "", factor: 1, unit: PURE };

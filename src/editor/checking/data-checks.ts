@@ -1,4 +1,5 @@
-// The errors in a model's data files. A file is read again only when it, or what is asked of it, has changed.
+// The errors and warnings in a model's data files. A file is read again only when it, or what is asked of it, has changed.
+import { DiagnosticSeverity } from "vscode-languageserver";
 import { DataSets } from "../../runtime/data/sets.js";
 import type { DataDefinition } from "../../runtime/definition.js";
 import type { DataFiles } from "../host.js";
@@ -10,8 +11,15 @@ export interface DataUse {
   places: Problem[];
 }
 
+type Finding = Pick<Problem["diagnostic"], "message" | "severity">;
+
+const findingOf = (message: string, severity: DiagnosticSeverity): Finding => ({
+  message: message.replace(/^ +(= )?/gm, ""),
+  severity,
+});
+
 export class DataChecks {
-  private readonly known = new Map<string, { state: string; error: Promise<string | undefined> }>();
+  private readonly known = new Map<string, { state: string; findings: Promise<Finding[]> }>();
 
   constructor(private readonly files: DataFiles) {}
 
@@ -19,26 +27,25 @@ export class DataChecks {
   async problemsOf(root: string, uses: DataUse[]): Promise<Problem[]> {
     const problems: Problem[] = [];
     for (const { definition, places } of uses) {
-      const message = await this.errorOf(`${root} ${definition.name}`, definition);
-      if (message)
+      for (const finding of await this.findingsOf(`${root} ${definition.name}`, definition))
         problems.push(
-          ...places.map(({ uri, diagnostic }) => ({ uri, diagnostic: { ...diagnostic, message } })),
+          ...places.map(({ uri, diagnostic }) => ({ uri, diagnostic: { ...diagnostic, ...finding } })),
         );
     }
     return problems;
   }
 
-  private async errorOf(key: string, definition: DataDefinition): Promise<string | undefined> {
+  private async findingsOf(key: string, definition: DataDefinition): Promise<Finding[]> {
     const stamp = this.files.stampOf(definition.request.path);
-    if (stamp === undefined) return undefined;
+    if (stamp === undefined) return [];
     const state = JSON.stringify([stamp, definition]);
     if (this.known.get(key)?.state !== state) {
-      const error = new DataSets([definition], this.files.reader).readAll().then(
-        () => undefined,
-        ({ message }: Error) => message.replace(/^ +(= )?/gm, ""),
+      const findings = new DataSets([definition], this.files.reader).readAll().then(
+        (warnings) => warnings.map((text) => findingOf(text, DiagnosticSeverity.Warning)),
+        ({ message }: Error) => [findingOf(message, DiagnosticSeverity.Error)],
       );
-      this.known.set(key, { state, error });
+      this.known.set(key, { state, findings });
     }
-    return this.known.get(key)!.error;
+    return this.known.get(key)!.findings;
   }
 }

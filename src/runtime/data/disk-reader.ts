@@ -14,19 +14,24 @@ import type { DataReader } from "./request.js";
 
 export const diskReader: DataReader = {
   async lattice(request) {
-    const contents = await contentsOf(new DataFile(request));
-    if ("axes" in contents) return contents;
-    const file = new DataFile(request, contents.file);
-    return request.coordinates.length === 1 ? profileOf(file, contents) : latticeOf(file, contents);
+    const asked = new DataFile(request);
+    const contents = await contentsOf(asked);
+    if ("axes" in contents) return withWarnings(contents, asked);
+    const arrange = request.coordinates.length === 1 ? profileOf : latticeOf;
+    return withWarnings(arrange(new DataFile(request, contents.file), contents), asked);
   },
 
   async rows(request) {
-    const contents = await contentsOf(new DataFile(request));
-    if ("axes" in contents) return rowsOfLattice(contents);
-    const { file, coordinates, values, lines } = contents;
-    return { file, coordinates, values, lines };
+    const asked = new DataFile(request);
+    const contents = await contentsOf(asked);
+    const { file, coordinates, values, lines } = "axes" in contents ? rowsOfLattice(contents) : contents;
+    return withWarnings({ file, coordinates, values, lines }, asked);
   },
 };
+
+function withWarnings<Result>(result: Result, { warnings }: DataFile): Result {
+  return warnings.size ? { ...result, warnings: [...warnings] } : result;
+}
 
 /** The libraries of the binary formats load only for a file that needs them. */
 async function contentsOf(file: DataFile): Promise<Contents> {

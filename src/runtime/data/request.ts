@@ -46,6 +46,8 @@ export interface DataLattice {
   values: Float64Array[];
   /** The line of each point, if the file is text. */
   lines?: Uint32Array;
+  /** Where the file casts doubt on the declaration. Each is ready to print. */
+  warnings?: string[];
 }
 
 /** Rows in the file's order, in SI. */
@@ -56,6 +58,7 @@ export interface DataRows {
   /** NaN where one is missing. */
   values: Float64Array[];
   lines?: Uint32Array;
+  warnings?: string[];
 }
 
 /** Both fail with a `GeocError` of the kind `model`, which names the file, the line and the cause. */

@@ -11,12 +11,14 @@ export class DataSets {
     private readonly reader: DataReader,
   ) {}
 
-  /** Finds a bad file before anything is computed. */
-  async readAll(): Promise<void> {
+  /** Finds a bad file before anything is computed. Gives the warnings. */
+  async readAll(): Promise<string[]> {
+    const results = [];
     for (const [id, { asLattice, asRows }] of this.definitions.entries()) {
-      if (asLattice) await this.lattice(id);
-      if (asRows) await this.rows(id);
+      if (asLattice) results.push(await this.lattice(id));
+      if (asRows) results.push(await this.rows(id));
     }
+    return [...new Set(results.flatMap(({ warnings = [] }) => warnings))];
   }
 
   async lattice(id: number): Promise<DataLattice> {

@@ -29,7 +29,6 @@ const FOREIGN: [starts: string[], what: string, advice: string][] = [
   [["\xff\xfe\0\0", "\0\0\xfe\xff"], "text in UTF-32", "save it as UTF-8"],
   [["# vtk DataFile"], "a legacy VTK file", "export it from ParaView as CSV"],
   [["version https://git-lfs"], "a Git LFS pointer", "fetch the data with `git lfs pull`"],
-  [["CDF\x05"], "NetCDF in the 64-bit data format, CDF-5", "convert it with `nccopy -k nc4`"],
 ];
 
 export function formatOf(file: DataFile, head: Buffer): Format {
@@ -40,7 +39,7 @@ export function formatOf(file: DataFile, head: Buffer): Format {
   const extension = extname(file.path).toLowerCase();
 
   if (startsWith("\x1f\x8b")) return "gzip";
-  if (startsWith("CDF\x01", "CDF\x02")) return "netcdf";
+  if (startsWith("CDF\x01", "CDF\x02", "CDF\x05")) return "netcdf";
   if (startsWith("\x89HDF\r\n\x1a\n")) return "hdf5";
   if (startsWith("PK\x03\x04")) {
     const isSheet = /^\.(xls.|ods|numbers)$/.test(extension) || /xl\/|spreadsheet|Content_Types/.test(bytes);

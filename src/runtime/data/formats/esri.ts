@@ -34,7 +34,7 @@ export function readEsriGrid(file: DataFile, text: string): DataLattice {
   const lines = text.split("\n");
   const { header, end, separator } = headerOf(file, lines);
 
-  return NumberReader.over(file, true, (numbers) => {
+  return NumberReader.over(file, "trusted", (numbers) => {
     const entry = (...keywords: string[]): { value: number; keyword: string; line: number } => {
       const [keyword, rival] = keywords.filter((each) => header.has(each));
       if (!keyword) throw file.errorAt(end + 1, `the header ends with no \`${keywords[0]}\``);

@@ -1,10 +1,13 @@
-// A file that a model asks for, and the errors that name it.
-import { GeocError } from "../../error.js";
+// A file that a model asks for, and the errors and warnings that name it.
+import { explained, GeocError } from "../../error.js";
 import type { DataRequest } from "../request.js";
 
 type Note = string | undefined;
 
 export class DataFile {
+  /** Each is ready to print. */
+  readonly warnings = new Set<string>();
+
   constructor(
     readonly request: DataRequest,
     /** Differs from the request's for a frame of a series. */
@@ -16,8 +19,15 @@ export class DataFile {
   }
 
   errorAt(line: number | undefined, cause: string, ...notes: Note[]): GeocError {
-    const place = harmless(this.path) + (line ? `:${line}` : "");
-    return new GeocError("model", `${place}: ${cause}`, this.request.site, ...notes);
+    return new GeocError("model", `${this.placeAt(line)}: ${cause}`, this.request.site, ...notes);
+  }
+
+  warnAt(line: number | undefined, cause: string, ...notes: Note[]): void {
+    this.warnings.add(explained(`${this.placeAt(line)}: ${cause}`, this.request.site, ...notes));
+  }
+
+  private placeAt(line: number | undefined): string {
+    return harmless(this.path) + (line ? `:${line}` : "");
   }
 }
 

@@ -5,6 +5,8 @@ import type { DataLattice, DataRows } from "../request.js";
 export interface Points extends DataRows {
   /** Values at one place that differ by less than this share of the largest are the same. */
   rounding?: number;
+  /** The first row of each segment, in a table that marks them. */
+  segments?: number[];
 }
 
 export type Contents = Points | DataLattice;

@@ -64,6 +64,40 @@ function isSubscript(stem: string, gap: string, ending: string): boolean {
   return ending === "min" || (/^[^xyz]$/i.test(stem) && /^[a-z]$/.test(ending));
 }
 
+/** The heading without a unit in brackets. */
+export function stemOf(heading: string): string {
+  return heading.replace(/\s*[[(].*/s, "");
+}
+
+/** Usual names for one thing. They confirm or refute an order of columns, and find those that a format fixes. */
+const ALIASES = [
+  ["depth", "z"],
+  ["radius", "r"],
+  ["time", "t", "age"],
+  ["temperature", "temp", "T"],
+  ["pressure", "pres", "press", "p"],
+  ["density", "dens", "rho"],
+  ["viscosity", "visc", "eta"],
+  ["conductivity", "cond", "k"],
+  ["gravity", "g"],
+  ["elevation", "elev", "height", "topography", "topo", "h", "z"],
+  ["distance", "dist", "x"],
+  ["longitude", "lon", "long", "x"],
+  ["latitude", "lat", "y"],
+  ["vp", "pvel", "pvelocity"],
+  ["vs", "svel", "svelocity"],
+];
+
+/** `t` is no `T`. */
+const keyOf = (name: string): string => (/^[Tt]$/.test(name) ? name : folded(name));
+const meaningsOf = (name: string): string[][] => ALIASES.filter((names) => names.includes(keyOf(name)));
+
+export const isQuantity = (name: string): boolean => meaningsOf(name).length > 0;
+
+export function isAlias(name: string, other: string): boolean {
+  return keyOf(name) === keyOf(other) || meaningsOf(name).some((names) => names.includes(keyOf(other)));
+}
+
 const DIRECTIONS = {
   x: /^(x|lon|long|longitude|east|easting|projectionxcoordinate|degrees?e(ast)?)$/,
   y: /^(y|lat|latitude|north|northing|projectionycoordinate|degrees?n(orth)?)$/,

@@ -63,6 +63,15 @@ export function whyNoNumber(cell: string): string {
   return isNumber(cell) || /^[-+]?inf(inity)?$/i.test(cell) ? "which is not finite" : "which is not a number";
 }
 
+/** Whether its point cannot stand between thousands. */
+function hasDecimalPoint(cell: string): boolean {
+  const spelling = spellingOf(cell);
+  return spelling?.mark === "." && spelling.otherwise === undefined;
+}
+
+/** What becomes of `1.234` where nothing in the file settles it. Unless it is refused, it is a decimal. */
+export type LonePoint = "trusted" | "doubted" | "refused";
+
 interface Sighting {
   cell: string;
   line: number;
@@ -80,21 +89,18 @@ export class NumberReader {
 
   private constructor(
     private readonly file: DataFile,
-    private readonly trustsPoint: boolean,
+    private readonly lonePoint: LonePoint,
     private readonly mark: Mark | undefined,
   ) {
     this.usual = mark ? PLAIN[mark] : WHOLE;
   }
 
-  /**
-   * Runs `read`, and again if the file turns out to have marks between thousands.
-   * With `trustsPoint`, `1.234` is a decimal unless something says otherwise.
-   */
-  static over<Result>(file: DataFile, trustsPoint: boolean, read: (numbers: NumberReader) => Result): Result {
-    const numbers = new NumberReader(file, trustsPoint, file.request.options.decimal);
+  /** Runs `read`, and again if the file turns out to have marks between thousands. */
+  static over<Result>(file: DataFile, lonePoint: LonePoint, read: (numbers: NumberReader) => Result): Result {
+    const numbers = new NumberReader(file, lonePoint, file.request.options.decimal);
     const result = read(numbers);
     const mark = numbers.markForRereading();
-    return mark ? read(new NumberReader(file, trustsPoint, mark)) : result;
+    return mark ? read(new NumberReader(file, lonePoint, mark)) : result;
   }
 
   /** NaN for a missing value, and nothing for a cell that is no finite number. */
@@ -108,7 +114,20 @@ export class NumberReader {
     if (this.proofs["."] || this.proofs[","]) return false;
     const isHinted = (mark: Mark): boolean => this.hints.has(mark) && !this.doubts[OTHER[mark]];
     if (this.doubts[","]) return !isHinted(",");
-    return this.doubts["."] !== undefined && !this.trustsPoint && !isHinted(".");
+    return this.doubts["."] !== undefined && this.lonePoint === "refused" && !isHinted(".");
+  }
+
+  /** `others` are cells of the file that may not have been read. */
+  warnOfLonePoint(others: string[]): void {
+    const doubt = this.doubts["."];
+    if (this.lonePoint !== "doubted" || !doubt || this.proofs["."] || this.proofs[","]) return;
+    if (this.hints.has(".") || others.some(hasDecimalPoint)) return;
+    const { value, otherwise } = spellingOf(doubt.cell)!;
+    this.file.warnAt(
+      doubt.line,
+      `${quoted(doubt.cell)} is read as ${value}, but may mean ${otherwise}`,
+      `write \`decimal: "."\` if it is ${value}, or \`decimal: ","\` if it is ${otherwise}`,
+    );
   }
 
   private readUnusual(cell: string, line: number): number | undefined {
@@ -132,7 +151,8 @@ export class NumberReader {
     const isProof = otherwise === undefined;
     (isProof ? this.proofs : this.doubts)[mark] ??= { cell, line };
     this.hasGroups ||= isGrouped;
-    if (isProof || (mark === "." && this.trustsPoint && this.usual === WHOLE)) this.usual = PLAIN[mark];
+    if (isProof || (mark === "." && this.lonePoint === "trusted" && this.usual === WHOLE))
+      this.usual = PLAIN[mark];
     const rival = this.proofs[OTHER[mark]];
     if (isProof && rival)
       throw this.file.errorAt(

@@ -61,15 +61,17 @@ export function profileOf(file: DataFile, points: Points): DataLattice {
 }
 
 /** Blocks that are each in order, as those of two boreholes are, must not be shuffled into one zigzag. */
-function refuseSeveral(file: DataFile, { coordinates: [positions], lines }: Points): void {
+function refuseSeveral(file: DataFile, { coordinates: [positions], lines, segments }: Points): void {
   if (!lines) return;
-  const starts = [...lines.keys()].filter((row) => row === 0 || lines[row] > lines[row - 1] + 1);
+  const starts = segments ?? [...lines.keys()].filter((row) => row === 0 || lines[row] > lines[row - 1] + 1);
   const blocks = starts.map((start, index) => positions.subarray(start, starts[index + 1]));
   const isInOrder = (block: Float64Array): boolean =>
     block.length > 2 &&
     [1, -1].some((sign) => block.every((at, row) => row === 0 || sign * (at - block[row - 1]) >= 0));
-  if (!blocks.every(isInOrder)) return;
-  const ranges = blocks.map((block) => [block[0], block[block.length - 1]].sort((a, b) => a - b));
+  if (!segments && !blocks.every(isInOrder)) return;
+  const ranges = blocks.map((block) =>
+    [Math.min, Math.max].map((pick) => block.reduce((a, b) => pick(a, b))),
+  );
   const second = ranges.findIndex(
     ([from, to], index) =>
       index > 0 &&

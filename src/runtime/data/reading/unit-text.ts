@@ -48,18 +48,74 @@ const OTHER_SPELLINGS: [RegExp, NamedUnit][] = [
   [/^fahrenheit$/i, scaled(5 / 9, "K")],
 ];
 
+/** Mostly the names of UDUNITS, which may be plural and take a prefix: `millibars`, `milliwatt`. */
+const FULL_NAMES = new Map<string, NamedUnit>([
+  ...Object.entries({
+    ...{ meter: "m", metre: "m", gram: "g", second: "s", sec: "s", year: "yr", annum: "yr", kelvin: "K" },
+    ...{ mole: "mol", ampere: "A", hertz: "Hz", newton: "N", pascal: "Pa", bar: "bar", joule: "J" },
+    ...{ watt: "W", volt: "V", siemens: "S", ohm: "ohm", tesla: "T", liter: "L", litre: "L", gal: "Gal" },
+    ...{ radian: "rad", arcdeg: "deg", mgal: "mGal", mbar: "mbar", mb: "mbar", hpa: "hPa", dbar: "dbar" },
+    micron: "um",
+  }).map(([name, symbol]): [string, NamedUnit] => [name, scaled(1, symbol)]),
+  ["percent", { factor: 0.01, dimensions: [] }],
+  ["atmosphere", scaled(101_325, "Pa")],
+  ["atm", scaled(101_325, "Pa")],
+  ["tonne", scaled(1000, "kg")],
+  ["inch", scaled(0.0254, "m")],
+  ["inches", scaled(0.0254, "m")],
+  ["fathom", scaled(1.8288, "m")],
+  ["dyne", scaled(1e-5, "N")],
+  ["erg", scaled(1e-7, "J")],
+  ["poise", { factor: 0.1, dimensions: [1, -1, -1] }],
+  ["knot", { factor: 1852 / 3600, dimensions: [0, 1, -1] }],
+  ["arcminute", scaled(1 / 60, "deg")],
+  ["arcmin", scaled(1 / 60, "deg")],
+  ["arcsecond", scaled(1 / 3600, "deg")],
+  ["arcsec", scaled(1 / 3600, "deg")],
+]);
+const PREFIX_NAMES = Object.entries({
+  ...{ "": 1, pico: 1e-12, nano: 1e-9, micro: 1e-6, milli: 1e-3, centi: 1e-2, deci: 0.1, deca: 10, deka: 10 },
+  ...{ hecto: 100, kilo: 1e3, mega: 1e6, giga: 1e9, tera: 1e12, peta: 1e15 },
+});
+
+function fullyNamed(word: string): NamedUnit | undefined {
+  for (const [prefix, factor] of PREFIX_NAMES) {
+    if (!word.toLowerCase().startsWith(prefix)) continue;
+    const rest = word.slice(prefix.length);
+    const name = rest.toLowerCase();
+    const unit = FULL_NAMES.get(name) ?? FULL_NAMES.get(name.replace(/s$/, "")) ?? NAMED_UNITS.get(rest);
+    if (unit) return { ...unit, factor: factor * unit.factor };
+  }
+  return undefined;
+}
+
+/** Phrases that stand for a full name or a power. */
+function withWordsJoined(plain: string): string {
+  return plain
+    .replace(/%|\bper ?cent\b/gi, " percent")
+    .replace(/\bper\b/gi, "/")
+    .replace(/\barc (?=deg|min|sec)/gi, "arc")
+    .replace(/\bmillions? (of )?(?=y)/gi, "mega")
+    .replace(/\bthousands? (of )?(?=y)/gi, "kilo")
+    .replace(/\b(square|cubic) (\p{L}+)/giu, (_, power, name) => name + (/^s/i.test(power) ? 2 : 3))
+    .replace(/ (squared|cubed)\b/gi, (_, power) => (/^s/i.test(power) ? "2" : "3"))
+    .trim();
+}
+
 const OFFSETS: Record<string, number> = { celsius: 273.15, fahrenheit: (459.67 * 5) / 9 };
 const LONGEST = 60;
 
 /**
  * With `joined`, a symbol is taken for two where it can be, as in `W/mK` and `ms-1`.
- * Gives nothing for text that is not a unit.
+ * With `isBrief`, only symbols and the commonest names count. Gives nothing for text that is not a unit.
  */
-export function parseUnit(text: string, joined = false): StatedUnit | undefined {
+export function parseUnit(text: string, joined = false, isBrief = false): StatedUnit | undefined {
   if (text.length > LONGEST) return undefined;
-  const plain = withPlainSpelling(text);
+  const plain = isBrief
+    ? withPlainSpelling(text)
+    : withWordsJoined(withPlainSpelling(text.replaceAll("_", " ")));
   const tokens = plain.match(/\p{L}+(?:[-+]?\d+)?|[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?|\S/giu) ?? [];
-  const unit = new UnitParser(tokens, joined).whole();
+  const unit = new UnitParser(tokens, joined, isBrief).whole();
   return unit && { ...unit, offset: Object.hasOwn(OFFSETS, plain) ? OFFSETS[plain] : 0 };
 }
 
@@ -75,7 +131,7 @@ function withPlainSpelling(text: string): string {
     .replace(new RegExp(String.raw`${degree}f(ahrenheit)?\b|^F$`, "gi"), " fahrenheit")
     .replace(new RegExp(String.raw`${degree}k(elvin)?\b`, "gi"), " K")
     .replace(new RegExp(String.raw`${degree}(east|north|[EN])\b|°`, "gi"), " deg")
-    .replace(/ per /gi, "/")
+    .replace(/ per (?!cent\b)/gi, "/")
     .replaceAll("**", "^")
     .replace(/[*·⋅×_]|\.(?!\d)/g, " ")
     .replaceAll("{", "(")
@@ -101,6 +157,7 @@ class UnitParser {
   constructor(
     private readonly tokens: string[],
     private readonly joined: boolean,
+    private readonly isBrief: boolean,
   ) {}
 
   whole(): NamedUnit | undefined {
@@ -140,7 +197,10 @@ class UnitParser {
       const [first, last] = [symbol.slice(0, cut), symbol.slice(cut)].map((part) => NAMED_UNITS.get(part));
       if (first && last) return [first, last];
     }
-    const unit = NAMED_UNITS.get(symbol) ?? OTHER_SPELLINGS.find(([pattern]) => pattern.test(symbol))?.[1];
+    const unit =
+      NAMED_UNITS.get(symbol) ??
+      OTHER_SPELLINGS.find(([pattern]) => pattern.test(symbol))?.[1] ??
+      (this.isBrief ? undefined : fullyNamed(symbol));
     this.hasFailed ||= !unit;
     return [PURE, unit ?? PURE];
   }

@@ -3,22 +3,17 @@ import { listed, quoted, type DataFile } from "../../reading/data-file.js";
 import { frameIndex, requireNoFrame } from "../../reading/frames.js";
 import { arranged, risingAxes, stridesOf, type Contents, type StoredAxis } from "../../reading/grids.js";
 import { refuseMarks } from "../../reading/marks.js";
-import { requireUnit, toSI } from "../../reading/units.js";
+import { toSI } from "../../reading/units.js";
 import type { ColumnRequest } from "../../request.js";
 import { baseName, numbersOf, textOf, type Dataset, type Variable } from "./dataset.js";
+import { withGmt3Unfolded } from "./gmt3.js";
+import { checkMeaning } from "./meaning.js";
 import { valuesOf } from "./values.js";
 import { coordinateVariable, valueVariable } from "./variables.js";
 
-export function readDataset(file: DataFile, dataset: Dataset): Contents {
+export function readDataset(file: DataFile, whole: Dataset): Contents {
   const { request } = file;
-  if (
-    ["x_range", "spacing", "dimension"].every((name) => dataset.variables.some((each) => each.name === name))
-  )
-    throw file.error(
-      "this grid is in the format of GMT 3, which geoc does not read",
-      "convert it with `gmt grdconvert`",
-    );
-
+  const dataset = withGmt3Unfolded(file, whole);
   const values = request.values.map((column) => valueVariable(file, column, dataset.variables));
   const widest = values.toSorted((a, b) => b.dimensions.length - a.dimensions.length).at(0);
   const coordinates = request.coordinates.map((column) =>
@@ -43,7 +38,7 @@ export function readDataset(file: DataFile, dataset: Dataset): Contents {
       );
 
   const read = (variable: Variable, column: ColumnRequest, missing?: number): Float64Array => {
-    requireUnit(file, column, textOf(variable, "units"), `the variable ${quoted(variable.name)}`);
+    checkMeaning(file, column, variable);
     return valuesOf(file, variable, picked, missing);
   };
   const stored = values.map((variable, i) => {

@@ -1,21 +1,25 @@
 // Settles which column of a table holds each thing that the model asks for.
 import { plural } from "../../../output/format.js";
 import { listed, quoted, shortened, type DataFile } from "../../reading/data-file.js";
-import { folded, matchesOf, splitHeading, wantedName } from "../../reading/names.js";
-import { requireUnit } from "../../reading/units.js";
+import { isAlias, matchesOf, splitHeading, stemOf, wantedName } from "../../reading/names.js";
+import { doubtUnit, isUnit, requireUnit } from "../../reading/units.js";
 import type { ColumnRequest } from "../../request.js";
-import type { Headings } from "./header.js";
+import type { Headings } from "./cuttings.js";
 import type { Layout } from "./layout.js";
+import { isOrderClear, requireDeclaredOrder } from "./order.js";
+import { endsLikeTitle } from "./prose.js";
+import { checkRemarkedOrder, checkRemarkedUnit } from "./remarks.js";
 
-/** From 0, for the coordinates and then the values. */
+/** From 0, for the coordinates and then the values. The axes of a dialect count on after the last column. */
 export function columnsOf(file: DataFile, layout: Layout): number[] {
   const wanted = [...file.request.coordinates, ...file.request.values];
-  const { header, units, width, start } = layout;
-  if (!header && wanted.some((column) => wantedName(column) !== undefined))
-    requireDeclaredOrder(file, wanted, layout);
+  const { header, width, start } = layout;
+  const named = wanted.some((column) => wantedName(column) !== undefined)
+    ? namedColumns(file, wanted, layout)
+    : [];
 
   const indices = wanted.map((column, position) => {
-    if (typeof column.source !== "number") return header ? headedColumn(file, column, header) : position;
+    if (typeof column.source !== "number") return named[position];
     if (column.source >= 1 && column.source <= width) return column.source - 1;
     throw file.errorAt(
       start.number,
@@ -28,18 +32,82 @@ export function columnsOf(file: DataFile, layout: Layout): number[] {
     const rival = wanted.find(
       (other, i) => i < position && indices[i] === index && other.source === undefined,
     );
-    if (rival && column.source === undefined)
+    // In an isotropic deck, one column has several names.
+    if (rival && column.source === undefined && header)
       throw file.errorAt(
-        header?.line.number,
+        header.line.number,
         `\`${rival.name}\` and \`${column.name}\` both match column ${index + 1}`,
         'name the column of each, as in `= "Heading"` or `= 3`',
       );
-    const holder = columnName(layout, index);
-    const heading = header?.cells[index] ?? "";
-    requireUnit(file, column, splitHeading(heading, column.unit).unit, holder, header?.line.number);
-    requireUnit(file, column, units?.cells[index], holder, units?.line.number);
+    checkUnit(file, column, index, layout);
   }
   return indices;
+}
+
+function checkUnit(file: DataFile, column: ColumnRequest, index: number, layout: Layout): void {
+  const { header, units, dialect, width } = layout;
+  const axis = dialect?.axes?.[index - width]?.heading;
+  if (axis)
+    return requireUnit(file, column, splitHeading(axis, column.unit).unit, `the axis ${quoted(axis)}`);
+
+  const holder = columnName(layout, index);
+  const stated = [splitHeading(header?.cells[index] ?? "", column.unit).unit, units?.cells[index]];
+  requireUnit(file, column, stated[0], holder, header?.line.number);
+  requireUnit(file, column, stated[1], holder, units?.line.number);
+  if (stated.some((text) => text && isUnit(text, column.unit))) return;
+  if (checkRemarkedUnit(file, column, index, layout) || header) return;
+  const fixed = splitHeading(dialect?.columns?.[index]?.[0] ?? "", column.unit).unit;
+  if (fixed) doubtUnit(file, column, fixed, `the format of ${dialect!.name}`, undefined, holder);
+}
+
+/** For each that is asked for by name, its column. */
+function namedColumns(file: DataFile, wanted: ColumnRequest[], layout: Layout): number[] {
+  const { header, legends, dialect, width } = layout;
+  const inOrder = [...wanted.keys()];
+  if (header) {
+    const axes = dialect?.axes?.map(({ heading }) => heading) ?? [];
+    const cells = axes.length ? [...header.cells.slice(0, width), ...axes] : header.cells;
+    const found = wanted.map((column) => matchesAmong(cells, column, wanted));
+    if (endsLikeTitle(header) && found.flat().every((index) => index !== width - 1))
+      file.warnAt(
+        header.line.number,
+        "this comment is taken for the header, but it may be a title",
+        "give each column's number, as in `= 3`",
+      );
+    if (found.some((each) => each?.length === 0) && isOrderClear(file, wanted, header, width)) return inOrder;
+    return wanted.map((column, i) => (found[i] ? theOnly(file, column, found[i], { ...header, cells }) : i));
+  }
+
+  const fixed = dialect?.columns?.slice(0, width);
+  const lookups = [
+    ...legends.map(({ entries }) => {
+      const cells = entries.map(({ text }) => text);
+      return wanted.map((column) => matchesAmong(cells, column, wanted));
+    }),
+    ...(fixed ? [wanted.map((column) => matchesInFormat(fixed, column))] : []),
+  ];
+  const complete = lookups.find((found) => found.every((each) => !each || each.length === 1));
+  if (complete) return complete.map((each, position) => each?.[0] ?? position);
+
+  if (fixed && wanted.length !== width) {
+    const lost = wanted.find((column) => matchesInFormat(fixed, column)?.length === 0)!;
+    throw file.error(
+      `there is no column ${quoted(wantedName(lost)!)}`,
+      `this is ${dialect!.name}, whose columns are ${listed(fixed.map(([heading]) => heading))}`,
+      `say which holds \`${lost.name}\` by its name or its number, as in \`= 3\``,
+    );
+  }
+  requireDeclaredOrder(file, wanted, layout);
+  checkRemarkedOrder(file, wanted, layout);
+  return inOrder;
+}
+
+function matchesInFormat(columns: string[][], column: ColumnRequest): number[] | undefined {
+  const name = wantedName(column);
+  if (name === undefined) return undefined;
+  return [...columns.keys()].filter((index) =>
+    columns[index].some((heading) => heading === name || isAlias(name, stemOf(heading))),
+  );
 }
 
 export function columnName({ header }: Layout, index: number): string {
@@ -47,22 +115,25 @@ export function columnName({ header }: Layout, index: number): string {
   return heading ? `column ${quoted(heading)}` : `column ${index + 1}`;
 }
 
-function headedColumn(file: DataFile, column: ColumnRequest, { cells, line }: Headings): number {
-  const name = wantedName(column)!;
+/** Nothing for one that is asked for by number. */
+function matchesAmong(cells: string[], column: ColumnRequest, wanted: ColumnRequest[]): number[] | undefined {
+  const name = wantedName(column);
+  if (name === undefined) return undefined;
   // A heading that is another's very name, as `T` is, does not pass for this one, `t`.
-  const others = [...file.request.coordinates, ...file.request.values].filter(
-    (other) => wantedName(other) !== name,
-  );
+  const others = wanted.filter((other) => wantedName(other) !== name);
   const free = cells.map((cell) =>
     others.some((other) => splitHeading(cell, other.unit).stem === wantedName(other)) && cell !== name
       ? ""
       : cell,
   );
   const byName = matchesOf(name, free, column.unit);
-  const found =
-    !byName.length && column.source === undefined && name === "t"
-      ? matchesOf("time", free, column.unit)
-      : byName;
+  return !byName.length && column.source === undefined && name === "t"
+    ? matchesOf("time", free, column.unit)
+    : byName;
+}
+
+function theOnly(file: DataFile, column: ColumnRequest, found: number[], { cells, line }: Headings): number {
+  const name = wantedName(column)!;
   if (found.length === 1) return found[0];
   if (found.length)
     throw file.errorAt(
@@ -76,40 +147,4 @@ function headedColumn(file: DataFile, column: ColumnRequest, { cells, line }: He
     `the headings are ${listed(cells.filter(Boolean))}`,
     `say which holds \`${column.name}\` by its heading or its number, as in \`= "${shortened(cells.findLast(Boolean) ?? "Heading")}"\` or \`= ${cells.length}\``,
   );
-}
-
-/** With no header, the columns are those declared, in order, if nothing casts doubt on that. */
-function requireDeclaredOrder(
-  file: DataFile,
-  wanted: ColumnRequest[],
-  { width, start, preamble }: Layout,
-): void {
-  const HINT = "give each column's number, as in `= 3`, or add a header with a heading for each column";
-  if (wanted.length !== width)
-    throw file.errorAt(
-      start.number,
-      `the table has ${plural(width, "column")} and no header for them, but the model declares ${wanted.length}`,
-      HINT,
-    );
-  const misplaced = wanted.find(({ source }, position) => source !== undefined && source !== position + 1);
-  if (typeof misplaced?.source === "string")
-    throw file.errorAt(
-      start.number,
-      `the table has no header in which to find ${quoted(misplaced.source)}`,
-      HINT,
-    );
-  if (misplaced)
-    throw file.errorAt(start.number, "the table has no header, and only some columns have a number", HINT);
-
-  for (const { text, number } of preamble) {
-    const words = text.split(/[^\p{L}\d_]+/u).map(folded);
-    const places = wanted.map(({ name }) => words.indexOf(folded(name))).filter((place) => place >= 0);
-    if (places.some((place, i) => place < places[i - 1]))
-      throw file.errorAt(
-        number,
-        "the table has no header, and this line names the columns in another order than the model",
-        `the line reads ${quoted(text)}`,
-        HINT,
-      );
-  }
 }

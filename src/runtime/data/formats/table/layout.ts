@@ -2,8 +2,11 @@
 import type { DataFile } from "../../reading/data-file.js";
 import { isNumber } from "../../reading/numbers.js";
 import { cellsOf, filledWidth, isText, withLabelJoined, type Separator } from "./cells.js";
-import { findHeader, unitsUnder, type Headings, type RowShape } from "./header.js";
-import type { Line } from "./lines.js";
+import type { Headings, RowShape } from "./cuttings.js";
+import type { Dialect } from "./dialects.js";
+import { findHeader, unitsUnder } from "./header.js";
+import { legendsIn, type Legend } from "./legends.js";
+import { mayStartSegment, type Line } from "./lines.js";
 
 export interface Layout {
   separator: Separator;
@@ -12,6 +15,8 @@ export interface Layout {
   usualCells: number;
   header?: Headings;
   units?: Headings;
+  legends: Legend[];
+  dialect?: Dialect;
   /** The lines above the first row, and that row. */
   preamble: Line[];
   start: Line;
@@ -26,16 +31,13 @@ interface Row {
   numbers: number;
 }
 
-export function layoutOf(file: DataFile, sample: Line[], separator: Separator): Layout {
-  const all = sample.filter(({ isComment }) => !isComment).map((line) => rowOf(line, separator));
+export function layoutOf(file: DataFile, whole: Line[], separator: Separator, dialect?: Dialect): Layout {
+  const sample = withoutSegmentMarks(whole, separator);
+  const all = rowsIn(sample, separator);
   const rows = usualRows(all);
   if (!rows.length) throw withoutNumbers(file, all);
 
-  const isNumeric = rows[0].cells.map(
-    (_, i) =>
-      rows.filter(({ cells }) => isNumber(cells[i])).length >
-      rows.filter(({ cells }) => isText(cells[i])).length,
-  );
+  const isNumeric = numericColumns(rows);
   const clean = rows.find(({ cells }) => !cells.some((cell, i) => isNumeric[i] && isText(cell))) ?? rows[0];
   const shape: RowShape = {
     separator,
@@ -58,17 +60,59 @@ export function layoutOf(file: DataFile, sample: Line[], separator: Separator): 
   const start = (all.find(isFlawedRow) ?? clean).line;
   const named = header ? filledWidth(header.cells) : 0;
   const fits = header?.fits ?? true;
+  const preamble = above.filter(({ number }) => number < start.number);
   return {
     separator,
     width: fits ? Math.max(named, shape.filled) : named,
     usualCells: fits ? shape.cells : named,
     header,
     units,
-    preamble: above.filter(({ number }) => number < start.number),
+    legends: legendsIn(
+      preamble.filter((line) => line !== header?.line && line !== units?.line),
+      shape,
+    ),
+    dialect,
+    preamble,
     start,
     rows,
     isNumeric,
   };
+}
+
+/** A line that starts with `>` is a row if it has the cells of one, and is a label or a bound such as `>100`. */
+export function startsSegment(
+  line: Line,
+  { separator, usualCells, isNumeric }: Pick<Layout, "separator" | "usualCells" | "isNumeric">,
+): boolean {
+  if (!mayStartSegment(line)) return false;
+  const { cells, numbers } = rowOf(line, separator);
+  const isLabel = !isNumeric[0] && cells[0] !== ">";
+  return !(cells.length === usualCells && numbers > 0 && (isLabel || /^>=?[-\d.]/.test(cells[0])));
+}
+
+function withoutSegmentMarks(sample: Line[], separator: Separator): Line[] {
+  if (!sample.some(mayStartSegment)) return sample;
+  const rows = usualRows(
+    rowsIn(
+      sample.filter((line) => !mayStartSegment(line)),
+      separator,
+    ),
+  );
+  if (!rows.length) return sample;
+  const shape = { separator, usualCells: rows[0].cells.length, isNumeric: numericColumns(rows) };
+  return sample.filter((line) => !startsSegment(line, shape));
+}
+
+function numericColumns(rows: Row[]): boolean[] {
+  return rows[0].cells.map(
+    (_, i) =>
+      rows.filter(({ cells }) => isNumber(cells[i])).length >
+      rows.filter(({ cells }) => isText(cells[i])).length,
+  );
+}
+
+function rowsIn(sample: Line[], separator: Separator): Row[] {
+  return sample.filter(({ isComment }) => !isComment).map((line) => rowOf(line, separator));
 }
 
 function rowOf(line: Line, separator: Separator): Row {

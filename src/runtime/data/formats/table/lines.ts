@@ -19,6 +19,9 @@ const BLANK = /^(?:[\s,;|\p{Cf}]|"")*$|^(?=.*(?:---|===|___))[-=_+:\s,;|]*$|^```
 const STARTS_WITH_DIGIT = /^ *"?-?\d/;
 const MOST_LINES_IN_CELL = 50;
 
+/** GMT starts each segment so. In some tables it starts a label or a bound instead. */
+export const mayStartSegment = ({ text }: Line): boolean => text.startsWith(">");
+
 /** Visits until `visit` gives false. A quoted cell that holds line breaks joins its lines into one. */
 export function forEachLine(
   file: DataFile,

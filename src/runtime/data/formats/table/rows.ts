@@ -1,19 +1,25 @@
 // Reads the rows of a table whose layout is known, and refuses any that it would have to guess at.
 import { plural } from "../../../output/format.js";
 import { quoted, type DataFile } from "../../reading/data-file.js";
+import { stridesOf } from "../../reading/grids.js";
 import { requireFewPoints } from "../../reading/limits.js";
 import { isNumber, whyNoNumber, type NumberReader } from "../../reading/numbers.js";
 import { cellsOf, filledWidth, isText, withLabelJoined } from "./cells.js";
 import { columnName } from "./columns.js";
-import type { Layout } from "./layout.js";
+import type { Dialect } from "./dialects.js";
+import { startsSegment, type Layout } from "./layout.js";
 import { forEachLine, type Line } from "./lines.js";
 
 export interface RawRows {
   /** In the file's units. */
   columns: Float64Array[];
   lines: Uint32Array;
+  /** The first row of each, if there are several. */
+  segments?: number[];
 }
 
+/** A word on a line of its own, such as `outer-core`. */
+const LABEL = /^\s*\p{L}[\p{L}\d_-]+\s*(?:#.*)?$/u;
 const IF_NO_ROW = "if the line is no row of the table, start it with `#`";
 
 export function readRows(
@@ -23,7 +29,7 @@ export function readRows(
   indices: number[],
   numbers: NumberReader,
 ): RawRows {
-  const { separator, usualCells, header, units } = layout;
+  const { separator, usualCells, header, units, width, dialect } = layout;
   const refusal = (line: Line, cause: string, ...notes: (string | undefined)[]): Error =>
     file.errorAt(line.number, cause, `the line reads ${quoted(line.text)}`, ...notes);
 
@@ -35,6 +41,10 @@ export function readRows(
       return refusal(line, cause, raggedHint(cells, layout));
     }
     for (let i = 0; i < indices.length; i++) {
+      if (indices[i] >= width) {
+        columns[i][count] = axes[indices[i] - width](count);
+        continue;
+      }
       const cell = cells[indices[i]];
       const value = numbers.read(cell, line.number);
       if (value === undefined) {
@@ -57,8 +67,13 @@ export function readRows(
   let columns: Float64Array[] = indices.map(() => new Float64Array(1024));
   let lines = new Uint32Array(1024);
   let count = 0;
+  const axes = axesOf(dialect);
+  const segments = new Set([0]);
   /** Words under the table are a note, unless more rows follow them. */
   let interruption: Error | undefined;
+  /** One word may also name a jump: the rows around it then start with the same number. */
+  let isLabel = false;
+  let lastStart = "";
 
   forEachLine(file, text, layout.start, (line) => {
     if (line.isComment && header && isReordering(line.text, header.line.text))
@@ -68,6 +83,7 @@ export function readRows(
         "put each table in a file of its own",
       );
     if (line.isComment) return;
+    if (startsSegment(line, layout)) return void segments.add(count);
     let cells = cellsOf(line.text, separator);
     if (!cells) throw refusal(line, "a quote is not closed, or has text after it");
     if (separator === " " && cells.length > usualCells) cells = withLabelJoined(cells);
@@ -78,17 +94,39 @@ export function readRows(
     }
     const flaw = flawIn(line, cells);
     if (!flaw) {
-      if (interruption) throw interruption;
+      if (interruption && !(isLabel && (dialect?.hasLabels || Number(cells[0]) === Number(lastStart))))
+        throw interruption;
+      interruption = undefined;
+      lastStart = cells[0];
       lines[count++] = line.number;
     } else if (line.text === header?.line.text || line.text === units?.line.text) return;
-    else if (count > 0 && isNote(cells, layout)) interruption ??= flaw;
-    else throw flaw;
+    else if (count > 0 && isNote(cells, layout)) {
+      isLabel = !interruption && LABEL.test(line.text);
+      interruption ??= flaw;
+    } else throw flaw;
   });
 
   for (const { cells, line } of layout.rows)
     for (const [i, cell] of cells.entries())
       if (numbers.isUndecided && layout.isNumeric[i]) numbers.read(cell, line.number);
-  return { columns: columns.map((column) => column.slice(0, count)), lines: lines.slice(0, count) };
+  numbers.warnOfLonePoint(layout.rows.flatMap(({ cells }) => cells));
+  segments.delete(count);
+  return {
+    columns: columns.map((column) => column.slice(0, count)),
+    lines: lines.slice(0, count),
+    segments: segments.size > 1 ? [...segments] : undefined,
+  };
+}
+
+/** For each coordinate that has no column, its value in a row. */
+function axesOf(dialect: Dialect | undefined): ((row: number) => number)[] {
+  const axes = dialect?.axes ?? [];
+  const strides = stridesOf(axes.map(({ count }) => count));
+  return axes.map(
+    ({ first, step, count }, i) =>
+      (row) =>
+        first + step * (Math.floor(row / strides[i]) % count),
+  );
 }
 
 function isReordering(text: string, header: string): boolean {

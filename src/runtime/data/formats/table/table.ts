@@ -1,13 +1,15 @@
 // Tables of text, with a row for each point.
 import { GeocError } from "../../../error.js";
+import { plural } from "../../../output/format.js";
 import type { DataFile } from "../../reading/data-file.js";
-import { isNumber, NumberReader } from "../../reading/numbers.js";
+import type { Points } from "../../reading/grids.js";
+import { isNumber, NumberReader, type LonePoint } from "../../reading/numbers.js";
 import { toSI } from "../../reading/units.js";
-import type { DataRows } from "../../request.js";
 import type { Separator } from "./cells.js";
 import { columnsOf } from "./columns.js";
+import { dialectOf, type Dialect } from "./dialects.js";
 import { layoutOf, type Layout } from "./layout.js";
-import { forEachLine, type Line } from "./lines.js";
+import { forEachLine, mayStartSegment, type Line } from "./lines.js";
 import { markMissing } from "./missing.js";
 import { readRows } from "./rows.js";
 import { SEPARATOR_LINE, separatorsOf } from "./separator.js";
@@ -15,16 +17,24 @@ import { SEPARATOR_LINE, separatorsOf } from "./separator.js";
 /** The layout is told from this many lines, not counting comments, or from this much text. */
 const SAMPLE = { lines: 1000, characters: 2e6 };
 
-export function readTable(file: DataFile, text: string): DataRows {
-  const first = sampleOf(file, text);
-  const [likeliest, second] = separatorsOf(first, file.request);
+export function readTable(file: DataFile, text: string): Points {
+  const top = sampleOf(file, text);
+  const dialect = dialectOf(file, text, top);
+  const first = top.map((line) =>
+    line.number <= (dialect?.skipped ?? 0) ? { ...line, isComment: true } : line,
+  );
+  const [likeliest, second] = separatorsOf(
+    first.filter((line) => !mayStartSegment(line)),
+    file.request,
+  );
   const sample = first.filter((line) => !SEPARATOR_LINE.test(line.text));
   try {
-    return readWith(file, text, sample, likeliest);
+    return readWith(file, text, sample, likeliest, dialect);
   } catch (error) {
     if (!second || !(error instanceof GeocError)) throw error;
+    file.warnings.clear();
     try {
-      return readWith(file, text, sample, second);
+      return readWith(file, text, sample, second, dialect);
     } catch {
       throw error;
     }
@@ -41,14 +51,20 @@ function sampleOf(file: DataFile, text: string): Line[] {
   return sample;
 }
 
-function readWith(file: DataFile, text: string, sample: Line[], separator: Separator): DataRows {
-  const layout = layoutOf(file, sample, separator);
+function readWith(
+  file: DataFile,
+  text: string,
+  sample: Line[],
+  separator: Separator,
+  dialect?: Dialect,
+): Points {
+  const layout = layoutOf(file, sample, separator, dialect);
   requireClearSpaces(file, layout);
   const indices = columnsOf(file, layout);
-  // Semicolons come from lands where `2.700` is a whole number.
-  const rows = NumberReader.over(file, separator !== ";", (numbers) =>
+  const rows = NumberReader.over(file, lonePointIn(layout), (numbers) =>
     readRows(file, text, layout, indices, numbers),
   );
+  requirePromisedRows(file, rows.lines, dialect);
   markMissing(file, rows);
   const { coordinates, values } = file.request;
   const columns = [...coordinates, ...values].map(({ unit }, i) => toSI(rows.columns[i], unit));
@@ -57,7 +73,23 @@ function readWith(file: DataFile, text: string, sample: Line[], separator: Separ
     coordinates: columns.slice(0, coordinates.length),
     values: columns.slice(coordinates.length),
     lines: rows.lines,
+    segments: rows.segments,
   };
+}
+
+/** Semicolons come from lands where `2.700` is a whole number, and commas from the others. */
+function lonePointIn({ separator, dialect }: Layout): LonePoint {
+  return separator === ";" ? "refused" : separator === "," || dialect ? "trusted" : "doubted";
+}
+
+function requirePromisedRows(file: DataFile, lines: Uint32Array, dialect?: Dialect): void {
+  if (!dialect?.rows || dialect.rows.count === lines.length) return;
+  const { count, line } = dialect.rows;
+  throw file.errorAt(
+    line,
+    `this is ${dialect.name} that promises ${plural(count, "row")}, but has ${lines.length}`,
+    lines.length < count ? "the file may be cut short" : undefined,
+  );
 }
 
 /** Among tabs, only a header can show whether `100 200` is one column or two. */
