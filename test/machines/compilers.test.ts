@@ -41,7 +41,8 @@ test.for(["-fno-openmp", "-fopenmp"])("MinGW compiles and links it for Windows, 
 // This is Linux's Clang behind a driver that behaves as Apple's does, and a geoc that is told that it is on macOS.
 test("a Clang that refuses -fopenmp gets threads from Homebrew's libomp, once that is installed", async () => {
   const here = workspace({
-    "model.geo": SAMPLER,
+    // Pictures would need the binary for macOS.
+    "model.geo": SAMPLER.replace("save T", ""),
     // koffi chooses its binary by the platform, so it loads first.
     "macos.mjs": `import ${JSON.stringify(import.meta.resolve("koffi"))};
       Object.defineProperty(process, "platform", { value: "darwin" });`,
