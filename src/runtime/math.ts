@@ -5,6 +5,30 @@ import erfc from "@stdlib/math-base-special-erfc";
 const { abs, sign, floor, ceil, sqrt, exp, log, log10, sin, cos, tan, asin, acos, atan, atan2 } = Math;
 const { sinh, cosh, tanh, pow, min, max } = Math;
 
+/** Stands for an infinite exponent. Sums and multiples of it stay finite in f32. */
+export const ENDLESS = 2 ** 100;
+
+const bits = new DataView(new ArrayBuffer(8));
+
+/** The exponent of a power of two that is at most the size of x, and more than half of it. */
+function logb(x: number): number {
+  if (x && abs(x) < 2 ** -1000) return logb(x * 2 ** 100) - 100;
+  bits.setFloat64(0, x);
+  const stored = (bits.getUint16(0) >> 4) & 0x7ff;
+  return stored === 0 ? -ENDLESS : stored === 0x7ff ? ENDLESS : stored - 1023;
+}
+
+const POWERS_OF_TWO = Float64Array.from({ length: 2001 }, (_, index) => 2 ** (index - 1000));
+
+/** x times 2 to a power, which is cut to a whole number. */
+function scalbn(x: number, power: number): number {
+  const whole = min(max(power, -2997), 2997) | 0;
+  const third = (whole / 3) | 0;
+  return (
+    x * POWERS_OF_TWO[1000 + third] * POWERS_OF_TWO[1000 + third] * POWERS_OF_TWO[1000 + whole - 2 * third]
+  );
+}
+
 export const MATH = {
   ...{ abs, sign, floor, ceil, sqrt, exp, log, log10, sin, cos, tan, asin, acos, atan, atan2 },
   ...{ sinh, cosh, tanh, pow, min, max },
@@ -12,6 +36,7 @@ export const MATH = {
   erfc: (x: number): number => erfc(x),
   finite: (x: number): number => Number(Number.isFinite(x)),
   round: (x: number): number => sign(x) * Math.round(abs(x)),
+  ...{ logb, scalbn },
   mod: (a: number, b: number): number => a - b * floor(a / b),
 };
 

@@ -9,7 +9,7 @@ import { buffersOf, centres, load, setOf, store } from "./hand-kernels.js";
 beforeAll(emptyCache);
 
 const NAMES = [...(Object.keys(MATH) as FunctionName[]), "hash" as const];
-const BINARY = ["atan2", "pow", "min", "max", "mod", "hash"];
+const BINARY = ["atan2", "pow", "min", "max", "mod", "hash", "scalbn"];
 const EXACT = ["abs", "sign", "floor", "ceil", "round", "sqrt", "min", "max", "hash"];
 const SAMPLES = [-3e9, -7.5, -2, -0.5, -0.25, -0, 0, 0.49999997, 0.5, 0.875, 1.5, 2.5, 3, 8388609, 3e9].map(
   Math.fround,

@@ -140,7 +140,7 @@ export function hashOf(args: Expr[]): Expr {
   return plainHash(args.map(fitted));
 }
 
-function plainHash(args: Expr[]): Expr {
+export function plainHash(args: Expr[]): Expr {
   const known = args.flatMap((arg) => (arg.op === "const" ? [arg.value] : []));
   return known.length === args.length ? constant(hash(...known)) : node({ op: "hash" }, args);
 }

@@ -74,7 +74,10 @@ function changeOfCall(expr: ExprOf<"call">, da: Expr, db: Expr): Expr {
     case "floor":
     case "ceil":
     case "round":
+    case "logb":
       return ZERO;
+    case "scalbn":
+      return call("scalbn", da, b);
     case "abs":
       return mul(call("sign", a), da);
     case "sqrt":

@@ -26,6 +26,8 @@ const CHEAP = new Set<FunctionName>([
   "mod",
   "min",
   "max",
+  "logb",
+  "scalbn",
 ]);
 /** For one sweep. Past this, the memory is worth more than the time. */
 const MOST_STORED = 32;

@@ -3,6 +3,7 @@ import * as build from "../../ir/build.js";
 import { node, ONE, TRUE } from "../../ir/expr.js";
 import type { FunctionName } from "../../ir/functions.js";
 import { axesOf } from "../../ir/grid.js";
+import { hashOfSeeds } from "../../range/seeds.js";
 import { alike, commonUnit, itemByItem, pureScalar, requireUnit } from "../arithmetic.js";
 import type { Context } from "../context.js";
 import { PURE, raised } from "../units.js";
@@ -58,10 +59,10 @@ export const ELEMENTARY: Builtin[] = [
     pairwise(context, "min", { ...x, value: pairwise(context, "max", x, low) }, high),
   ),
   builtin("hash(seed, counters...)", (_, given) =>
-    scalar(build.hashOf(given.map((each) => pureScalar(each, "a seed")))),
+    scalar(hashOfSeeds(given.map((each) => pureScalar(each, "a seed")))),
   ),
   builtin("random(seed, counters...)", (context, given, span) => {
     const cell = axesOf(context.dimension(span)).map((axis) => node({ op: "identity", axis }));
-    return scalar(build.hashOf([...given.map((each) => pureScalar(each, "a seed")), ...cell]));
+    return scalar(hashOfSeeds([...given.map((each) => pureScalar(each, "a seed")), ...cell]));
   }),
 ];

@@ -1,5 +1,5 @@
 // The language's functions on vectors, and the helpers that end a kernel. They follow runtime/math.ts.
-import { HASH } from "../../../runtime/math.js";
+import { ENDLESS, HASH } from "../../../runtime/math.js";
 import { findAll } from "../../ir/expr.js";
 import type { FunctionName } from "../../ir/functions.js";
 import { expressionsOfKernel, type Kernel } from "../../ir/kernel.js";
@@ -12,7 +12,11 @@ export function printFunctions(kernels: Kernel[]): string {
     const called = new Set(findAll(roots, "call").map((call) => call.name));
     return [
       exact(bits),
-      ...[...called].filter((name) => !EXACT.has(name)).map((name) => fromLibrary(name, bits)),
+      ...[...called]
+        .filter((name) => !EXACT.has(name))
+        .map((name) =>
+          name === "logb" || name === "scalbn" ? ON_EXPONENTS[name](bits) : fromLibrary(name, bits),
+        ),
       ...(findAll(roots, "hash").length > 0 ? [hash(bits)] : []),
       endings(bits),
     ];
@@ -47,6 +51,33 @@ HELPER ${vec} round${bits}(${vec} x) {
 HELPER ${vec} min${bits}(${vec} a, ${vec} b) { return (${vec})((${mask})at_most${bits}(a, b) | (${mask})at_most${bits}(b, a)); }
 HELPER ${vec} max${bits}(${vec} a, ${vec} b) { return -min${bits}(-a, -b); }`;
 }
+
+const layoutOf = (bits: Bits): { fraction: number; full: number } =>
+  bits === 32 ? { fraction: 23, full: 0xff } : { fraction: 52, full: 0x7ff };
+
+const ON_EXPONENTS = {
+  logb(bits: Bits): string {
+    const [vec, mask, all, select] = ["vec", "mask", "ALL", "SELECT"].map((name) => name + bits);
+    const { fraction, full } = layoutOf(bits);
+    return `HELPER ${vec} logb${bits}(${vec} x) {
+  const ${mask} stored = (${mask})x >> ${fraction} & ${full};
+  const ${vec} finite = ${select}((${mask})(stored == 0), ${all}(${-ENDLESS}), CONVERT(stored - ${full >> 1}, ${vec}));
+  return ${select}((${mask})(stored == ${full}), ${all}(${ENDLESS}), finite);
+}`;
+  },
+  // In three steps, since no one factor spans the range twice.
+  scalbn(bits: Bits): string {
+    const [vec, mask, all] = ["vec", "mask", "ALL"].map((name) => name + bits);
+    const { fraction, full } = layoutOf(bits);
+    const [bias, most] = [full >> 1, (2.5 * (full - 1)) / 2];
+    return `HELPER ${vec} scalbn${bits}(${vec} x, ${vec} power) {
+  const ${mask} whole = CONVERT(at_most${bits}(at_least${bits}(power, ${all}(${-most})), ${all}(${most})), ${mask});
+  const ${mask} part = whole / 4 + whole / 16;
+  const ${vec} step = (${vec})((part + ${bias}) << ${fraction});
+  return x * step * step * (${vec})((whole - 2 * part + ${bias}) << ${fraction});
+}`;
+  },
+};
 
 /** Those that every glibc with a vector library has. */
 const IN_LIBMVEC = new Set<FunctionName>(["exp", "log", "pow", "sin", "cos"]);

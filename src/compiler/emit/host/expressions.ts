@@ -8,7 +8,7 @@ const INFIX: Record<string, [symbol: string, precedence: number]> = {
   ...{ add: ["+", 5], sub: ["-", 5], mul: ["*", 6], div: ["/", 6] },
 };
 const [CONDITIONAL, PRODUCT, PREFIX, ATOM] = [0, 6, 7, 8];
-const NOT_IN_JAVASCRIPT = ["erf", "erfc", "finite", "round", "mod"];
+const NOT_IN_JAVASCRIPT = ["erf", "erfc", "finite", "round", "mod", "logb", "scalbn"];
 /** Deeper expressions are cut into named parts. */
 const DEEPEST = 12;
 

@@ -1,4 +1,7 @@
 // WGSL lets a driver assume that every value is finite, so infinities and NaN are made and tested as integers.
+import { ENDLESS } from "../../../runtime/math.js";
+import { real } from "./constants.js";
+
 export const FLOAT_BITS = /* wgsl */ `
 const real_infinity_bits = 0x7f800000u;
 
@@ -57,6 +60,25 @@ fn real_scale(x: f32, power: i32) -> f32 {
   let after = select(before + power, 0, before == 0);
   let size = select(real_magnitude_bits(x) + (u32(power) << 23u), real_infinity_bits, after > 254);
   return bitcast<f32>(select(size, 0u, after < 1) | (bitcast<u32>(x) & 0x80000000u));
+}
+
+fn real_logb(x: f32) -> f32 {
+  let stored = real_magnitude_bits(x) >> 23u;
+  return select(select(f32(stored) - 127.0, ${real(ENDLESS)}, stored == 255u), ${real(-ENDLESS)}, stored == 0u);
+}
+
+fn real_scalbn(x: f32, power: f32) -> f32 {
+  let scaled = real_scale(x, i32(clamp(power, -300.0, 300.0)));
+  return real_replace(scaled, bitcast<u32>(x), !real_is_finite(x));
+}
+
+fn wide_logb(a: vec2f) -> vec2f {
+  return vec2f(real_logb(a.x), 0.0);
+}
+
+fn wide_scalbn(a: vec2f, power: vec2f) -> vec2f {
+  let hi = real_scalbn(a.x, power.x);
+  return vec2f(hi, select(0.0, real_scalbn(a.y, power.x), real_is_finite(hi)));
 }
 
 fn wide_nan_if(a: vec2f, condition: bool) -> vec2f {
