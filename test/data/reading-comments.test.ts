@@ -19,6 +19,9 @@ describe("the columns that are read, with no warning", () => {
     ["COLUMNS radius rho vpv", "radius -> vpv", "1 2 3", [1, 3]],
     ["depth vs T", "depth -> T, k", "1 2 3", [1, 2, 3]],
     ["# A cold geotherm", "depth -> T, rho", "1 2 3", [1, 2, 3]],
+    ["# Mantle density estimates", "depth -> T, rho", "1 2 3", [1, 2, 3]],
+    ["# Columns: depth (m), S speed (km/s)\nid depth v", "depth [m] -> v [m/s]", "1 2 3", [2, 3]],
+    ["# z in km\nz depth", "depth [m] -> ", "1 2", [2]],
     ["# made by hand", "depth -> T, rho", "1 2 3", [1, 2, 3]],
     ["# Simple depth profile", "depth -> T, rho", "1 2 3", [1, 2, 3]],
     ["# Simple depth profile", "depth -> T = 2, rho = 3", "1 2 3", [1, 2, 3]],
@@ -27,6 +30,7 @@ describe("the columns that are read, with no warning", () => {
     ["# Columns: x y LAB depth (m)", 'y -> h [m] = "LAB depth"', "1 2 3", [2, 3]],
     ["# Heat flow (W/m2) Moho depth (m)", "moho_depth [m] -> heat_flow [W/m^2]", "1 2", [2, 1]],
     ["# Column 1: T (K)\n# Column 2: depth (m)", "depth [m] -> T [K]", "1 2", [2, 1]],
+    ["# Column 1: temperature\n# Column 2: z", "depth -> T", "1 2", [2, 1]],
     ["# 1: step\n# 2: Time (s)\n# 3: speed", "t [s] -> speed", "1 2 3", [2, 3]],
     ["# (1) rho, (2) k, (3) z", "z -> rho", "1 2 3", [3, 1]],
     ["# m K", "depth [m] -> T [K]", "1 2", [1, 2]],
@@ -85,6 +89,7 @@ describe("a comment that contradicts the model gets a warning, and changes no nu
   });
 
   test.each([
+    ["# All values are in m.", "x [km] -> T [K]", "1 2", /column 1 is in `m`/],
     ["# temperature in Celsius", "z -> T [K]", "1 2", /is in `Celsius`/],
     ["# Column 1: rock temperature\n# Column 2: true depth", "depth -> T", "1 2", /column 2 `true depth`/],
     ["# porosity depth", "depth -> phi", "1 2", /column 2 `depth`, but `depth` is read from column 1/],

@@ -12,6 +12,7 @@ describe("TauP", () => {
   test.each([
     ["model.nd", ND],
     ["model.txt", ND],
+    ["model.nd", ND.replace("mantle", "upper mantle")],
     ["model.nd", ND.replace(/^[a-z].*\n/gm, "")],
     ["model.tvel", TVEL],
   ])("%s has its columns by name, in any order", async (name, text) => {

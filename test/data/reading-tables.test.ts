@@ -19,6 +19,8 @@ describe("one table, however it is saved", () => {
     ["spaces", "  depth     T\n   0   273.5\n  10 -1500\n"],
     ["spaces and decimal commas", "depth T\n0,0 273,5\n10,0 -1500,0\n"],
     ["tabs that line columns up", "depth\tT\n0\t\t273.5\n10\t-1500\n"],
+    ["tabs that line labels up", "depth\tT\tnote\n0\t\t273.5\tunit 1 a\n10\t-1500\tb\n"],
+    ["dashes for units", "depth,T\n-,-\n0,273.5\n10,-1500\n"],
     ["tabs and spaces", "depth T\n0\t273.5\n10 -1500\n"],
     ["Markdown", "| depth | T |\n|---|---|\n| 0 | 273.5 |\n| 10 | -1500 |\n"],
     ["quotes", '"depth", "T"\n"0", "273,5"\n"10", "-1500"\n'],

@@ -90,12 +90,13 @@ const ALIASES = [
 
 /** `t` is no `T`. */
 const keyOf = (name: string): string => (/^[Tt]$/.test(name) ? name : folded(name));
-const meaningsOf = (name: string): string[][] => ALIASES.filter((names) => names.includes(keyOf(name)));
+const meaningsOf = (key: string): string[][] => ALIASES.filter((names) => names.includes(key));
 
-export const isQuantity = (name: string): boolean => meaningsOf(name).length > 0;
+export const isQuantity = (name: string): boolean => meaningsOf(keyOf(name)).length > 0;
 
 export function isAlias(name: string, other: string): boolean {
-  return keyOf(name) === keyOf(other) || meaningsOf(name).some((names) => names.includes(keyOf(other)));
+  const [key, otherKey] = [name, other].map(keyOf);
+  return key === otherKey || meaningsOf(key).some((names) => names.includes(otherKey));
 }
 
 const DIRECTIONS = {

@@ -84,13 +84,24 @@ function namedColumns(file: DataFile, wanted: ColumnRequest[], layout: Layout): 
       const cells = entries.map(({ text }) => text);
       return wanted.map((column) => matchesAmong(cells, column, wanted));
     }),
-    ...(fixed ? [wanted.map((column) => matchesInFormat(fixed, column))] : []),
+    ...legends
+      .filter(({ isLabelled, entries }) => isLabelled && entries.length === wanted.length)
+      .map(({ entries }) =>
+        wanted.map((column) =>
+          aliasesAmong(
+            entries.map(({ text }) => [text]),
+            column,
+          ),
+        ),
+      )
+      .filter((found) => new Set(found.map((each, position) => each?.[0] ?? position)).size === width),
+    ...(fixed ? [wanted.map((column) => aliasesAmong(fixed, column))] : []),
   ];
   const complete = lookups.find((found) => found.every((each) => !each || each.length === 1));
   if (complete) return complete.map((each, position) => each?.[0] ?? position);
 
   if (fixed && wanted.length !== width) {
-    const lost = wanted.find((column) => matchesInFormat(fixed, column)?.length === 0)!;
+    const lost = wanted.find((column) => aliasesAmong(fixed, column)?.length === 0)!;
     throw file.error(
       `there is no column ${quoted(wantedName(lost)!)}`,
       `this is ${dialect!.name}, whose columns are ${listed(fixed.map(([heading]) => heading))}`,
@@ -102,7 +113,8 @@ function namedColumns(file: DataFile, wanted: ColumnRequest[], layout: Layout): 
   return inOrder;
 }
 
-function matchesInFormat(columns: string[][], column: ColumnRequest): number[] | undefined {
+/** Each column may have several headings. */
+function aliasesAmong(columns: string[][], column: ColumnRequest): number[] | undefined {
   const name = wantedName(column);
   if (name === undefined) return undefined;
   return [...columns.keys()].filter((index) =>

@@ -19,7 +19,7 @@ export interface Dialect {
 }
 
 const TAUP_COLUMNS = [["depth (km)"], ["vp (km/s)"], ["vs (km/s)"], ["rho (g/cm^3)"], ["Qp"], ["Qs"]];
-const TAUP_LABEL = /^\s*(mantle|moho|outer-core|cmb|inner-core|ic?ocb)\s*(#.*)?$/i;
+const TAUP_LABEL = /^\s*(mantle|moho|outer[- ]core|cmb|inner[- ]core|ic?ocb)\s*(#.*)?$/i;
 /** No top of a format is longer than this. */
 const TOP_CHARACTERS = 1e4;
 
@@ -114,14 +114,15 @@ function mineos(file: DataFile, top: string[]): Dialect | undefined {
 function taup(file: DataFile, top: string[], sample: Line[]): Dialect | undefined {
   const ending = /\.(nd|tvel)(\.gz)?$/i.exec(file.path)?.[1].toLowerCase();
   const name = "a TauP model";
-  if (ending === "tvel") {
-    const skipped = top.slice(0, 2).some((line) => numbersIn(line).length > 2) ? 0 : 2;
-    return { name, skipped, columns: TAUP_COLUMNS.slice(0, 4) };
-  }
   if (!ending && !sample.some(({ text }) => TAUP_LABEL.test(text))) return undefined;
   const rows = sample.map(({ text }) => numbersIn(text)).filter(({ length }) => length > 1);
-  const isSeismic = rows.every(
-    (row) => row.length >= 4 && row.length <= 6 && row[2] <= row[1] && row[1] < 100,
-  );
-  return { name, skipped: 0, columns: ending || isSeismic ? TAUP_COLUMNS : undefined, hasLabels: true };
+  const width = rows.at(-1)?.length ?? 0;
+  if (ending === "tvel") {
+    const skipped = top.slice(0, 2).some((line) => numbersIn(line).length === width) ? 0 : 2;
+    return width < 3 ? undefined : { name, skipped, columns: TAUP_COLUMNS.slice(0, 4) };
+  }
+  const isSeismic = ending
+    ? width >= 3
+    : width >= 4 && width <= 6 && rows.every(([, vp, vs]) => vs <= vp && vp < 100);
+  return { name, skipped: 0, columns: isSeismic ? TAUP_COLUMNS : undefined, hasLabels: true };
 }

@@ -53,6 +53,8 @@ export function layoutOf(file: DataFile, whole: Line[], separator: Separator, di
   // A row with a mistake in it must not pass for a title.
   const isFlawedRow = ({ line, cells, numbers }: Row): boolean => {
     if (line === units?.line || !between.includes(line)) return false;
+    // As a row of units, dashes stand for pure numbers.
+    if (header && cells.every((cell) => /^[[(]?-?[\])]?$/.test(cell))) return false;
     if (header && (numbers > 0 || !/\p{L}/u.test(line.text))) return true;
     const isAligned = cells.length === shape.cells && cells.some((cell, i) => isNumeric[i] && isNumber(cell));
     return isAligned || 2 * numbers + Number(isNumber(cells[0])) > filledWidth(cells);

@@ -12,7 +12,7 @@ import {
   type RowShape,
 } from "./cuttings.js";
 import type { Line } from "./lines.js";
-import { isLink, isProse, isTitle } from "./prose.js";
+import { isInSentenceCase, isLink, isProse, isTitle } from "./prose.js";
 
 export interface Legend {
   /** For each column. One of a list of units has no name, and stands in brackets. */
@@ -71,6 +71,7 @@ function cellsIn(line: Line, shape: RowShape): string[] | undefined {
     each.fits &&
     !isProse(each, []) &&
     !isTitle(each) &&
+    !isInSentenceCase(each) &&
     !each.cells.some((cell) => cell !== "1" && isNumber(cell));
   const cuttings = cuttingsOf({ ...line, isComment: true }, shape);
   return cuttings.find(isSound)?.cells ?? phrasesIn(line, shape.filled);

@@ -29,6 +29,12 @@ export function isTitle({ cells, isSpaced, line }: Headings): boolean {
   return Boolean(isSpaced) && !partsOf(line).label && cells.some((cell) => TITLE_WORD.test(cell));
 }
 
+/** As `Mantle density estimates` is. Headings are rarely capitalised so. */
+export function isInSentenceCase({ cells: [first, ...rest], isSpaced, line }: Headings): boolean {
+  if (!isSpaced || partsOf(line).label || !/^\p{Lu}\p{Ll}+$/u.test(first)) return false;
+  return rest.some((word) => /^\p{Ll}{4,}$/u.test(word) && !isQuantity(word));
+}
+
 /** As `# Temperature depth profile` does, which might yet be a header. */
 export function endsLikeTitle(headings: Headings): boolean {
   return (

@@ -1,11 +1,11 @@
 // Warns where the comments above a table contradict the model. They are often stale, so they never stop it.
 import { quoted, type DataFile } from "../../reading/data-file.js";
-import { isAlias, matchesOf, splitHeading, stemOf, wantedName } from "../../reading/names.js";
+import { folded, isAlias, splitHeading, stemOf, wantedName } from "../../reading/names.js";
 import { disagrees, doubtUnit, isLike, isUnit } from "../../reading/units.js";
 import type { ColumnRequest } from "../../request.js";
 import { MOST_LINES, withoutBrackets } from "./cuttings.js";
 import type { Layout } from "./layout.js";
-import { LONGEST_LINE } from "./legends.js";
+import { LONGEST_LINE, type Legend } from "./legends.js";
 
 interface Statement {
   unit: string;
@@ -20,7 +20,7 @@ export function checkRemarkedUnit(
   layout: Layout,
 ): boolean {
   const listed = listedUnits(column, index, layout);
-  const statements = listed.length ? listed : mentionedUnits(column, index, layout);
+  const statements = listed.length ? listed : mentionedUnits(file, column, index, layout);
   if (statements.length && statements.every(({ unit }) => disagrees(unit, column.unit)))
     doubtUnit(file, column, statements[0].unit, "this line", statements[0].line, `column ${index + 1}`);
   return statements.length > 0;
@@ -31,34 +31,65 @@ function listedUnits(
   index: number,
   { legends, header }: Layout,
 ): Statement[] {
+  const headings = header?.cells.map(stemOf) ?? [];
   return legends.flatMap(({ entries, isLabelled }) => {
     if (!entries[index]) return [];
     const { text, line } = entries[index];
     const { stem, unit } = /^\(.*\)$/.test(text)
       ? { stem: "", unit: withoutBrackets(text) }
       : splitHeading(text, declared);
-    // A list may be in another order than the header.
-    const headed = stem && header ? matchesOf(stem, header.cells, declared) : [];
-    if (!unit || (headed.length && !headed.includes(index))) return [];
-    return (isLabelled || headed.length ? isUnit : isLike)(unit, declared) ? [{ unit, line }] : [];
+    if (!unit || !isInStep(entries, headings)) return [];
+    const isSure = isLabelled || (stem !== "" && isAlias(stem, headings[index] ?? ""));
+    return (isSure ? isUnit : isLike)(unit, declared) ? [{ unit, line }] : [];
   });
 }
 
-/** As in `depths are in km`, `T (°C)` and `density: g/cm3`, anywhere in a line. */
-function mentionedUnits(column: ColumnRequest, index: number, { preamble, header }: Layout): Statement[] {
-  const heading = header?.cells[index];
-  const names = [wantedName(column) ?? column.name, ...(heading ? [stemOf(heading)] : [])];
+/** A list may have missed a column of the header, or be in another order. */
+function isInStep(entries: Legend["entries"], headings: string[]): boolean {
+  const names = new Set(headings.map(folded));
+  return entries.every(({ text }, index) => {
+    const name = folded(stemOf(text));
+    return !name || !names.has(name) || folded(headings[index] ?? "") === name;
+  });
+}
+
+/** As in `depths are in km`, `T (°C)` and `density: g/cm3` anywhere in a line, or else in `Units: km`. */
+function mentionedUnits(
+  { request }: DataFile,
+  column: ColumnRequest,
+  index: number,
+  { preamble, header }: Layout,
+): Statement[] {
+  const columns = [...request.coordinates, ...request.values];
+  const headings = header?.cells.map(stemOf) ?? [];
+  const names = [wantedName(column) ?? column.name, ...headings.slice(index, index + 1)];
+  const taken = new Set(
+    [...headings, ...columns.map(({ name }) => name)].filter((name) => !names.includes(name)),
+  );
   const isNamed = (word: string): boolean =>
+    !taken.has(word) &&
     names.some((name) => isAlias(name, word) || (word.length > 4 && isAlias(name, word.replace(/s$/, ""))));
-  return preamble.slice(-MOST_LINES).flatMap(({ text, number }) => {
-    if (text.length > LONGEST_LINE) return [];
-    return [...text.matchAll(/[\p{L}\d_]+/gu)].flatMap(({ 0: word, index: start }) => {
-      const unit = isNamed(word) && unitAtStart(text.slice(start + word.length), column);
-      return unit ? [{ unit, line: number }] : [];
-    });
+  const lines = preamble.slice(-MOST_LINES).filter(({ text }) => text.length <= LONGEST_LINE);
+
+  const own = lines.flatMap(({ text, number }) =>
+    [...text.matchAll(/[\p{L}\d_]+/gu)]
+      .filter(([word]) => isNamed(word))
+      .slice(0, MOST_MENTIONS)
+      .flatMap(({ 0: word, index: start }) => unitAtStart(text.slice(start + word.length), column) ?? [])
+      .map((unit) => ({ unit, line: number })),
+  );
+  if (own.length) return own;
+  return lines.flatMap(({ text, number }) => {
+    const unit = FOR_ALL.exec(text.trimEnd())?.[1];
+    const isMet = (other: ColumnRequest): boolean =>
+      isLike(unit!, other.unit) && !disagrees(unit!, other.unit);
+    return unit && isLike(unit, column.unit) && !columns.some(isMet) ? [{ unit, line: number }] : [];
   });
 }
 
+/** In one line. */
+const MOST_MENTIONS = 3;
+const FOR_ALL = /\b(?:units? ?[:=]|units are(?: in)?|(?:values|lengths|all)(?: are)? in) ?(\S+?)\.?$/i;
 const LEAD =
   /^(?:\s*[[(](?:in )?|(?:\s+(?:is|are|values|given|measured|expressed))*\s+in\s+(?:units of\s+)?|\s*(?:units?)?\s*[:=]\s*|\s+)/i;
 

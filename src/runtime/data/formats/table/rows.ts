@@ -18,8 +18,9 @@ export interface RawRows {
   segments?: number[];
 }
 
-/** A word on a line of its own, such as `outer-core`. */
-const LABEL = /^\s*\p{L}[\p{L}\d_-]+\s*(?:#.*)?$/u;
+/** A few words on a line of their own, such as `outer core`. */
+const LABEL = /^\s*\p{L}[\p{L}\d_-]+(?: [\p{L}\d_-]+){0,2}\s*(?:#.*)?$/u;
+const WORD = /^\s*[\p{L}\d_-]+\s*$/u;
 const IF_NO_ROW = "if the line is no row of the table, start it with `#`";
 
 export function readRows(
@@ -94,14 +95,14 @@ export function readRows(
     }
     const flaw = flawIn(line, cells);
     if (!flaw) {
-      if (interruption && !(isLabel && (dialect?.hasLabels || Number(cells[0]) === Number(lastStart))))
+      if (interruption && !(isLabel && (dialect?.hasLabels || isSameNumber(cells[0], lastStart))))
         throw interruption;
       interruption = undefined;
       lastStart = cells[0];
       lines[count++] = line.number;
     } else if (line.text === header?.line.text || line.text === units?.line.text) return;
     else if (count > 0 && isNote(cells, layout)) {
-      isLabel = !interruption && LABEL.test(line.text);
+      isLabel = (!interruption || isLabel) && (dialect?.hasLabels ? LABEL : WORD).test(line.text);
       interruption ??= flaw;
     } else throw flaw;
   });
@@ -128,6 +129,9 @@ function axesOf(dialect: Dialect | undefined): ((row: number) => number)[] {
         first + step * (Math.floor(row / strides[i]) % count),
   );
 }
+
+const isSameNumber = (cell: string, other: string): boolean =>
+  cell === other || Number(cell) === Number(other);
 
 function isReordering(text: string, header: string): boolean {
   const [words, headings] = [text, header].map((each) => each.match(/[\p{L}\d]+/gu) ?? []);

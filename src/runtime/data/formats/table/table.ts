@@ -18,27 +18,45 @@ import { SEPARATOR_LINE, separatorsOf } from "./separator.js";
 const SAMPLE = { lines: 1000, characters: 2e6 };
 
 export function readTable(file: DataFile, text: string): Points {
-  const top = sampleOf(file, text);
-  const dialect = dialectOf(file, text, top);
-  const first = top.map((line) =>
-    line.number <= (dialect?.skipped ?? 0) ? { ...line, isComment: true } : line,
-  );
-  const [likeliest, second] = separatorsOf(
-    first.filter((line) => !mayStartSegment(line)),
-    file.request,
-  );
-  const sample = first.filter((line) => !SEPARATOR_LINE.test(line.text));
-  try {
-    return readWith(file, text, sample, likeliest, dialect);
-  } catch (error) {
-    if (!second || !(error instanceof GeocError)) throw error;
-    file.warnings.clear();
+  const { sample, separators, dialect } = surveyOf(file, text);
+  const attempts = separators.map((separator) => () => readWith(file, text, sample, separator, dialect));
+  // Tabs may line up columns whose text has spaces in it.
+  if (separators.length > 1 && sample.some((line) => line.text.includes("\t\t")))
+    attempts.push(() => {
+      const single = text.replace(/\t{2,}/g, "\t");
+      return readWith(file, single, surveyOf(file, single).sample, "\t", dialect);
+    });
+
+  let first: GeocError | undefined;
+  for (const attempt of attempts) {
     try {
-      return readWith(file, text, sample, second, dialect);
-    } catch {
-      throw error;
+      return attempt();
+    } catch (error) {
+      if (!(error instanceof GeocError)) throw error;
+      first ??= error;
+      file.warnings.clear();
     }
   }
+  throw first;
+}
+
+function surveyOf(
+  file: DataFile,
+  text: string,
+): { sample: Line[]; separators: Separator[]; dialect?: Dialect } {
+  const top = sampleOf(file, text);
+  const dialect = dialectOf(file, text, top);
+  const lines = top.map((line) =>
+    line.number <= (dialect?.skipped ?? 0) ? { ...line, isComment: true } : line,
+  );
+  return {
+    sample: lines.filter((line) => !SEPARATOR_LINE.test(line.text)),
+    separators: separatorsOf(
+      lines.filter((line) => !mayStartSegment(line)),
+      file.request,
+    ),
+    dialect,
+  };
 }
 
 function sampleOf(file: DataFile, text: string): Line[] {
@@ -79,7 +97,8 @@ function readWith(
 
 /** Semicolons come from lands where `2.700` is a whole number, and commas from the others. */
 function lonePointIn({ separator, dialect }: Layout): LonePoint {
-  return separator === ";" ? "refused" : separator === "," || dialect ? "trusted" : "doubted";
+  const isFormal = dialect?.columns || dialect?.skipped;
+  return separator === ";" ? "refused" : separator === "," || isFormal ? "trusted" : "doubted";
 }
 
 function requirePromisedRows(file: DataFile, lines: Uint32Array, dialect?: Dialect): void {
