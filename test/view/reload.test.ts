@@ -77,8 +77,9 @@ report area = integral(1) + pond(0).h`,
   await viewer.pictures("height from 0 to 3");
   expect(await server.save("x,h\n0,1\n2,deep\n", "deep/land.csv")).toMatch(/^error: deep\/land\.csv:3/);
   await viewer.shows("errors", /land\.csv:3/);
-  await server.save("x,h\n0,2\n2,5\n", "deep/land.csv");
+  await server.save("x,h (%)\n0,2\n2,5\n", "deep/land.csv");
   await eventually(() => viewer.report("area")).toBe("7");
+  await viewer.shows("warnings", /land\.csv:1: .* is in `%`/);
 
   // A typed path starts from the model's folder, unless --set gave its param.
   await viewer.set("survey", "plain.csv");
