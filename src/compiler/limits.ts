@@ -15,5 +15,9 @@ export const LIMITS = {
   rulePoints: 12,
   /** Cells between a point and the farthest that `shift` reads. */
   shift: 16,
+  /** Of a counted loop with no `break`. A counter stands still at 2^53. */
+  turns: 1e15,
+  /** The same in the standard library, where an option such as `sweeps` sets them for every call. */
+  libraryTurns: 1e6,
   diagnostics: 25,
 } as const;

@@ -5,6 +5,10 @@ import { GeocError } from "./error.js";
 /** A step that would leave less than this part of itself to do goes all the way. */
 export const LANDING_SLACK = 1e-6;
 const CROSSING_SLACK = 1e-9;
+/** A step that starts tiny has this many steps to grow, before the way to the end is judged. */
+const FIRST_LOOK = 1000;
+/** Months of work, even at a million steps a second. */
+const HOPELESS_STEPS = 1e13;
 
 export type ClockState = Record<
   "t" | "dt" | "step" | "stepInHand" | "wanted" | "start" | "previous" | "lost",
@@ -23,9 +27,11 @@ export class Clock {
   wanted = 0;
   /** The step at which a program has asked to get control back. */
   stepLimit = Infinity;
+  /** The time before the last step. */
+  previous = -Infinity;
+  private nextLook = FIRST_LOOK;
   private end: number | undefined;
   private start = 0;
-  private previous = -Infinity;
   /** What rounding has dropped from the sum of steps. */
   private lost = 0;
 
@@ -71,6 +77,18 @@ export class Clock {
     this.end = end;
     if (this.t < end) this.fitStep();
     return this.t < end;
+  }
+
+  /** By more than rounding. */
+  isBeyond(end: number): boolean {
+    return this.t * (1 - CROSSING_SLACK) > end;
+  }
+
+  /** Whether the end is out of reach at this pace. It looks ever more rarely. */
+  isCrawling(): boolean {
+    if (this.step < this.nextLook) return false;
+    this.nextLook = 2 * this.step;
+    return this.timeLeft > HOPELESS_STEPS * this.wanted;
   }
 
   setStep(dt: number, site: Site): void {

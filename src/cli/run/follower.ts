@@ -15,7 +15,7 @@ export async function follow(
   folder: OutputFolder,
 ): Promise<void> {
   const { team } = flags;
-  const start = await findStart(path, flags, folder, new Checkpoints(folder, team));
+  const start = await findStart(path, flags, folder, new Checkpoints(folder, team), () => {});
   const { checkpoint, saved } = start.earlier ?? {};
   if (hasFinished(start, flags)) return checkpoint?.close();
 

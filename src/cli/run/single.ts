@@ -57,13 +57,14 @@ export class SingleRun {
       await this.runLocked();
     } finally {
       journal.locks.release();
+      if (this.watcher.warnings.length) this.summary.warnings = this.watcher.warnings;
     }
   }
 
   private async runLocked(): Promise<void> {
     const { flags, summary, watcher } = this;
     const started = performance.now();
-    const start = await findStart(this.path, flags, this.folder, this.checkpoints);
+    const start = await findStart(this.path, flags, this.folder, this.checkpoints, watcher.warn);
     if (hasFinished(start, flags)) {
       start.earlier!.checkpoint?.close();
       return this.recall(start.earlier!.record!);
@@ -139,7 +140,7 @@ export class SingleRun {
       const former = earlier.record?.backend ?? model.backend;
       if (former !== model.backend) console.error(`the run was on ${former}, so its rounding now differs`);
       if (!isWhole)
-        console.error(`warning: some of the output up to that step is no longer in ${folder.directory}`);
+        watcher.warn(`warning: some of the output up to that step is no longer in ${folder.directory}`);
       for (const change of earlier.changes) console.error(change);
       for (const report of folder.reports) watcher.lines.recall(report);
     } else {

@@ -35,11 +35,12 @@ export async function findStart(
   flags: RunFlags,
   folder: OutputFolder,
   checkpoints: Checkpoints,
+  warn: (text: string) => void,
 ): Promise<Start> {
   const { team } = flags;
   const own = team?.rank ? undefined : readRecord(folder);
   const record = team ? (broadcast(team, own) ?? undefined) : own;
-  const checkpoint = flags.resume ? checkpoints.open(console.error) : undefined;
+  const checkpoint = flags.resume ? checkpoints.open(warn) : undefined;
   const before = flags.resume ? (checkpoint?.head.identity ?? record) : undefined;
   if (!before && flags.resume && !flags.sweep.size) {
     const title = `cannot resume: ${folder.directory} holds no checkpoint of ${path}`;
@@ -50,14 +51,14 @@ export async function findStart(
       `give the run's folder with \`--out\`, or ${START_AFRESH}`,
     );
   }
-  if (!before) return identifyingData(await prepare(path, flags));
+  if (!before) return identifyingData(await prepare(path, flags, warn));
 
   if (flags.hasPrecision && flags.precision !== before.precision) {
     const title = `cannot resume in ${flags.precision}: the run began in ${before.precision}`;
     throw new GeocError("usage", title, undefined, `leave out \`--precision\`, or ${START_AFRESH}`);
   }
   const set = new Map([...Object.entries({ ...before.settings, ...record?.settings }), ...flags.set]);
-  const start = await prepare(path, { ...flags, set, precision: before.precision });
+  const start = await prepare(path, { ...flags, set, precision: before.precision }, warn);
   const { isSameBuild, params } = compare(before, start.identity, start.definition, {
     model: path,
     copy: copyPath(folder),
@@ -141,10 +142,10 @@ async function identifyingData(start: Start): Promise<Start> {
   };
 }
 
-async function prepare(path: string, flags: RunFlags): Promise<Start> {
+async function prepare(path: string, flags: RunFlags, warn: (text: string) => void): Promise<Start> {
   const compile = (): Promise<Runnable> => prepareModel(path, flags, flags.backend);
   const runnable = await (flags.team ? inTurn(flags.team, compile) : compile());
-  for (const warning of runnable.warnings) console.error(`${warning}\n`);
+  for (const warning of runnable.warnings) warn(warning);
   const [definition, given] = [definitionOf(runnable), resolveSettings(runnable.params, flags.set)];
   const { sources, build } = runnable;
   const [settings, params] = [

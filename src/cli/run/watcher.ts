@@ -18,6 +18,8 @@ export class Watcher {
   readonly signals: StopSignals;
   readonly lines: ReportLines;
   readonly observer: Observer & FrameSink;
+  /** As they were printed. */
+  readonly warnings: string[] = [];
   private readonly timer: CheckpointTimer;
   private hasExplainedWait = false;
 
@@ -42,10 +44,15 @@ export class Watcher {
         folder.report(report);
         this.lines.add(report);
       },
-      warning: (message) => this.bar.print(`warning: ${message}\n`),
+      warning: (message) => this.warn(`warning: ${message}`),
       progress: (progress) => this.progress(progress),
     };
   }
+
+  readonly warn = (text: string): void => {
+    this.warnings.push(text);
+    this.bar.print(text.includes("\n") ? `${text}\n` : text);
+  };
 
   keepCheckpoints(model: Checkpointing, write: (snapshot: Snapshot) => Promise<void>): void {
     this.timer.start(model, async (snapshot, isLast) => {
@@ -54,7 +61,7 @@ export class Watcher {
       await write(snapshot).catch((error) => {
         // The results are worth more than the chance to take them further.
         if (!(isLast && error instanceof OutputError)) throw error;
-        this.bar.print(`warning: ${error.message}`);
+        this.warn(`warning: ${error.message}`);
       });
     });
   }

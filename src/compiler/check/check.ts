@@ -55,6 +55,7 @@ export function check(
   const evolve = allStatements(context.body).find((each) => each.kind === "evolve");
   const time = evolve?.time ?? context.measure(context.timeUnit);
   context.settleMeasures();
+  for (const warning of context.startingValues.warnings()) context.report(warning);
   const { params, pointSets, buffers, variables, snapshots, body, diagnostics } = context;
   const grid = context.grid === "broken" ? undefined : context.grid;
   const leastCells = grid?.axes.map(() => 1) ?? [];

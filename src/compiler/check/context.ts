@@ -22,7 +22,9 @@ import type { Space } from "../ir/spaces.js";
 import { LIMITS } from "../limits.js";
 import type { Settings } from "../settings.js";
 import type { Module, ModuleLoader } from "../syntax/modules.js";
+import { History } from "./history.js";
 import { Scope, type OnDeclare } from "./scope.js";
+import { StartingValues } from "./starting-values.js";
 import { describeDimensions, dimensionsOf, unknownUnit, type Unit } from "./units.js";
 import type { Value, ValueOf } from "./values.js";
 
@@ -78,6 +80,8 @@ export class Context {
     dt: variableOf(addVariable(this.variables, "dt", "timeStep")),
     step: variableOf(addVariable(this.variables, "step", "stepCount")),
   };
+  readonly history = new History([this.clock.t, this.clock.step]);
+  readonly startingValues = new StartingValues(this.history, () => this.here);
   readonly timeUnit = unknownUnit();
   lengthUnit = unknownUnit();
   /** On a curved grid, that of each coordinate. */
@@ -113,6 +117,7 @@ export class Context {
   emit(action: Action, span: Span, values: Expr[] = [], blocks: Statement[][] = []): void {
     const site = span.file.library ? { ...this.site(span), isOfLibrary: true } : span;
     this.here.block.push(statement(action, site, values, blocks));
+    this.history.note(action, values, this.here.step);
   }
 
   /** The statements that `run` emits, kept out of the current block. */
@@ -166,7 +171,7 @@ export class Context {
     return measure;
   }
 
-  /** Puts `action` off until the measures made so far are filled in. */
+  /** Puts `action` off until the whole model is expanded, and the measures made so far are filled in. */
   onceMeasured(action: () => void): void {
     this.pendingMeasures.push(action);
   }
@@ -198,6 +203,10 @@ export class Context {
     const identity = (each: Diagnostic): string => each.title + each.labels.slice(0, 1).map(place).join();
     if (!this.diagnostics.some((each) => identity(each) === identity(diagnostic)))
       this.diagnostics.push(diagnostic);
+  }
+
+  warn(title: string, where: Span | Label[], hint: string): void {
+    this.report({ ...errorAt(title, where, hint), severity: "warning" });
   }
 
   get failed(): boolean {

@@ -5,7 +5,7 @@ import { node, ONE, type Expr } from "../ir/expr.js";
 import { addVariable, type Param } from "../ir/program.js";
 import { readSetting } from "../settings.js";
 import type { Module } from "../syntax/modules.js";
-import type { Statement, StatementOf } from "../syntax/tree.js";
+import type { Name, Statement, StatementOf } from "../syntax/tree.js";
 import { assign } from "./assignment.js";
 import type { Context } from "./context.js";
 import { displayUnitOf, noteWritten } from "./display-unit.js";
@@ -136,13 +136,17 @@ export function valueAtStart(context: Context, expr: Expr, span: Span): number |
 }
 
 export function declareLet(context: Context, { names, value: syntax }: StatementOf<"let">): void {
+  const { mark } = context.startingValues;
+  const aliasOf = syntax.kind === "name" && names.length === 1 ? syntax.name : undefined;
+  const declare = (name: Name, value: Value): void =>
+    context.here.scope.declare(name, context.startingValues.declare(name, value, mark, aliasOf));
   const given = operand(context, syntax);
   const { value } = given;
   if (value.kind === "nothing") mismatch(given, "a value");
-  if (names.length === 1) return context.here.scope.declare(names[0], value);
+  if (names.length === 1) return declare(names[0], value);
   if (value.kind !== "list" || value.items.length !== names.length)
     mismatch(given, `a list of ${names.length}`);
-  for (const [index, name] of names.entries()) context.here.scope.declare(name, value.items[index]);
+  for (const [index, name] of names.entries()) declare(name, value.items[index]);
 }
 
 export function declareFunction(

@@ -45,7 +45,9 @@ export function operand(context: Context, syntax: Expression): Operand {
     );
     const value = evaluate(context, syntax);
     refuseLong(itemCount(value), syntax.span);
-    return { value, span: syntax.span };
+    const result = { value, span: syntax.span };
+    context.startingValues.notice(result);
+    return result;
   } finally {
     depth--;
   }
@@ -108,10 +110,13 @@ function evaluate(context: Context, syntax: Expression): Value {
       });
     }
     case "binary": {
-      const left = inner(syntax.left);
+      const { startingValues } = context;
+      const [first, left, second] = [startingValues.mark, inner(syntax.left), startingValues.mark];
       const decided = { and: build.truth(false), or: TRUE }[syntax.operator as string];
       if (decided && conditionOf(left) === decided) return left.value;
-      return applyOperator(context, syntax.operator, left, inner(syntax.right));
+      const right = inner(syntax.right);
+      startingValues.compare(syntax.operator, [left, right], [first, second], syntax.span);
+      return applyOperator(context, syntax.operator, left, right);
     }
     case "range": {
       const [from, to] = [inner(syntax.from), inner(syntax.to)];

@@ -1,6 +1,8 @@
 // Expands statements into the program, and goes on after an error so that one run finds several.
+import { formatNumber } from "../../runtime/output/format.js";
 import { CompileError, fail, type Span } from "../diagnostic.js";
 import * as build from "../ir/build.js";
+import { evaluate } from "../ir/evaluate.js";
 import type { Expr } from "../ir/expr.js";
 import { addVariable } from "../ir/program.js";
 import { LIMITS } from "../limits.js";
@@ -11,6 +13,7 @@ import { declareBoundary } from "./boundary.js";
 import type { Context, Surroundings } from "./context.js";
 import { declareData } from "./data.js";
 import { declareFunction, declareLet, declareParam, declareUse, declareVar } from "./declarations.js";
+import { warnOfHighOrder } from "./derivative-orders.js";
 import { expandEvery, expandEvolve } from "./evolve.js";
 import { itemsOf, operand } from "./expressions.js";
 import { declareField } from "./fields.js";
@@ -134,11 +137,20 @@ function expandStatement(context: Context, statement: Statement): void {
 }
 
 function expandAssignment(context: Context, statement: StatementOf<"assign">): void {
-  const [target, given] = [operand(context, statement.target), operand(context, statement.value)];
+  const { startingValues, history } = context;
+  const [first, target, second] = [
+    startingValues.mark,
+    operand(context, statement.target),
+    startingValues.mark,
+  ];
+  const given = operand(context, statement.value);
+  startingValues.compare(statement.operator, [target, given], [first, second], statement.span);
   const operator = statement.operator[0] as "=" | "+" | "-" | "*" | "/";
   const value = operator === "=" ? given.value : applyOperator(context, operator, target, given);
   const region = statement.region && conditionOf(operand(context, statement.region));
   assign(context, target, { ...given, value }, statement.span, region);
+  const { targets = [], values = [] } = history.writes.at(-1) ?? {};
+  warnOfHighOrder(context, values, targets, statement.span);
 }
 
 function expandCall(context: Context, call: Expression): void {
@@ -210,6 +222,7 @@ function expandFor(context: Context, { variable, source: syntax, body, span }: S
   );
   if (ends.some((end) => end.varying))
     fail("this range differs from point to point", source.span, "reduce it, as in `max(…)`");
+  refuseEndless(context, ends, body, source.span);
   const [counter, last] = [variable.text, `last_${variable.text}`].map((name) =>
     addVariable(context.variables, name, "counter"),
   );
@@ -223,6 +236,35 @@ function expandFor(context: Context, { variable, source: syntax, body, span }: S
       context.emit({ kind: "set", variables: [counter] }, span, [next]),
     ),
   );
+}
+
+/** A loop with a `break` may have any end, as a way to say that it has none. */
+function refuseEndless(context: Context, ends: Expr[], body: Statement[], span: Span): void {
+  const [from, to] = ends.map((end) =>
+    // A smoother's count may depend on its level, and any level will do.
+    Number(evaluate(end, (leaf) => (leaf.op === "levels" ? 1 : context.valueNow(leaf, true)))),
+  );
+  const breaks = (each: Statement): boolean =>
+    each.kind === "break" ||
+    (each.kind === "if"
+      ? [...each.whenTrue, ...each.whenFalse]
+      : each.kind === "level"
+        ? each.body
+        : []
+    ).some(breaks);
+  const most = span.file.library ? LIMITS.libraryTurns : LIMITS.turns;
+  if (from <= to && Math.abs(from) > LIMITS.turns)
+    fail(
+      `a loop cannot count from ${formatNumber(from)}`,
+      span,
+      `the limit is ${formatNumber(LIMITS.turns)}: count from 1, and add the rest`,
+    );
+  if (to - from >= most && !body.some(breaks))
+    fail(
+      `this asks for ${formatNumber(to - from + 1)} turns of a loop`,
+      span,
+      `the limit is ${formatNumber(most)}`,
+    );
 }
 
 function emitLoop(

@@ -7,6 +7,8 @@ import { formatNumber } from "../output/format.js";
 
 /** Sixty-four times the particles that a large machine holds, so that a sparse body in a fine grid still passes. */
 const MOST_CANDIDATES = 2 ** 34;
+/** Single precision tells no more places apart within a cell. */
+const MOST_PER_CELL = 2 ** 24;
 
 export interface Places {
   cell: Float64Array[];
@@ -45,6 +47,11 @@ export class Lattice {
         site,
         `the limit is ${formatNumber(MOST_CANDIDATES)}: lower \`per_cell\`, or use fewer cells`,
       );
+    }
+    const most = Math.max(...perCell);
+    if (most > MOST_PER_CELL) {
+      const hint = `the limit is ${MOST_PER_CELL} along each axis of a cell`;
+      throw new GeocError("model", `\`per_cell\` is ${formatNumber(most)}`, site, hint);
     }
   }
 

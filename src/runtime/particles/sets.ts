@@ -12,6 +12,9 @@ import type { SavedCounts, SavedShare, Share } from "./shares.js";
 import { ParticleStore, pick } from "./store.js";
 
 const CANDIDATES_AT_ONCE = 2 ** 17;
+/** Of more candidates than this, a sample is judged first, so that too many are refused at once. */
+const SAMPLED_FROM = 2 ** 24;
+const GOLDEN = (Math.sqrt(5) - 1) / 2;
 /** Indices of particles are 32-bit on every back end. */
 const MOST_PARTICLES = 2 ** 31 - 1;
 /** The host's own lists, while it seeds or sorts. */
@@ -127,16 +130,26 @@ export class ParticleSets {
     const accepted: Uint32Array[] = [];
     // Judging may take messages, so every rank does it equally often.
     const [most] = this.split ? largest(this.split.team, share.size) : [share.size];
-    for (let [first, count] = [0, 0]; first < most; first += CANDIDATES_AT_ONCE) {
-      const ordinals = new Float64Array(Math.max(0, Math.min(CANDIDATES_AT_ONCE, share.size - first)));
-      for (let k = 0; k < ordinals.length; k++) ordinals[k] = share.ordinalOf(first + k);
+    const judged = async (count: number, placeOf: (k: number) => number): Promise<Uint32Array> => {
+      const ordinals = new Float64Array(Math.max(0, Math.min(CANDIDATES_AT_ONCE, count)));
+      for (let k = 0; k < ordinals.length; k++) ordinals[k] = share.ordinalOf(placeOf(k));
       trial.replace(lattice.places(ordinals), ordinals);
       await judge();
       await this.wait();
-      accepted.push((await trial.living()).slice());
+      return (await trial.living()).slice();
+    };
+    const hint = "lower `per_cell`, or use fewer cells";
+    if (most > SAMPLED_FROM) {
+      // Steps of the golden ratio fall in with no pattern of the grid.
+      const { length } = await judged(share.size, (k) => Math.floor(((k * GOLDEN) % 1) * share.size));
+      const surely =
+        Math.max(0, length - 5 * Math.sqrt(length)) / Math.min(CANDIDATES_AT_ONCE, share.size || 1);
+      refuseTooMany(store, Math.floor(surely * share.size), true, site, hint);
+    }
+    for (let [first, count] = [0, 0]; first < most; first += CANDIDATES_AT_ONCE) {
+      accepted.push(await judged(share.size - first, (k) => first + k));
       count += accepted[accepted.length - 1].length;
-      const isMore = first + ordinals.length < share.size;
-      refuseTooMany(store, count, isMore, site, "lower `per_cell`, or use fewer cells");
+      refuseTooMany(store, count, first + CANDIDATES_AT_ONCE < share.size, site, hint);
     }
     trial.replace(lattice.places([]), []);
     return accepted;

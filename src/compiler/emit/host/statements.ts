@@ -14,6 +14,7 @@ import { buffersReadBy } from "../../plan/drop-buffers.js";
 import { isOnDevice, variablesIn } from "../../plan/place-variables.js";
 import { resumeLoops } from "../../plan/resume-points.js";
 import { identifier, sourceNote } from "../naming.js";
+import { EndPrinter } from "./ends.js";
 import { ExpressionPrinter, lookupIn } from "./expressions.js";
 import type { Tables } from "./tables.js";
 
@@ -303,14 +304,17 @@ export class StatementPrinter {
     const mayMove = resizes([evolve]) && findAll(goal, "grid").length > 0;
     const follows = !lines.length && !findAll(goal, "var").length && !mayMove;
     const end = follows ? values[0] : `end${++this.ends}`;
+    const ends = new EndPrinter(this.tables, this.expressions);
     return [
       `await run.beginEvolve(${this.tables.measure(time)});`,
       ...(follows ? [] : [...lines, `const ${end} = resumption.isSeeking ? clock.goal : ${values[0]};`]),
       ...onlyIf(AFRESH, this.block(blocks[0])),
+      ...ends.ifPast(evolve, goal.length ? end : undefined),
       "resumption.arrive();",
       goal.length ? `while (clock.isBefore(${end}, ${this.tables.site(site)})) {` : "for (;;) {",
       ...this.block(blocks[1]),
       ...(this.program.pointSets.length ? ["if (run.particles.isDue()) await run.particles.tidy();"] : []),
+      ...(goal.length ? [ends.ifOutOfReach(evolve)] : []),
       'if (run.isDue("evolve")) await run.wait();',
       `if (run.endStep()) await resumption.keep(${number});`,
       "yield;",
