@@ -20,9 +20,9 @@ function logb(x: number): number {
 
 const POWERS_OF_TWO = Float64Array.from({ length: 2001 }, (_, index) => 2 ** (index - 1000));
 
-/** x times 2 to a power, which is cut to a whole number. */
+/** x times 2 to a power, which is rounded down to a whole number. */
 function scalbn(x: number, power: number): number {
-  const whole = min(max(power, -2997), 2997) | 0;
+  const whole = min(max(floor(power), -2997), 2997) | 0;
   const third = (whole / 3) | 0;
   return (
     x * POWERS_OF_TWO[1000 + third] * POWERS_OF_TWO[1000 + third] * POWERS_OF_TWO[1000 + whole - 2 * third]

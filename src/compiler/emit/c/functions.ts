@@ -55,14 +55,21 @@ HELPER ${vec} max${bits}(${vec} a, ${vec} b) { return -min${bits}(-a, -b); }`;
 const layoutOf = (bits: Bits): { fraction: number; full: number } =>
   bits === 32 ? { fraction: 23, full: 0xff } : { fraction: 52, full: 0x7ff };
 
+const suffixOf = (bits: Bits): string => (bits === 32 ? "ps" : "pd");
+
 const ON_EXPONENTS = {
   logb(bits: Bits): string {
     const [vec, mask, all, select] = ["vec", "mask", "ALL", "SELECT"].map((name) => name + bits);
     const { fraction, full } = layoutOf(bits);
     return `HELPER ${vec} logb${bits}(${vec} x) {
+#if BYTES == 64
+  __asm__("vgetexp${suffixOf(bits)} %1, %0" : "=v"(x) : "v"(x));
+  return at_least${bits}(at_most${bits}(x, ${all}(${ENDLESS})), ${all}(${-ENDLESS}));
+#else
   const ${mask} stored = (${mask})x >> ${fraction} & ${full};
   const ${vec} finite = ${select}((${mask})(stored == 0), ${all}(${-ENDLESS}), CONVERT(stored - ${full >> 1}, ${vec}));
   return ${select}((${mask})(stored == ${full}), ${all}(${ENDLESS}), finite);
+#endif
 }`;
   },
   // In three steps, since no one factor spans the range twice.
@@ -71,10 +78,15 @@ const ON_EXPONENTS = {
     const { fraction, full } = layoutOf(bits);
     const [bias, most] = [full >> 1, (2.5 * (full - 1)) / 2];
     return `HELPER ${vec} scalbn${bits}(${vec} x, ${vec} power) {
-  const ${mask} whole = CONVERT(at_most${bits}(at_least${bits}(power, ${all}(${-most})), ${all}(${most})), ${mask});
+#if BYTES == 64
+  __asm__("vscalef${suffixOf(bits)} %2, %1, %0" : "=v"(x) : "v"(x), "v"(power));
+  return x;
+#else
+  const ${mask} whole = CONVERT(at_most${bits}(at_least${bits}(floor${bits}(power), ${all}(${-most})), ${all}(${most})), ${mask});
   const ${mask} part = whole / 4 + whole / 16;
   const ${vec} step = (${vec})((part + ${bias}) << ${fraction});
   return x * step * step * (${vec})((whole - 2 * part + ${bias}) << ${fraction});
+#endif
 }`;
   },
 };

@@ -68,7 +68,7 @@ fn real_logb(x: f32) -> f32 {
 }
 
 fn real_scalbn(x: f32, power: f32) -> f32 {
-  let scaled = real_scale(x, i32(clamp(power, -300.0, 300.0)));
+  let scaled = real_scale(x, i32(clamp(floor(power), -300.0, 300.0)));
   return real_replace(scaled, bitcast<u32>(x), !real_is_finite(x));
 }
 
