@@ -27,12 +27,19 @@ import { makeKernels } from "./plan/make-kernels.js";
 import { placeVariables } from "./plan/place-variables.js";
 import { shareBuffers } from "./plan/share-buffers.js";
 import { storeInvariants } from "./plan/store-invariants.js";
+import { widenFarSweeps } from "./precision/far-grids.js";
+import { gatherOffsets } from "./precision/offsets.js";
+import { keepRemainders } from "./precision/remainders.js";
+import { findRunningTotals } from "./precision/running-totals.js";
+import { widenStamps } from "./precision/stamps.js";
 import type { Settings } from "./settings.js";
 import { ModuleLoader, type Sources } from "./syntax/modules.js";
 
 const PASSES = {
   check: giveLastingNames,
   snapshots: takeSnapshots,
+  stamps: widenStamps,
+  totals: findRunningTotals,
   discretise,
   cells: hoistCellSums,
   layers: hoistLayers,
@@ -50,9 +57,12 @@ const PASSES = {
   lookups: hoistLookups,
   fuse,
   temporaries: dropUnusedBuffers,
+  offsets: gatherOffsets,
   factors: gatherFactors,
-  terms: collectTerms,
   invariants: storeInvariants,
+  origins: widenFarSweeps,
+  remainders: keepRemainders,
+  terms: collectTerms,
   scales: gatherScales,
   kernels: makeKernels,
   sharing: shareBuffers,

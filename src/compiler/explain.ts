@@ -43,7 +43,7 @@ export function explainKernels({ kernels }: Program): string[] {
     );
     const details = kernel.sets.length ? ["sets scalars on the device"] : explainSweep(kernel);
     return [
-      `${kernel.name}${kernel.wide ? " (wide)" : ""}`,
+      `${kernel.name}${kernel.wide ? " (wide)" : ""}${kernel.occasion ? `, ${kernel.occasion}` : ""}`,
       ...[...new Set(sites), ...details].map((line) => `  ${line}`),
     ];
   });

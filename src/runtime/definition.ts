@@ -84,6 +84,8 @@ export interface Magnitude {
 export interface FieldDefinition {
   name: string;
   buffer: number;
+  /** The buffer of what rounding has dropped from it, if it is a running total. */
+  remainder?: number;
   /** Bit a is set if it sits on nodes along axis a. */
   location: number;
   measure: Measure;
@@ -137,6 +139,8 @@ export interface DataColumn {
 export interface StateDefinition {
   /** The variables of the host, and those of the device. */
   locals: string[];
+  /** The index of the local that is zero while the dormant buffers are. */
+  keepsRemainders?: number;
   slots: string[];
   buffers: { name: string; buffer: number; location: number; dimensions: Dimensions }[];
   /** Where a run can resume, with the indices of the buffers that it needs there, and of the data that it may yet read. */

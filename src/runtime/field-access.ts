@@ -122,6 +122,8 @@ export class FieldAccess {
         const stored = this.forStorage(field, shape, values);
         if (stored instanceof GeocError) return stored;
         this.device.write(buffer, shape, stored);
+        if (field.remainder !== undefined)
+          this.device.write(field.remainder, shape, new Float32Array(stored.length));
       },
     };
   }
@@ -140,6 +142,8 @@ export class FieldAccess {
         const row = new Float64Array(tree.rowOf(0)[0]).fill(stored[0]);
         row.set(stored);
         this.device.write(buffer, [row.length], stored instanceof Float32Array ? new Float32Array(row) : row);
+        if (field.remainder !== undefined)
+          this.device.write(field.remainder, [row.length], new Float32Array(row.length));
       },
     };
   }
@@ -152,6 +156,8 @@ export class FieldAccess {
         const stored = this.forStorage(field, [order.count], values);
         if (stored instanceof GeocError) return stored;
         await order.write(field.buffer, stored);
+        if (field.remainder !== undefined)
+          await order.write(field.remainder, new Float32Array(stored.length));
       },
     };
   }

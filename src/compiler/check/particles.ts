@@ -40,6 +40,8 @@ export const NOT_ON_CURVES = new Map([
 ]);
 /** A particle that rounding puts less than this part of a cell past a wall is put back on it. */
 const WALL_SLACK = 1e-3;
+/** In single precision, a fraction of a cell takes any multiple of this with no rounding. */
+const LEAST_STRIDE = 2 ** -23;
 
 export function declareParticles(context: Context, statement: StatementOf<"particles">): void {
   requireTopLevel(context, statement);
@@ -183,6 +185,7 @@ function addPointSet(context: Context, name: string, span: Span): PointSet {
   points.cell = axes.map((axis) => buffer(`cell.${axis}`));
   points.fraction = axes.map((axis) => buffer(`fraction.${axis}`));
   [points.label, points.alive] = [buffer("id", true), buffer("alive")];
+  if (context.precision !== "f64") points.remainder = axes.map((axis) => buffer(`remainder.${axis}`));
   context.pointSets.push(points);
   return points;
 }
@@ -248,7 +251,17 @@ export function moveParticles(
   const { points } = particles;
   const { axes } = context.needGrid(span);
   const { add, sub, mul, div, call, compare, constant, select } = build;
-  const strides = displacement.map((length, axis) => cellsIn(context.curved, length, axis));
+  const due = displacement.map((length, axis) =>
+    add(
+      cellsIn(context.curved, length, axis),
+      points.remainder ? build.fieldOf(points.remainder[axis]) : ZERO,
+    ),
+  );
+  const strides = due.map((cells) =>
+    points.remainder
+      ? mul(constant(LEAST_STRIDE), call("floor", mul(constant(1 / LEAST_STRIDE), cells)))
+      : cells,
+  );
   const inBox = axes.map(({ periodic }, axis) => {
     const cells = build.gridMeasure("cells", axis);
     const reach = add(build.fieldOf(points.fraction[axis]), strides[axis]);
@@ -256,17 +269,20 @@ export function moveParticles(
       add(build.fieldOf(points.cell[axis]), call("floor", reach)),
       sub(reach, call("floor", reach)),
     ];
+    const remainder = sub(due[axis], strides[axis]);
     if (periodic)
       return {
         cell: sub(cell, mul(cells, call("floor", div(add(cell, constant(0.5)), cells)))),
         fraction,
+        remainder,
         beyond: [],
       };
     const last = sub(cells, ONE);
     return {
       cell: call("min", call("max", cell, ZERO), last),
       fraction: select(compare("lt", cell, ZERO), ZERO, select(compare("lt", last, cell), ONE, fraction)),
-      beyond: [build.neg(add(cell, fraction)), add(sub(cell, cells), fraction)],
+      remainder: select(build.or(compare("lt", cell, ZERO), compare("lt", last, cell)), ZERO, remainder),
+      beyond: [build.neg(add(add(cell, fraction), remainder)), add(sub(cell, cells), fraction)],
     };
   });
 
@@ -292,10 +308,16 @@ export function moveParticles(
     }
   }
   const alive = gone.op === "truth" ? [] : [select(gone, ZERO, build.fieldOf(points.alive))];
-  const buffers = [...points.cell, ...points.fraction, ...alive.map(() => points.alive)];
+  const buffers = [
+    ...points.cell,
+    ...points.fraction,
+    ...(points.remainder ?? []),
+    ...alive.map(() => points.alive),
+  ];
   context.emit({ kind: "assign", buffers }, span, [
     ...moved.map((each) => each.cell),
     ...moved.map((each) => each.fraction),
+    ...(points.remainder ? moved.map((each) => each.remainder) : []),
     ...alive,
   ]);
 }

@@ -1,7 +1,7 @@
 // `solve`: pairs equations with unknowns, and hands them to a scheme as a system.
 import { plural } from "../../runtime/output/format.js";
 import { fail, textOf, type Span } from "../diagnostic.js";
-import { findAll, node, ZERO } from "../ir/expr.js";
+import { findAll, node, ZERO, type Expr } from "../ir/expr.js";
 import { isField } from "../ir/nodal.js";
 import { allStatements, setsTimeStep } from "../ir/program.js";
 import type { StatementOf } from "../syntax/tree.js";
@@ -23,7 +23,7 @@ export function expandSolve(context: Context, statement: StatementOf<"solve">): 
   const unknowns = statement.unknowns.flatMap((syntax) =>
     leavesOf(operand(context, syntax).value).map((value) => ({ value, span: syntax.span })),
   );
-  const seen = new Set<unknown>();
+  const seen = new Set<Expr>();
   for (const unknown of unknowns) {
     const stored = [...new Set(numericOf(unknown).items)].filter((item) => item !== ZERO);
     const name = textOf(unknown.span);
@@ -64,12 +64,14 @@ export function expandSolve(context: Context, statement: StatementOf<"solve">): 
   };
 
   const { step } = context.here;
-  if (
-    findAll(
-      residuals.flatMap((residual) => residual.items),
-      "ddt",
-    ).length
-  ) {
+  const rates = findAll(
+    residuals.flatMap((residual) => residual.items),
+    "ddt",
+  );
+  const stepped = new Set(findAll(rates, "field"));
+  for (const field of findAll([...seen], "field"))
+    field.buffer.solved = stepped.has(field) ? "inTime" : (field.buffer.solved ?? "steady");
+  if (rates.length) {
     if (step) step.timeStepped ??= context.site(span);
     else if (!allStatements([...context.body, ...context.here.block]).some(setsTimeStep) && !context.failed) {
       fail(

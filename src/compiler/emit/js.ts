@@ -211,6 +211,8 @@ class KernelPrinter {
         if (expr.name === "mod")
           return round(`${a} - ${round(`${b} * Math.floor(${round(`${a} / ${b}`)})`)}`);
         return round(`math.${expr.name}(${args.join(", ")})`);
+      case "single":
+        return this.sweep.general.wide ? `f32(${a})` : a;
       case "hash":
         return `math.hash(${args.join(", ")})`;
       case "uniform":

@@ -140,6 +140,8 @@ type Discrete =
   | { op: "testValue"; space: Space; orders: number[]; cell: number[] }
   /** On overlapping patches: whether a point is its patch's own, and the part of its cell that it counts for. */
   | { op: "owned" | "share"; location: Location }
+  /** Its argument, rounded to single precision. No optimiser sees through it, so the rounding error can be recovered. */
+  | { op: "single" }
   /** A value that the host passes to a kernel. */
   | { op: "uniform"; index: number };
 

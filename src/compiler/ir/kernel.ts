@@ -1,5 +1,5 @@
 // The one kernel tree that every printer reads. Its expressions hold only constants, arithmetic, calls,
-// `hash`, `uniform`, `load`, `index`, `before`, `sample`, and `var`s that have a slot.
+// `hash`, `single`, `uniform`, `load`, `index`, `before`, `sample`, and `var`s that have a slot.
 import type { Plan } from "../../runtime/backend.js";
 import type { Span } from "../diagnostic.js";
 import { and, not } from "./build.js";
@@ -13,6 +13,8 @@ export interface Kernel {
   /** Unique, and an identifier in every target. */
   name: string;
   wide: boolean;
+  /** When it runs, if that is not each time that its statement does. */
+  occasion?: string;
   /** The points to visit. A kernel of `sets` has no axes, and runs once. */
   box: Box;
   stores: KernelStore[];

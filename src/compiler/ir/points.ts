@@ -1,5 +1,5 @@
 // Which particles an expression is about, and where they are.
-import { add, asBoolean, fieldOf, gridMeasure, mark, mul } from "./build.js";
+import { add, asBoolean, fieldOf, gridMeasure, mark, mul, sum } from "./build.js";
 import { TRUE, type Expr } from "./expr.js";
 import type { Buffer, PointSet } from "./program.js";
 
@@ -19,8 +19,8 @@ export function pointsOf(expr: Expr): PointSet | undefined {
 export const pointsAmong = (exprs: Expr[]): PointSet | undefined => exprs.map(pointsOf).find(Boolean);
 
 /** Wide, since single precision cannot tell particles apart far from the origin. */
-export function coordinateOf({ cell, fraction }: PointSet, axis: number): Expr {
-  const cells = add(fieldOf(cell[axis]), fieldOf(fraction[axis]));
+export function coordinateOf({ cell, fraction, remainder }: PointSet, axis: number): Expr {
+  const cells = sum([cell, fraction, ...(remainder ? [remainder] : [])].map((part) => fieldOf(part[axis])));
   return mark("wide", add(gridMeasure("min", axis), mul(gridMeasure("width", axis), cells)));
 }
 

@@ -31,7 +31,16 @@ export interface Variable {
   id: number;
   name: string;
   /** A counter always stays on the host. `timeLeft` and `horizon` are those of `Batch`, and `edits` that of `Run`. */
-  role: "plain" | "time" | "timeStep" | "stepCount" | "counter" | "timeLeft" | "horizon" | "edits";
+  role:
+    | "plain"
+    | "time"
+    | "timeStep"
+    | "stepCount"
+    | "counter"
+    | "timeLeft"
+    | "horizon"
+    | "edits"
+    | "keepsRemainders";
   /** It changes in steps that the host does not follow. */
   onDevice?: boolean;
   /** Its index among the scalars that stay on the device. */
@@ -80,6 +89,13 @@ export interface Buffer {
   ignoresPatches?: boolean;
   /** A scheme takes a Jacobian with respect to it. */
   isLinearised?: boolean;
+  /** It is an unknown of some `solve`, which may take its `ddt`. */
+  solved?: "steady" | "inTime";
+  /** It is a running total, or holds one on its way. `remainder` then takes what rounding drops from it. */
+  keepsRemainder?: "always" | "onDemand";
+  remainder?: Buffer;
+  /** A remainder that is zero, and untouched, until a run finds that it needs it. */
+  isDormant?: boolean;
   /** It holds values that a scheme only reads: a coefficient that was split from the equations, or an `old` field. */
   isGiven?: boolean;
   /** For a work field, the field that it is `like`. */
@@ -118,6 +134,8 @@ export interface PointSet {
   span: Span;
   cell: Buffer[];
   fraction: Buffer[];
+  /** In single precision: the part of its way that the fraction has not yet taken up. */
+  remainder?: Buffer[];
   /** The number that a particle keeps for life. */
   label: Buffer;
   /** 1, or 0 for a particle that has been removed but still takes up room. */
@@ -254,7 +272,15 @@ export type Action =
   | { kind: "duplicate"; points: PointSet; firstFresh: Variable }
   | { kind: "accept"; points: PointSet; candidates: PointSet }
   /** After lowering: one pass over the grid, or over `points`. */
-  | { kind: "sweep"; stores: Store[]; folds: Fold[]; wide: boolean; points?: PointSet; scatters?: Scatter[] }
+  | {
+      kind: "sweep";
+      stores: Store[];
+      folds: Fold[];
+      wide: boolean;
+      points?: PointSet;
+      scatters?: Scatter[];
+      occasion?: Kernel["occasion"];
+    }
   /** After lowering: fetches one component for the next `save`. */
   | { kind: "fetch"; buffer: Buffer; location: Location }
   /** After planning: the start and end of a step that runs in a batch. Their blocks run once in each batch. */
@@ -345,9 +371,18 @@ export function statement(
   return { ...action, site, values, blocks };
 }
 
+export const setting = (variable: Variable, value: Expr, site: Span): Statement =>
+  statement({ kind: "set", variables: [variable] }, site, [value]);
+
 export function addVariable(variables: Variable[], name: string, role: Variable["role"] = "plain"): Variable {
   variables.push({ id: variables.length, name, role });
   return variables[variables.length - 1];
+}
+
+/** A new variable on the device, for the passes that run once the others have their slots. */
+export function addSlot({ variables }: Program, name: string): Variable {
+  const slot = variables.filter((variable) => variable.slot !== undefined).length;
+  return Object.assign(addVariable(variables, name), { slot });
 }
 
 /** These params, and all that their defaults rest on. */

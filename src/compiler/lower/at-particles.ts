@@ -167,6 +167,7 @@ export function lowerAcceptance(
   const retarget = build.rewriter((each) => {
     if (!each.varying || each.op === "scattered") return each;
     if (each.op !== "load" || !each.buffer.points) return undefined;
+    if (points.remainder?.includes(each.buffer)) return ZERO;
     if (own.includes(each.buffer)) return build.loadHere(others[own.indexOf(each.buffer)], 0);
     return fail(
       `new particles have no \`${each.buffer.fieldName}\` yet`,

@@ -17,11 +17,12 @@ export function describeKernels(
     reach: periodic.map((_, axis) =>
       described.reduce((far, { reach }) => Math.max(far, reach[axis] ?? 0), 0),
     ),
-    buffers: buffers.map(({ name, wide, points, levelled }) => ({
+    buffers: buffers.map(({ name, wide, points, levelled, isDormant }) => ({
       name,
       wide,
       points: points?.id,
       levelled,
+      dormant: isDormant,
     })),
     pointSets: Math.max(0, ...buffers.map(({ points }) => (points ? points.id + 1 : 0))),
     slots,

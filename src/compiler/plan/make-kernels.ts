@@ -109,6 +109,7 @@ function fromSweep(program: Program, sweep: StatementOf<"sweep">): { kernel: Ker
     kernel: {
       name: [...new Set(names)].slice(0, 4).join("_"),
       wide: sweep.wide,
+      occasion: sweep.occasion,
       box,
       stores,
       folds,

@@ -39,7 +39,9 @@ function livesOf(program: Program): Map<Buffer, Life> {
   const uses = program.kernels.map((kernel) => usesOf(kernel, periodic));
   const lives = new Map<Buffer, Life>();
   const kept = new Set(
-    program.buffers.filter((each) => each.exposed || each.points || each.spare || each.pooled),
+    program.buffers.filter(
+      (each) => each.exposed || each.points || each.spare || each.pooled || each.isDormant,
+    ),
   );
   const ends = new Map<Statement, number>();
   /** The statement in hand in each block that is open. */

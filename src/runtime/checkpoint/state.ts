@@ -78,6 +78,8 @@ export class StateAccess<Params> {
         device.keepsPairs ? [...slots.subarray(2 * at, 2 * at + 2)] : slots[at],
       ]),
     ]);
+    const isInUse = ({ buffer }: { buffer: number }): boolean =>
+      !this.definition.kernels.plan.buffers[buffer].dormant || locals[state.keepsRemainders!] === 1;
     return {
       run: {
         ...{ loop: state.loops[loop].name, units: run.units, clock: run.clock.state, time: run.time },
@@ -90,10 +92,12 @@ export class StateAccess<Params> {
           reports: { ...run.reports },
         },
       },
-      arrays: this.arraysAt(loop, (set) => counts[set]).map(({ head, buffer }) => ({
-        head,
-        parts: () => this.partsOf(buffer, head),
-      })),
+      arrays: this.arraysAt(loop, (set) => counts[set])
+        .filter(isInUse)
+        .map(({ head, buffer }) => ({
+          head,
+          parts: () => this.partsOf(buffer, head),
+        })),
     };
   }
 

@@ -70,7 +70,8 @@ export class NativeDevice implements PartDevice {
       for (const [id, offset] of offsets) {
         const address = (this.addresses[level * plan.buffers.length + id] = start + BigInt(offset));
         // A single tile has a single thread, and so no pages to share out.
-        if (count > 1) library.touch(address, bytesPerValue(plan.buffers[id]), grid, tiles[level]);
+        if (count > 1 && !plan.buffers[id].dormant)
+          library.touch(address, bytesPerValue(plan.buffers[id]), grid, tiles[level]);
       }
       [start, firstTile] = [start + BigInt(taken), firstTile + count];
     }

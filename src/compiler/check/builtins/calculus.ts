@@ -111,7 +111,7 @@ export function atStartOfStep(context: Context, expr: Expr, except: Expr[]): Exp
   const places = findAll([expr], "coordinate").length
     ? context.pointSets
         .filter((set) => context.particles.has(set))
-        .flatMap(({ cell, fraction }) => [...cell, ...fraction])
+        .flatMap(({ cell, fraction, remainder = [] }) => [...cell, ...fraction, ...remainder])
     : [];
   // Time always goes back too, since a boundary condition may depend on it.
   const targets = [

@@ -105,6 +105,8 @@ export class ExpressionPrinter {
         return `SELECT${bits}(${a}, ${b}, ${c})`;
       case "call":
         return this.bounded(expr) ?? `${expr.name}${bits}(${args.join(", ")})`;
+      case "single":
+        return bits === 32 ? a : `CONVERT(CONVERT(${a}, other64), vec64)`;
       case "hash":
         return `fraction${bits}(${args.reduce((state, arg) => `mix${bits}(${state}, ${arg})`, `(words${bits}){0}`)})`;
       case "uniform":

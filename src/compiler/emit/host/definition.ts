@@ -76,8 +76,8 @@ export function printDefinition(
   const fields = program.buffers
     .filter((buffer) => buffer.exposed)
     .map(
-      ({ name, id, location, measure }) =>
-        `{ name: ${quote(name)}, buffer: ${id}, location: ${location}, measure: ${tables.measure(measure)} }`,
+      ({ name, id, remainder, location, measure }) =>
+        `{ name: ${quote(name)}, buffer: ${id}, ${remainder ? `remainder: ${remainder.id}, ` : ""}location: ${location}, measure: ${tables.measure(measure)} }`,
     );
   const outputs = program.kernels.map((kernel) =>
     array(kernel.outputs.map(({ site, ...rest }) => `{ site: ${tables.site(site)}, ${quote(rest).slice(1)}`)),

@@ -13,6 +13,7 @@ export function printState(program: Program, locals: Variable[]): string {
   let [evolves, others] = [0, 0];
   const state: StateDefinition = {
     locals: locals.map(nameOf),
+    keepsRemainders: locals.findIndex(({ role }) => role === "keepsRemainders"),
     slots: program.variables
       .filter(({ slot }) => slot !== undefined)
       .sort((a, b) => a.slot! - b.slot!)

@@ -165,6 +165,13 @@ export class ExpressionPrinter {
         return call("select", args.toReversed());
       case "call":
         return call(isWide ? `wide_${expr.name}` : BUILT_IN.has(expr.name) ? expr.name : `real_${expr.name}`);
+      case "single":
+        // The optimiser cannot know that this word is zero.
+        return atom(
+          isWide
+            ? `vec2f(${atLeast(BINDS.atom, args[0])}.x, 0.0)`
+            : `bitcast<f32>(bitcast<u32>(${args[0].text}) | launch.zero)`,
+        );
       case "hash":
         return this.hash(args);
       default:
