@@ -119,6 +119,7 @@ export class SingleRun {
     );
     const size = model.axes.length ? `${describeGrid(model.axes)}, ` : "";
     console.error(`${name}: ${size}${identity.precision}, on ${model.backend} (${model.opened.description})`);
+    for (const note of model.opened.passedOver ?? []) console.error(note);
     return model;
   }
 
