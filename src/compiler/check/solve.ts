@@ -2,15 +2,16 @@
 import { plural } from "../../runtime/output/format.js";
 import { fail, textOf, type Span } from "../diagnostic.js";
 import { findAll, node, ZERO, type Expr } from "../ir/expr.js";
-import { isField } from "../ir/nodal.js";
+import { isField, storageOf } from "../ir/nodal.js";
 import { allStatements, setsTimeStep } from "../ir/program.js";
 import type { StatementOf } from "../syntax/tree.js";
 import { fitTo } from "./assignment.js";
 import { equationsOf, evaluateCall, evaluateFormula, invoke } from "./calls.js";
 import type { Context } from "./context.js";
 import { expandLibrary } from "./declarations.js";
+import { checkTimeDerivatives, warnOfHighOrder } from "./derivative-orders.js";
 import { operand } from "./expressions.js";
-import { describe, leavesOf, list, mapItems, mismatch, numericOf, record } from "./values.js";
+import { describe, expressionsIn, leavesOf, list, mapItems, mismatch, numericOf, record } from "./values.js";
 import type { Equation, Numeric, Operand, Value } from "./values.js";
 import { weakResiduals } from "./weak-forms.js";
 
@@ -58,6 +59,11 @@ export function expandSolve(context: Context, statement: StatementOf<"solve">): 
   const residuals = !plain
     ? weakResiduals(context, equations, unknowns, span)
     : equations.map((equation, index) => residualOf(context, equation, unknowns[index]));
+  const stored = unknowns.flatMap(({ value }) => expressionsIn(value)).flatMap(storageOf);
+  for (const { residual, span: where } of equations) {
+    checkTimeDerivatives(context, residual.items, stored, where);
+    warnOfHighOrder(context, residual.items, stored, where);
+  }
   const system = {
     value: record({ unknowns: list(unknowns.map((each) => each.value)), residuals: list(residuals) }),
     span,
