@@ -60,6 +60,9 @@ proc _dynamic_relaxation(problem) {
   problem.repeat(step, left, problem.reduction)
 }
 
+# The misfit of a time step falls at least this far, which leaves as small an error in its change.
+let _LEAST_FALL = 1e-4
+
 # Diffusion, steady or with a reaction or an implicit time step:
 #
 #   solve H, q with time.backward_euler(solver: pt.diffusion(diffusivity: D)) {
@@ -69,6 +72,7 @@ proc _dynamic_relaxation(problem) {
 #
 # `diffusivity` is the factor of div(grad(H)) in the first equation, and may depend on H. The error is the root
 # mean square of that equation's residual, with the true flux, over `scale`: by default, the size of its terms.
+# The residual of a time step then also falls ten-thousandfold, so that a small change on a large background is right.
 # `tuning` multiplies the optimal Reynolds number, Re = π + √(π² + Da).
 # `width` is the length of the problem: by default, the longest side of the grid.
 proc diffusion(
@@ -101,7 +105,11 @@ proc diffusion(
     H -= sense * balance / (inertia + reaction)
   }
   let terms = (typical.reaction + (if is_nonlinear then mean(D) else min(D)) / width^2) * solver.peak(H)
-  _iterate(step, [_rms(true_balance)], [if scale > 0 then scale else terms], tol, check_every, max_iterations)
+  # A short time step starts with a misfit that is tiny beside its terms, and must still be solved, as far as rounding allows.
+  var at_start = _rms(true_balance)
+  let rounding = (if is_wide(H) then 1e-13 else 1e-5) * (typical.reaction + typical.D / spacing^2) * solver.peak(H)
+  let size = if typical.reaction > 0 then min(terms, max(_LEAST_FALL * at_start, rounding) / tol) else terms
+  _iterate(step, [_rms(true_balance)], [if scale > 0 then scale else size], tol, check_every, max_iterations)
   work.store()
 }
 
