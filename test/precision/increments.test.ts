@@ -88,6 +88,30 @@ test("slow heating is kept where a cold wall has large increments", async () => 
   within(reports.gain, 6e-3);
 });
 
+test("a semi-Lagrangian step carries them along", async () => {
+  const { reports } = await runModel(`use fv\n${LINE}
+    field T = 1600 + sin(2 * pi * x)
+    field T0 = T
+    field V: vector at faces = up
+    evolve to 1 by 0.01 { fv.semi_lagrangian(V, T); solve T { ddt(T) = 0.002 } }
+    report gain = mean(T - T0)`);
+  within(reports.gain, 0.002);
+});
+
+test("a pseudo-transient solve converges on the change, however large the background", async () => {
+  const { reports } = await runModel(`use pt\n${LINE}
+    field T = 1600
+    field q: vector at faces
+    evolve to 0.1 by 0.005 {
+      solve T, q with time.backward_euler(solver: pt.diffusion(diffusivity: 1)) {
+        ddt(T) + div(q) = 0.01
+        q = -grad(T)
+      }
+    }
+    report gain = mean(T - 1600)`);
+  within(reports.gain, 0.001);
+});
+
 test("a quadtree carries them from mesh to mesh", async () => {
   const { reports } = await runModel(`grid { x: 0 .. 1, y: 0 .. 1, cells: 4, refinements: 2 }
     field T = 1600

@@ -20,8 +20,8 @@ const single = (value: Expr): Expr => (value.op === "single" ? value : node({ op
 export const isOwnLoad = (expr: Expr, among: Remainders): expr is ExprOf<"load"> =>
   expr.op === "load" && among.has(expr.buffer) && !expr.offset.some(Boolean);
 
-/** Gives the very same sweep if the remainders mean nothing to it. One that `movesTotals` takes them to other points. */
-export function compensate(sweep: Sweep, remainders: Remainders, movesTotals: boolean): Sweep {
+/** Gives the very same sweep if the remainders mean nothing to it. */
+export function compensate(sweep: Sweep, remainders: Remainders): Sweep {
   const touches = [...sweep.stores, ...nodesOf(expressionsOf(sweep))].some(
     (each) => "buffer" in each && remainders.has(each.buffer),
   );
@@ -29,7 +29,7 @@ export function compensate(sweep: Sweep, remainders: Remainders, movesTotals: bo
   const sums = new CompensatedSums(sweep, remainders);
   const totals = sweep.stores.filter(({ buffer }) => remainders.has(buffer));
   const needsWide =
-    totals.some(({ value }) => movesTotals || sums.isScaled(value)) ||
+    totals.some(({ value }) => sums.isScaled(value) || sums.isInterpolated(value)) ||
     (!sweep.stores.length && sweep.folds.some(({ term }) => isOwnLoad(term, remainders)));
   // A scatter's buffer has the precision of its kernel.
   const isWide = sweep.wide || (needsWide && !sweep.scatters?.length);
@@ -88,6 +88,13 @@ class CompensatedSums {
     if (branches) return branches.some((branch) => this.isScaled(branch));
     if (this.pairOf(value) || this.difference(value)) return false;
     return linearParts(value, () => true).some((part) => isOwnLoad(part, this.remainders));
+  }
+
+  /** Whether the value is made of totals from other points, as after a semi-Lagrangian step or a change of mesh. */
+  isInterpolated(value: Expr): boolean {
+    const isSampled = (part: Expr): boolean =>
+      part.op === "sample" && !part.level && this.remainders.has(part.buffer);
+    return !this.pairOf(value) && linearParts(value, () => true).some(isSampled);
   }
 
   private split(expr: Expr): Pair | undefined {

@@ -40,7 +40,7 @@ class Keeper {
 
   body(): Statement[] {
     this.findProbes(this.program.body, false);
-    return this.block(this.program.body, []);
+    return this.block(this.program.body);
   }
 
   private findProbes(block: Statement[], repeats: boolean): void {
@@ -51,25 +51,22 @@ class Keeper {
     }
   }
 
-  /** `around` holds the statements that enclose the block, the innermost last. */
-  private block(statements: Statement[], around: Statement[]): Statement[] {
+  private block(statements: Statement[], loop?: Statement): Statement[] {
     return statements.flatMap((each) => {
-      if (each.kind === "sweep") return this.sweep(each, around);
+      if (each.kind === "sweep") return this.sweep(each, loop);
       const before = this.watch.dueTurns.length;
-      const blocks = each.blocks.map((block) => this.block(block, [...around, each]));
+      const blocks = each.blocks.map((block) => this.block(block, isLoop(each) ? each : loop));
       const dueAtOnce = each.kind === "evolve" ? this.watch.dueTurns.slice(before) : [];
       return [...dueAtOnce.map((due) => setting(due, ZERO, each.site)), { ...each, blocks }];
     });
   }
 
-  private sweep(sweep: Sweep, around: Statement[]): Statement[] {
-    const movesTotals = around.some(({ kind }) => kind === "adapt");
-    const plain = compensate(sweep, this.always, movesTotals);
-    const loop = around.findLast(isLoop);
+  private sweep(sweep: Sweep, loop: Statement | undefined): Statement[] {
+    const plain = compensate(sweep, this.always);
     const precedesProbes = !loop && !this.watch.dueTurns.length;
-    if (precedesProbes || compensate(sweep, this.onDemand, movesTotals) === sweep) return [plain];
+    if (precedesProbes || compensate(sweep, this.onDemand) === sweep) return [plain];
 
-    const careful = { ...compensate(sweep, this.all, movesTotals), occasion: "while increments are small" };
+    const careful = { ...compensate(sweep, this.all), occasion: "while increments are small" };
     const choice = statement({ kind: "if" }, sweep.site, [this.isAwake], [[careful], [plain]]);
     const probes = this.probes.get(sweep) ?? [];
     if (!probes.length) return [choice];

@@ -159,6 +159,7 @@ export function linearParts(value: Expr, passesFactor: (factor: Expr) => boolean
     if (expr.op === "mul") return [...(passesFactor(b) ? [a] : []), ...(passesFactor(a) ? [b] : [])];
     if (expr.op === "div") return passesFactor(b) ? [a] : [];
     if (expr.op === "select") return expr.args.slice(1);
+    if (expr.op === "gather") return [a];
     if (expr.op === "substitute")
       return linearParts(a, passesFactor)
         .filter(({ op }) => op === "field")
