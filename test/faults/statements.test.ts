@@ -124,6 +124,67 @@ assert now == integral(h)`;
   });
 });
 
+describe("a derivative", () => {
+  const stepping = (body: string, after = ""): string[] =>
+    titles(
+      checked(`use time
+grid { x: 0 .. 1, y: 0 .. 1 periodic, cells: 8 }
+field u = 1
+field f = 1
+field k = 1
+field d = 1
+var a = 0
+fn lap(q) = div(grad(q))
+evolve to 1 by 0.5 { ${body} }
+boundary u { all: u = 0 }
+${after}`),
+    );
+  const euler = (equation: string): string => `solve u with time.euler { ${equation} }`;
+
+  test.each([
+    ["solve u { ddt(ddt(u)) = -u }", /^error: no scheme steps the second time derivative of `u`/],
+    [euler("ddt(f * ddt(u)) = -u"), /^error: no scheme steps the second time derivative of `u`/],
+    ["solve u { ddt(u) = ddt(ddt(sin(t))) }", /^error: this scheme cannot take a `ddt` of a `ddt`/],
+    [`f += dt; ${euler("ddt(u) = ddt(ddt(f))")}`, /^warning: the second time derivative of `f` is not known/],
+    [`${euler("ddt(f * u) = 0")}; f += dt`, /^warning: `ddt` takes `f` as constant/],
+    [
+      `a += dt; ${euler("ddt(u) = ddt(a)")}`,
+      /^warning: an explicit scheme takes the variable `a` as constant/,
+    ],
+    [
+      euler("ddt(u) = -lap(k * lap(u))"),
+      /^warning: .* order 4 in `u`, .* one condition at `left` and `right`/,
+    ],
+    [euler("ddt(u) = grad(lap(u)).x"), /^warning: .* order 3 in `u`/],
+    ["u -= dt * lap(lap(u))", /^warning: .* order 4 in `u`/],
+  ])("in %s gets a message", (body, message) => {
+    expect(stepping(body)).toEqual([expect.stringMatching(message)]);
+  });
+
+  const spread = euler("ddt(u) = div(k * grad(u))");
+
+  test.each([
+    ["jacobian(integral(u^2), k, d)", "`jacobian` .* compute `u` from `k`, so it gives 0"],
+    ["jacobian(integral(u^2 + k^2) / 2, k, d)", "`jacobian` .* `u` from `k`, so a term is lost"],
+    ["jacobian(a, k, d)", "`jacobian` .* `a` from `k`, so it gives 0"],
+    ["max(diagonal(f, u))", "`diagonal` .* `f` from `u`, so it gives 0"],
+    ["max(row_sums(f, u))", "`row_sums` .* `f` from `u`, so it gives 0"],
+  ])("as %s is said to miss the earlier steps", (value, message) => {
+    expect(stepping(`${spread}; f = u^2; a += dt * mean(f)`, `report g = ${value}`)).toEqual([
+      expect.stringMatching(`^warning: ${message}`),
+    ]);
+  });
+
+  test("that means what it says draws nothing", () => {
+    const body = `f += dt
+${euler("ddt(f * k * u) = ddt(ddt(sin(t))) + div(k * grad(u)) - grad(grad(grad(grad(u).y).y).x).x")}
+f = u^2`;
+    const derivatives = `report p = jacobian(integral(u^2), u, d), q = jacobian(integral(k), d, d)
+report r = max(diagonal(div(f * grad(u)), u)), s = jacobian(integral(frozen(u)^2 + k^2), k, d)`;
+    expect(stepping(body, derivatives)).toEqual([]);
+  });
+});
+
 test("counts that could never be reached are refused at once", async () => {
   const seeding = (cells: number, count: number): Promise<unknown> =>
     runModel(`param n = 1\nparam k = 1\ngrid { x: 0 .. 1, cells: n }\nparticles p { per_cell: k }`, {

@@ -14,6 +14,7 @@ import { GEOMETRY, provideGeometry } from "./geometry.js";
 import { INQUIRY } from "./inquiry.js";
 import { REDUCTIONS } from "./reductions.js";
 import { SCHEME_TOOLS } from "./scheme-tools.js";
+import { withChecks } from "./tool-checks.js";
 import { TRANSFERS } from "./transfers.js";
 
 export function provideBuiltins(context: Context): void {
@@ -23,7 +24,7 @@ export function provideBuiltins(context: Context): void {
     ...ALGEBRA,
     ...CALCULUS,
     ...REDUCTIONS,
-    ...SCHEME_TOOLS,
+    ...SCHEME_TOOLS.map(withChecks),
     ...GEOMETRY,
     ...INQUIRY,
     ...TRANSFERS,
