@@ -1,0 +1,1 @@
+report length = 1 [m] + 1 [s]
