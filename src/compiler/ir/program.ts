@@ -43,6 +43,8 @@ export interface Variable {
     | "keepsRemainders";
   /** It changes in steps that the host does not follow. */
   onDevice?: boolean;
+  /** It may lie outside the range of f32, so it stays on the host if it can. */
+  isExtreme?: boolean;
   /** Its index among the scalars that stay on the device. */
   slot?: number;
   /** Set where the user declared it. */
@@ -87,6 +89,8 @@ export interface Buffer {
   part?: { indices: number[]; family: Buffer[] };
   /** It holds sums on their way to its first point, so a patch's halo means nothing to it. */
   ignoresPatches?: boolean;
+  /** Its values are likely to lie far from 1, even in the units of the kernels. */
+  isExtreme?: boolean;
   /** A scheme takes a Jacobian with respect to it. */
   isLinearised?: boolean;
   /** It is an unknown of some `solve`, which may take its `ddt`. */
