@@ -50,16 +50,19 @@ describe.each(BACKENDS)("on %s", (backend) => {
     await expect(runModel(text, { backend })).rejects.toThrow("the time step is -0.5 at step 22");
   });
 
-  test("a thousand steps need a few dozen read-backs", async () => {
+  test("a thousand steps need a few dozen read-backs, even with a warning among them", async () => {
     vi.spyOn(LaunchQueue.prototype, "isDue").mockReturnValue(false);
+    const warnings = [];
     const model = await startModel(
-      `grid { x: 0 .. 1, cells: 4 }\nfield a = 1\nevolve to 1000 { dt = max(a); a = 1 }`,
-      { backend },
+      `grid { x: 0 .. 1, cells: 4 }\nfield a = 1
+      evolve to 1000 { dt = max(a); warn(t > 100.5 * dt, "it is {t}", "no matter"); a = 1 }`,
+      { backend, observer: { warning: (message) => warnings.push(message) } },
     );
     const finish = vi.spyOn(model.device, "finish");
     await model.run();
     expect(model.steps).toBe(1000);
     expect(finish.mock.calls.length).toBeLessThan(30);
+    expect(warnings).toEqual([expect.stringContaining("it is 101 at step 102")]);
     vi.restoreAllMocks();
     model.dispose();
   });

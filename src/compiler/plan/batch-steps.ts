@@ -1,6 +1,7 @@
 // A loop whose step size comes from a reduction would need a read-back in every step. Where its steps only
 // run kernels, the clock moves to the device instead, and the host launches steps in batches. The device
 // shuts a gate when it reaches the end or an `every`, so that any steps launched beyond that do nothing.
+// It also does so the first time that a warning is due, which the host then gives.
 import { LANDING_SLACK } from "../../runtime/clock.js";
 import type { Span } from "../diagnostic.js";
 import * as build from "../ir/build.js";
@@ -39,6 +40,12 @@ export function batchSteps(program: Program): Program {
 
 const endsOrRetimes = (each: Statement): boolean => each.kind === "break" || setsTimeStep(each);
 
+/** The warning of an `if` that does nothing else. */
+function warningIn({ kind, blocks }: Statement): Statement | undefined {
+  const [first, ...others] = blocks.flat();
+  return kind === "if" && first?.kind === "warn" && !others.length && blocks[0].length ? first : undefined;
+}
+
 function canRunBlind(work: Statement[], folded: Set<Variable>): boolean {
   const all = allStatements(work);
   const at = work.findIndex(setsTimeStep);
@@ -57,6 +64,7 @@ function canRunBlind(work: Statement[], folded: Set<Variable>): boolean {
     const isKnown = variablesIn(each.values).every(isOnHost);
     if (each.kind === "set") return each.variables.every(({ role }) => role !== "counter") || isKnown;
     if (each.kind === "break") return inLoop;
+    if (warningIn(each)) return true;
     if (!["if", "loop", "level", "fail", "warn"].includes(each.kind))
       return ["sweep", "beginStep", "tick"].includes(each.kind);
     return isKnown && each.blocks.flat().every((inner) => allows(inner, inLoop || each.kind === "loop"));
@@ -100,9 +108,29 @@ function inBatches(
       ? add(expr, variableOf(role === "time" ? elapsed : taken))
       : undefined;
   });
+  // Each flag is 0 until its warning is due, then 1 until the batch ends, and 2 from there on.
+  const flags: Variable[] = [];
+  const warnings: Statement[] = [];
+  const isDue = (flag: Variable): Expr => compare("eq", variableOf(flag), ONE);
+  const deferred = (condition: Expr, warning: Statement): Statement => {
+    const [flag, shown] = [onDevice("warned"), warning.values.map(() => onDevice("shown"))];
+    flags.push(flag);
+    const given = { ...warning, values: shown.map(variableOf) };
+    warnings.push(statement({ kind: "if" }, warning.site, [isDue(flag)], [[given], []]));
+    const isFirst = build.and(compare("eq", variableOf(flag), ZERO), condition);
+    const values = [ONE, ...warning.values.map(sinceHost)];
+    const noted = [flag, ...shown].map((variable, index): [Variable, Expr] => [
+      variable,
+      build.select(isFirst, values[index], variableOf(variable)),
+    ]);
+    return { ...set(warning.site, ...noted), gate };
+  };
   const blind = (given: Statement): Statement[] => {
     const each = mapExpressions(given, sinceHost);
     if (each.kind === "beginStep") return [];
+    const warning = warningIn(each);
+    if (warning && variablesIn([...each.values, ...warning.values.map(sinceHost)]).length)
+      return [deferred(each.values[0], warning)];
     if (each.kind === "tick") {
       const advanced: [Variable, Expr][] = [
         [previous, variableOf(elapsed)],
@@ -134,13 +162,19 @@ function inBatches(
     return [{ ...set(each.site, ...pairs), gate }];
   };
 
-  const goesOn = compare(
+  const steps = work.flatMap(blind);
+  const hasTime = compare(
     "lt",
     add(variableOf(elapsed), mul(constant(LANDING_SLACK / 10), variableOf(dt))),
     horizon,
   );
+  const goesOn = flags.map((flag) => build.not(isDue(flag))).reduce(build.and, hasTime);
   const intervals = occasional.map((every) => every.values[0]);
-  const opening = set(site, [gate, ONE], [taken, ZERO], [elapsed, ZERO]);
+  const spent = flags.map((flag): [Variable, Expr] => [
+    flag,
+    build.select(isDue(flag), constant(2), variableOf(flag)),
+  ]);
+  const opening = set(site, [gate, ONE], [taken, ZERO], [elapsed, ZERO], ...spent);
   const stepSite = work.find(setsTimeStep)!.site;
   return [
     statement(
@@ -153,8 +187,8 @@ function inBatches(
       intervals,
       [[opening]],
     ),
-    ...work.flatMap(blind),
+    ...steps,
     { ...set(site, [gate, build.asNumber(goesOn)]), gate },
-    statement({ kind: "closeBatch" }, stepSite, [], [occasional]),
+    statement({ kind: "closeBatch" }, stepSite, [], [[...warnings, ...occasional]]),
   ];
 }

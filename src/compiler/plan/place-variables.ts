@@ -16,6 +16,8 @@ function spread({ body, settle }: Program, start: Variable[], forwards: boolean)
   const next = new Map<Variable, Variable[]>();
   for (const each of allStatements([...body, ...settle]).filter((other) => other.kind === "set")) {
     for (const [index, to] of each.variables.entries()) {
+      // A batch takes from the host whatever it does not change, so other loops can use that with no read-back.
+      if (to.onDevice && !forwards) continue;
       for (const from of to.role === "plain" ? variablesIn([each.values[index]]) : []) {
         const [key, reached] = forwards ? [from, to] : [to, from];
         next.set(key, [...(next.get(key) ?? []), reached]);
@@ -37,11 +39,7 @@ export const variablesFromFolds = (program: Program): Set<Variable> =>
   spread(program, bornOnDevice(program), true);
 
 export function placeVariables(program: Program): Program {
-  const wanted = [
-    ...variablesIn(sweepsOf(program).flatMap(expressionsOf)),
-    ...program.variables.filter((variable) => variable.onDevice),
-  ];
-  const intoKernels = spread(program, wanted, false);
+  const intoKernels = spread(program, variablesIn(sweepsOf(program).flatMap(expressionsOf)), false);
   const onDevice = new Set([
     ...bornOnDevice(program),
     ...[...variablesFromFolds(program)].filter((variable) => intoKernels.has(variable)),
