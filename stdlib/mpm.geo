@@ -8,7 +8,7 @@
 #   }
 #
 # Stress is positive in tension.
-use _tensors as tensors, basis as shapes, krylov, rheology
+use _algebra as algebra, _tensors as tensors, basis as shapes, krylov, rheology
 
 # Gives particles a mass, a motion and a material. `average_pressure` relieves the locking of plastic flow.
 # It gives a record of:
@@ -51,10 +51,11 @@ fn stable_step(bodies, courant = 0.5) = courant / max([_crossing_rate(body) for 
 
 # The starting speed of waves still sets a step once every particle has flowed out.
 fn _crossing_rate(body) {
-  let wave_speed = sqrt(body.material.modulus * body.particles.volume / body.mass)
-  let rate = max([(wave_speed + abs(body.velocity[a])) / grid.spacing[a] for a in axes])
+  let rate = max([(_wave_speed(body) + abs(body.velocity[a])) / grid.spacing[a] for a in axes])
   max(max(rate), body.wave_speed / spacing)
 }
+
+fn _wave_speed(body) = sqrt(body.material.modulus * body.particles.volume / body.mass)
 
 # One explicit step of a body, or of a list of bodies that share the grid, with the double mapping of Sulsky, Zhou
 # and Schreyer (1995, Comput. Phys. Commun. 87, 236).
@@ -75,8 +76,13 @@ proc step(bodies, gravity = 0, walls = { all: open }, damping = 0, flip = 1, pla
   field force = sum(_force(body, body.stress, gravity) for body in each)
 
   let lightness = if mass > 0 then 1 / mass else 0
-  let before = _held(lightness * momentum, walls)
-  let undamped = _held(before + dt * lightness * force, walls)
+  field mapped at nodes = lightness * momentum
+  let holds = _by_kind(walls, mapped)
+  let before = holds.bonded(lightness * momentum)
+  let driven = holds.bonded(before + dt * lightness * force)
+  let arriving = if is_linear(holds.contact(mapped), mapped) then driven
+    else _calmed(each, mass, before, driven, holds)
+  let undamped = holds.contact(arriving)
   field velocity at nodes = _damped(undamped, damping * norm(undamped - before))
   field change at nodes = velocity - before
 
@@ -85,10 +91,44 @@ proc step(bodies, gravity = 0, walls = { all: open }, damping = 0, flip = 1, pla
     body.velocity = flip * kept_velocity + (1 - flip) * gather(velocity, body.basis)
   }
   field remapped = sum(momentum_of(body) for body in each)
-  field increment at nodes = dt * _held(lightness * remapped, walls)
+  # What pressed a node against a wall presses it still, so the strain sees the same sticking and sliding.
+  field increment at nodes = dt * holds.contact(holds.bonded(lightness * remapped) + (arriving - undamped))
   for body in each {
     _advance(body, increment, _motion(body, increment, plastic), dt * gather(velocity, body.basis))
   }
+  _warn_of_long_step(each)
+}
+
+# The linear basis turns unstable once a wave crosses 1.6 cells in a step, and smoother ones a little later.
+proc _warn_of_long_step(bodies) {
+  let crossed = dt * max([body.wave_speed for body in bodies]) / spacing
+  let shown = round(10 * crossed) / 10
+  warn(
+    crossed > 1.5, "the time step is far too long, and may be unstable: an elastic wave crosses {shown} cells",
+    "take `dt = mpm.stable_step(body)`, in which it crosses half a cell",
+  )
+}
+
+# An elastic body that slides under Coulomb's law flutters (Adams 1998, J. Tribol. 120, 289), and hops down a slope
+# that should hold it. So while friction drags on a body, its elastic parts have a viscosity that vanishes with the
+# cells, and changes neither its momentum nor its spin. This gives the nodes' velocity before the walls act.
+proc _calmed(bodies, mass, before, driven, holds) {
+  field pressed at nodes = driven
+  let slip = holds.contact(pressed)
+  let push = if norm(slip) > 0 then mass * (slip - pressed) else 0
+  let heading = if norm(slip) > 0 then slip / norm(slip) else 0
+  var sliding = min(4 * algebra.ratio(norm(sum(dot(push, heading) * heading)), sum(norm(push))), 1)
+  field present at nodes = holds.contact(before + (pressed - slip))
+  field resistance = sum(_force(body, sliding * _viscous_stress(body, present), 0) for body in bodies)
+  return holds.bonded(pressed + (if mass > 0 then dt * resistance / mass else 0))
+}
+
+# The viscosity takes no more of the step's margin of stability than the waves leave.
+fn _viscous_stress(body, velocity) {
+  let viscosity = 0.8 * body.mass / body.volume * _wave_speed(body) * spacing
+  let margin = clamp((1.25 - dt * _wave_speed(body) / spacing) / 0.75, 0, 1)
+  let is_elastic = if has(body.material, "is_elastic") then body.material.is_elastic(body.state) else false
+  (if is_elastic then 2 * margin * viscosity else 0 * viscosity) * sym(grad(gather(velocity, body.basis)))
 }
 
 # One load step to equilibrium, with no inertia. The basis stays that of the step's start.
@@ -189,11 +229,18 @@ proc _check_sides(walls) {
   }
 }
 
+# A wall that is linear in the field `velocity` always holds, and so is `bonded`. Any other makes and breaks `contact`.
+# That must act once on the whole of a node's momentum, since friction is a part of the impulse that it gives.
+fn _by_kind(walls, velocity) = {
+  bonded: fn(given) = _held(given, walls, fn(hold) = is_linear(hold(velocity), velocity)),
+  contact: fn(given) = _held(given, walls, fn(hold) = not is_linear(hold(velocity), velocity)),
+}
+
 # The velocity that each side allows in turn, and then an `obstacle`, which may act on any node.
-fn _held(velocity, walls, k = 0) {
-  let axis, high = [floor(k / 2), mod(k, 2) == 1]
-  if k < 2 * dim then _held(_held_at(velocity, walls, axis, high), walls, k + 1) else
-    if has(walls, "obstacle") then walls.obstacle(velocity) else velocity
+fn _held(velocity, walls, counts = fn(hold) = true, k = 0) {
+  fn hold(given) = if k < 2 * dim then _held_at(given, walls, floor(k / 2), mod(k, 2) == 1) else
+    if has(walls, "obstacle") then walls.obstacle(given) else given
+  if k > 2 * dim then velocity else _held(if counts(hold) then hold(velocity) else velocity, walls, counts, k + 1)
 }
 
 fn _held_at(velocity, walls, axis, high) {
@@ -282,7 +329,8 @@ fn _corner(corners, c) {
 # Materials. Each has a `state` for the particles to carry, a fn to `update` it, and the `modulus` of its P waves.
 
 # Hooke's law in rate form, with Jaumann's rate.
-# Like any material it has a `state`, an `update` and a `modulus`. It also has a `bulk_modulus` and a `shear_modulus`.
+# Like any material it has a `state`, an `update` and a `modulus`. It also has a `bulk_modulus` and a `shear_modulus`,
+# and `is_elastic(state)` holds.
 fn elastic(young, poisson) {
   assert young > 0, "Young's modulus must be positive"
   assert -1 < poisson < 0.5, "Poisson's ratio must be greater than -1 and less than 0.5"
@@ -291,6 +339,7 @@ fn elastic(young, poisson) {
   {
     bulk_modulus: K, shear_modulus: G, modulus: K + 4 / 3 * G, state: { stress: 0 * young * I },
     update: fn(state, motion) = { stress: state.stress + change(state.stress, motion.gradient) },
+    is_elastic: fn(state) = true,
   }
 }
 
@@ -299,7 +348,10 @@ fn neo_hookean(young, poisson) {
   let solid = elastic(young, poisson)
   let lambda, G = [solid.bulk_modulus - 2 / 3 * solid.shear_modulus, solid.shear_modulus]
   fn stress(H) = (lambda * log(det(I + H)) * I + G * sym(2 * H + H * transpose(H))) / det(I + H)
-  { modulus: solid.modulus, state: solid.state, update: fn(state, motion) = { stress: stress(motion.distortion) } }
+  {
+    modulus: solid.modulus, state: solid.state, is_elastic: solid.is_elastic,
+    update: fn(state, motion) = { stress: stress(motion.distortion) },
+  }
 }
 
 # Adds yielding to an `elastic` solid: `correct(trial, motion)` takes the state after an elastic step back to the
@@ -309,7 +361,8 @@ fn plastic(solid, correct, memory = { plastic_strain: 0 }) {
     let trial = { ...state, ...solid.update(state, motion) }
     if motion.plastic then correct(trial, motion) else trial
   }
-  { ...solid, state: { ...solid.state, ...memory }, update: update }
+  fn is_elastic(state) = if has(state, "plastic_strain") then state.plastic_strain < 1e-3 else false
+  { ...solid, state: { ...solid.state, ...memory }, update: update, is_elastic: is_elastic }
 }
 
 # Cones: the slope and the intercept, per unit of cohesion, of sqrt(J2) against pressure.

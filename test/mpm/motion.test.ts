@@ -5,7 +5,7 @@ import { runModel } from "../support/model.js";
 const expectNear = (value, exact, part) => expect(Math.abs(value / exact - 1)).toBeLessThan(part);
 
 describe("a block on a floor, under tilted gravity", () => {
-  const slide = async (floor, start = 0, flip = 1) =>
+  const slide = async (floor, start = 0) =>
     (
       await runModel(`use mpm
       grid { x: 0 .. 4, y: 0 .. 0.5, cells: (32, 4) }
@@ -13,7 +13,7 @@ describe("a block on a floor, under tilted gravity", () => {
       let body = mpm.body(block, 1, mpm.elastic(2000, 0), velocity: (${start}, 0))
       evolve to 0.6 {
         dt = mpm.stable_step(body)
-        mpm.step(body, gravity: (4, -10), walls: { bottom: ${floor} }, flip: ${flip})
+        mpm.step(body, gravity: (4, -10), walls: { bottom: ${floor} })
       }
       report distance = mean(body.displacement.x)`)
     ).reports.distance;
@@ -24,12 +24,11 @@ describe("a block on a floor, under tilted gravity", () => {
   test("slides as Coulomb says", async () =>
     expectNear(await slide("mpm.frictional(0.25)"), ((4 - 2.5) * 0.36) / 2, 0.02));
 
-  // Under FLIP nothing damps the block, which would go on hopping, and creep downhill as it did.
   test("stops where Coulomb says, and stays", async () =>
-    expectNear(await slide("mpm.frictional(0.8)", 1.5, 0), 1.5 ** 2 / (2 * (8 - 4)), 0.02));
+    expectNear(await slide("mpm.frictional(0.8)", 1.5), 1.5 ** 2 / (2 * (8 - 4)), 0.02));
 
   test("sticks within the cone of friction", async () =>
-    expect(Math.abs(await slide("mpm.frictional(0.6)", 0, 0))).toBeLessThan(1e-3));
+    expect(Math.abs(await slide("mpm.frictional(0.6)"))).toBeLessThan(1e-3));
 });
 
 test("a bar rebounds from a frictional wall at the speed with which it came", async () => {

@@ -30,6 +30,16 @@ async function workPerStep(text, set = {}) {
 }
 
 describe("each step", () => {
+  test("of MPM reads nothing back if its length is fixed, whatever a later loop does", async () => {
+    const text = `use mpm
+      grid { x: 0 .. 4, cells: 4 }
+      particles bar
+      let body = mpm.body(bar, 1, mpm.elastic(1, 0))
+      evolve to 10 by 0.5 { mpm.step(body) }
+      evolve to 20 { dt = mpm.stable_step(body); mpm.step(body) }`;
+    expect((await workPerStep(text)).readBacks).toBe(0);
+  });
+
   test.each([
     ["euler", 1],
     ["rk2", 2],
