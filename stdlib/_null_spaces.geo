@@ -1,5 +1,5 @@
 # The motions that a solve's equations leave free, and the sources that would drive them without end.
-use _algebra as algebra, coordinates
+use _algebra as algebra, _imbalance as imbalance, coordinates
 
 let inner, peak, ratio = [algebra.inner, algebra.peak, algebra.ratio]
 
@@ -14,6 +14,10 @@ proc of(operator, unknowns, modes) {
   var floats = [0 for part in scalars]
   var excess = [0 for part in u]
   kept var sources = [0 for unknown in unknowns]
+  # The excess that may be only rounding: in what earlier solves left behind, and in this one.
+  var inherited = 1e-6 * sources
+  var doubts = sources
+  var portions = [0 for mode in modes]
   let spins = if grid.curved and rank(unknowns[0]) == 1 then _rigid_rotations else _no_rotations
   let turning = spins(operator, u)
 
@@ -33,11 +37,15 @@ proc of(operator, unknowns, modes) {
       floats = [if peak(scaled(jacobian(operator, u, constant(k)))) == 0 then 1 else 0 for k in indices(u)]
     }
   }
+  fn shape_of(mode, parts) {
+    let given = if in_elements(u) then substitute(u, unknowns, scaled(mode)) else components(mode)
+    [scaled(scaled(given[k]) + 0 * parts[k]) for k in indices(u)]
+  }
   proc remove_given(parts) {
-    for mode in modes {
-      let given = if in_elements(u) then substitute(u, unknowns, scaled(mode)) else components(mode)
-      let shape = [scaled(scaled(given[k]) + 0 * parts[k]) for k in indices(u)]
-      parts -= scaled(inner(shape, parts) / inner(shape, shape) * shape)
+    for m in indices(modes) {
+      let shape = shape_of(modes[m], parts)
+      portions[m] = scaled(inner(shape, parts) / inner(shape, shape))
+      parts -= scaled(portions[m] * shape)
     }
   }
   proc remove_modes(parts) {
@@ -57,15 +65,21 @@ proc of(operator, unknowns, modes) {
   fn leak(k) = if grid.patches > 1 and k > 0 and rank(unknowns[0]) == 1 then slack else 0
   proc note_sources(sizes) {
     sources = [max(sources[k], scaled(sizes.unbalanced[k] + leak(k) * sizes.noise[k])) for k in indices(unknowns)]
+    fn doubt(k) = scaled(2 * sizes.unbalanced[k] + (1e-11 + leak(k) * slack) * sizes.noise[k])
+    doubts = [inherited[k] + doubt(k) for k in indices(unknowns)]
     # A net torque would stall the iteration before it could be refused at the end.
     turning.confirm(slack * sources[0])
   }
-  proc confirm() {
+  # `response` is the matrix times the solution.
+  proc confirm(response) {
     for k in indices(unknowns) {
       assert max(algebra.share(unknowns, abs(excess), k)) <= slack * sources[k],
         "these equations have no solution: their sources and boundary fluxes do not balance",
         "nothing can leave through the sides; fix the value on one, or take the mean out of the source"
     }
+    let taken = scaled(excess) + sum(scaled(portions[m] * shape_of(modes[m], u)) for m in indices(modes))
+    let removed = [scaled(mean(abs(part))) for part in taken] + turning.removed
+    imbalance.confess(unknowns, taken - response, removed, doubts, slack)
   }
   return {
     detect: detect, remove_modes: remove_modes, remove_sources: remove_sources, note_sources: note_sources,
@@ -76,7 +90,7 @@ proc of(operator, unknowns, modes) {
 proc _no_rotations(operator, u) {
   proc detect() {}
   proc ignore(given) {}
-  return { detect: detect, remove: ignore, confirm: ignore }
+  return { detect: detect, remove: ignore, confirm: ignore, removed: 0 }
 }
 
 # A curved grid may turn freely along a periodic axis, which is found by trial. A whole shell then turns every way.
@@ -111,5 +125,6 @@ proc _rigid_rotations(operator, u) {
     assert max(abs(shares)) <= scaled(allowed), "these equations have no solution: their torques do not balance",
       "nothing holds the whole from turning; fix the velocity on a wall, or take the net torque out of the force"
   }
-  return { detect: detect, remove: remove, confirm: confirm }
+  let removed = [if k < dim and not is_shell then abs(shares[k]) * sqrt(sizes[k]) else 0 for k in indices(u)]
+  return { detect: detect, remove: remove, confirm: confirm, removed: scaled(removed) }
 }

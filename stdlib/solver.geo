@@ -146,7 +146,7 @@ proc refine(system, setup, linear, tol, max_iterations, null_space = [], widen =
     free.remove_modes(d)
     state.passes += 1
   }
-  free.confirm()
+  free.confirm(scaled(jacobian(setup.operator, u, scaled(precise))))
   # Eliminated fluxes come from the wide solution, since differences of rounded values would spoil them.
   if has(system, "derived") { system.derived.fields = substitute(system.derived.values, unknowns, solution) }
   status("")
@@ -276,7 +276,9 @@ proc _start_from_hump(row, u) {
   fn passed(a) = if grid.curved then (index[a] - first_cell(0)[a] + stagger(u)[a]) / grid.cells[a]
     else (position - grid.min)[a] / (grid.max - grid.min)[a]
   let hump = product(sin(pi * passed(a)) for a in axes)
-  var range = { low: scaled(min(min(u), min(u, all))), high: scaled(max(max(u), max(u, all))) }
+  let has_sides = any([not wraps for wraps in grid.periodic])
+  fn highest(value) = if has_sides then max(max(value), max(value, all)) else max(value)
+  var range = { low: scaled(-highest(-u)), high: scaled(highest(u)) }
   var level = if range.high >= -range.low then range.high else range.low
   var height = if level == 0 then 1e-12 else level / 10
   var first = 0
