@@ -1,12 +1,12 @@
 // `field`: works out the shape, unit and location, and makes a buffer for each component.
-import { fail, suggest, type Span } from "../diagnostic.js";
+import { errorAt, fail, suggest, type Span } from "../diagnostic.js";
 import { constant, fieldOf } from "../ir/build.js";
 import { probablyEqual } from "../ir/evaluate.js";
 import { FALSE, ZERO, type Expr } from "../ir/expr.js";
 import { allNodes, axesOf, CENTRES, onNodes, type Location } from "../ir/grid.js";
 import { homeOf, nearest } from "../ir/home.js";
 import { elementOf, nodalSpaceOf, storageOf } from "../ir/nodal.js";
-import { pointsAmong } from "../ir/points.js";
+import { pointsAmong, setsSizedIn } from "../ir/points.js";
 import type { Buffer, Mean, PointSet } from "../ir/program.js";
 import { refuseRichSpace } from "../ir/tree.js";
 import type { Expression, Name, StatementOf } from "../syntax/tree.js";
@@ -62,6 +62,13 @@ export function declareField(context: Context, statement: StatementOf<"field">):
   const guide: Operand = like ?? initial ?? { value: bareZero(), span };
 
   const points = typeof site === "object" ? site : site ? undefined : pointsAmong(expressionsIn(guide.value));
+
+  const [sized] = site || points || statement.space ? [] : setsSizedIn(expressionsIn(guide.value));
+  if (sized) {
+    const title = `\`${name.text}\` is made from the size or count of the particles \`${sized.name}\`, but lives on the grid`;
+    const hint = `write \`at ${sized.name}\`, or \`at centres\` if that is meant`;
+    context.report({ ...errorAt(title, context.site(name.span), hint), severity: "warning" });
+  }
 
   const declared = statement.space && readSpace(context, operand(context, statement.space));
   if (declared && site)

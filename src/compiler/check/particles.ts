@@ -83,7 +83,9 @@ export function declareParticles(context: Context, statement: StatementOf<"parti
   candidates.mortal = true;
 
   const firstFresh = addVariable(context.variables, `first_fresh_${name.text}`, "counter");
-  const size = axes.map((axis) => build.div(build.gridMeasure("width", axis), perCell[axis]));
+  const size = axes.map((axis) =>
+    build.div(node({ op: "grid", measure: "width", axis, level: 0, points }), perCell[axis]),
+  );
   const members: Record<string, Value> = {
     position: vector(
       axes.map((axis) => coordinateOf(points, axis)),

@@ -29,8 +29,11 @@ type Anywhere =
   | { op: "quantity"; value: number; dimensions: Dimensions }
   | { op: "param"; param: Param }
   | { op: "var"; variable: Variable }
-  /** Of the grid that is `level` levels coarser than the present one. A stretched axis has a mean `width`. */
-  | { op: "grid"; measure: GridMeasure; axis: number; level: number }
+  /**
+   * Of the grid that is `level` levels coarser than the present one. A stretched axis has a mean `width`. One that
+   * gives the size of some particles names their `points`.
+   */
+  | { op: "grid"; measure: GridMeasure; axis: number; level: number; points?: PointSet }
   /** The number of grids from the present one to the coarsest. */
   | { op: "levels" }
   /** The argument of the function that stretches an axis. */

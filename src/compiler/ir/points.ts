@@ -1,6 +1,6 @@
 // Which particles an expression is about, and where they are.
 import { add, asBoolean, fieldOf, gridMeasure, mark, mul, sum } from "./build.js";
-import { TRUE, type Expr } from "./expr.js";
+import { isPointwise, nodesOf, ONE, TRUE, type Expr } from "./expr.js";
 import type { Buffer, PointSet } from "./program.js";
 
 const found = new WeakMap<Expr, PointSet | undefined>();
@@ -17,6 +17,18 @@ export function pointsOf(expr: Expr): PointSet | undefined {
 }
 
 export const pointsAmong = (exprs: Expr[]): PointSet | undefined => exprs.map(pointsOf).find(Boolean);
+
+/** What has a value anywhere, and so cannot tie an expression to the grid. */
+const ANYWHERE = new Set(["coordinate", "cell", "identity", "side", "term"]);
+
+/** The sets whose `size`, `volume` or `count` the expressions hold, provided that they hold nothing of the grid's. */
+export function setsSizedIn(exprs: Expr[]): PointSet[] {
+  const parts = nodesOf(exprs, (each) => isPointwise(each) || each.op === "term");
+  if (parts.some((each) => each.varying && !isPointwise(each) && !ANYWHERE.has(each.op))) return [];
+  const setOf = (each: Expr): PointSet | undefined =>
+    each.op === "grid" || (each.op === "reduce" && each.args[0] === ONE) ? each.points : undefined;
+  return [...new Set(parts.flatMap((each) => setOf(each) ?? []))];
+}
 
 /** Wide, since single precision cannot tell particles apart far from the origin. */
 export function coordinateOf({ cell, fraction, remainder }: PointSet, axis: number): Expr {

@@ -1,9 +1,9 @@
 // Reductions over the grid, a region or a side, and over the items of a list.
-import { fail, type Span } from "../../diagnostic.js";
+import { errorAt, fail, type Span } from "../../diagnostic.js";
 import * as build from "../../ir/build.js";
 import { node, ONE, TRUE, ZERO, type Expr } from "../../ir/expr.js";
 import type { Side } from "../../ir/grid.js";
-import { pointsAmong } from "../../ir/points.js";
+import { pointsAmong, setsSizedIn } from "../../ir/points.js";
 import type { PointSet } from "../../ir/program.js";
 import { applyOperator } from "../arithmetic.js";
 import { onSide } from "../boundary.js";
@@ -66,7 +66,8 @@ function overGrid(
     });
   if (region && isFaces(region)) return inCells({ over: "faces", condition: TRUE, rule });
   const named = region?.value.kind === "particles" ? region.value.points : undefined;
-  const points = named ?? pointsAmong([...value.items, ...(region ? expressionsIn(region.value) : [])]);
+  const parts = [...value.items, ...(region ? expressionsIn(region.value) : [])];
+  const points = named ?? pointsAmong(parts) ?? soleSetSizedIn(context, name, parts, span);
   if (points && name === "integral")
     context.refuseIfCurved("particles on a curved grid have no volume", span, NOT_ON_CURVES.get("volume")!);
   if (points)
@@ -102,6 +103,22 @@ function overGrid(
   return mapItems(value, (item) => overSides(name, item), unit);
 }
 
+/** A particle's `volume` is one number, but it is the particles that are meant to be counted. */
+function soleSetSizedIn(context: Context, name: Name, parts: Expr[], span: Span): PointSet | undefined {
+  // The extremes and the mean of one number are that number, even if the set is empty.
+  if (name !== "sum" && name !== "integral" && !parts.some((part) => part.varying)) return undefined;
+  const sets = setsSizedIn(parts);
+  if (sets.length === 1) return sets[0];
+  if (sets.length) warnOfCells(context, name, sets[0], "name one set, as in `sum(value, particles)`", span);
+  return undefined;
+}
+
+function warnOfCells(context: Context, name: Name, points: PointSet, hint: string, span: Span): void {
+  if (name !== "sum" && name !== "integral") return;
+  const title = `this \`${name}\` runs over the cells, and not over the particles \`${points.name}\``;
+  context.report({ ...errorAt(title, context.site(span), hint), severity: "warning" });
+}
+
 /** An integral also runs along the directions of a curved grid in which nothing varies. */
 const directions = (context: Context, span: Span): number =>
   context.curved?.scales.length ?? context.dimension(span);
@@ -119,6 +136,8 @@ function axisOfLayers({ value }: Operand, dimension: number): number | undefined
 function overLayers(context: Context, name: Name, { value, span }: Operand<Numeric>, axis: number): Value {
   if (pointsAmong(value.items))
     fail("particles have no layers", span, "bring the value to the grid first, with `basis.average`");
+  for (const points of setsSizedIn(value.items))
+    warnOfCells(context, name, points, "bring the value to the grid first, with `scatter`", span);
   if (context.needGrid(span).axes[axis].overlap)
     fail(
       "overlapping patches have no layers across this axis",
