@@ -242,10 +242,15 @@ fn arithmetic_mean(value) = _mean_of_finer(value, _overlap)
 fn broad_mean(value) = _mean_of_finer(value, _linear)
 
 # The geometric mean of the finer level's values. It follows a coefficient that changes by orders of magnitude smoothly.
-# Where the sign changes, it is the arithmetic mean.
+# On a stretched axis each value counts by its width. Where the sign changes, it is the arithmetic mean.
 fn geometric_mean(value) {
   let sense = arithmetic_mean(sign(scaled(value)))
-  let size = exp(arithmetic_mean(log(max(abs(scaled(value)), 1e-37))))
+  let order = log(max(abs(scaled(value)), 1e-37))
+  fn by_width(part) = arithmetic_mean(part * product(if grid.stretched[a] then grid.spacing[a] else 1 for a in axes))
+  let size = exp(
+    if any(grid.stretched) then solver.ratio(by_width(order), abs(by_width(sign(scaled(value)))))
+      else arithmetic_mean(order)
+  )
   if abs(sense) < 0.9999 then arithmetic_mean(value) else scaled(sign(sense) * size)
 }
 

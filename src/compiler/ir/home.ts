@@ -36,6 +36,10 @@ const voteFor = ({ fixed, nodes }: Home, weight: number): Votes => ({
   nodes: (fixed & nodes) << weight,
 });
 
+/** What lies at centres may be a coefficient, and then the flux that it multiplies must stay on the faces. */
+const voteAsField = (location: Location): Votes =>
+  voteFor({ fixed: EVERY_AXIS, nodes: location }, location ? STRONG : 0);
+
 function votesOf(expr: Expr): Votes {
   if (!expr.varying) return NONE;
   let votes = counted.get(expr);
@@ -51,7 +55,7 @@ function count(expr: Expr): Votes {
   }
   switch (expr.op) {
     case "field":
-      return voteFor({ fixed: EVERY_AXIS, nodes: expr.buffer.location }, expr.buffer.location ? STRONG : 0);
+      return voteAsField(expr.buffer.location);
     case "equation":
       return voteFor({ fixed: EVERY_AXIS, nodes: expr.buffer.location }, STRONG);
     case "overCell":
@@ -59,9 +63,10 @@ function count(expr: Expr): Votes {
     case "assembled":
       return voteFor({ fixed: EVERY_AXIS, nodes: expr.space.kinds[expr.kind].location }, STRONG);
     case "atPoint":
+      return voteFor({ fixed: EVERY_AXIS, nodes: expr.location }, STRONG);
     case "scatter":
     case "located":
-      return voteFor({ fixed: EVERY_AXIS, nodes: expr.location }, STRONG);
+      return voteAsField(expr.location);
     case "derivative":
     case "midway":
     case "shift": {

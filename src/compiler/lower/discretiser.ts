@@ -198,6 +198,7 @@ export class Discretiser implements Reader {
           (at) => readField(this, expr.buffer, at),
           expr.buffer.mean,
           expr.buffer.conditions,
+          this.axes.map(({ stretch }, axis) => stretch && ((at) => this.widthAt(at, axis))),
         );
       case "coordinate":
         return coordinateAt(this.axes, place, expr.axis);

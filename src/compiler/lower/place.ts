@@ -3,6 +3,7 @@ import type { Span } from "../diagnostic.js";
 import {
   add,
   and,
+  compare,
   constant,
   div,
   mul,
@@ -11,11 +12,12 @@ import {
   rebuild,
   rewriter,
   select,
+  sub,
   truth,
   call,
   type Rewriter,
 } from "../ir/build.js";
-import { FALSE, headOf, node, ONE, TRUE, type Expr } from "../ir/expr.js";
+import { FALSE, headOf, node, ONE, TRUE, ZERO, type Expr } from "../ir/expr.js";
 import {
   isFromEnd,
   N,
@@ -125,26 +127,33 @@ export class Shifter {
     );
   }
 
-  /** Forms a value at its own location, and averages it to the place. A field brings its mean and conditions. */
+  /**
+   * Forms a value at its own location, and averages it to the place. A field brings its mean and conditions, and the
+   * widths of the cells along each axis that is stretched.
+   */
   average(
     place: Place,
     home: Location,
     form: Form,
     mean: Mean = "arithmetic",
     conditions: Condition[] = [],
+    widths: (Form | undefined)[] = [],
   ): Expr {
     const axis = place.ranges.findIndex((_, each) => onNodes(home ^ place.location, each));
     if (axis < 0) return form(place);
     const [a, b] = [-1, 1].map((half) =>
-      this.step(place, axis, half, (at) => this.average(at, home, form, mean, conditions)),
+      this.step(place, axis, half, (at) => this.average(at, home, form, mean, conditions, widths)),
     );
+    const width = onNodes(place.location, axis) && widths[axis];
+    const [behind, ahead] = width ? [-1, 1].map((half) => this.step(place, axis, half, width)) : [];
+    const between = width && mean !== "arithmetic" ? WEIGHTED[mean](a, b, behind, ahead) : MEANS[mean](a, b);
     // A ghost value, which may be negative, is chosen so that the arithmetic mean is the value on the wall.
     const pastWall = conditions
       .filter(({ side }) => side.axis === axis && onNodes(place.location, axis))
       .map(({ side }) =>
         side.high ? not(isBefore(place.ranges, axis, N)) : isBefore(place.ranges, axis, 1),
       );
-    return select(pastWall.reduce(or, FALSE), MEANS.arithmetic(a, b), MEANS[mean](a, b));
+    return select(pastWall.reduce(or, FALSE), MEANS.arithmetic(a, b), between);
   }
 }
 
@@ -152,6 +161,16 @@ const MEANS: Record<Mean, (a: Expr, b: Expr) => Expr> = {
   arithmetic: (a, b) => mul(constant(0.5), add(a, b)),
   harmonic: (a, b) => div(ONE, MEANS.arithmetic(div(ONE, a), div(ONE, b))),
   geometric: (a, b) => mul(call("sqrt", a), call("sqrt", b)),
+};
+
+/** The way from one centre to the next leads through half of each cell, so each value counts by its cell's width. */
+const WEIGHTED: Record<Exclude<Mean, "arithmetic">, (a: Expr, b: Expr, wa: Expr, wb: Expr) => Expr> = {
+  harmonic: (a, b, wa, wb) => div(ONE, add(div(div(wa, add(wa, wb)), a), div(div(wb, add(wa, wb)), b))),
+  geometric: (a, b, wa, wb) => {
+    const even = MEANS.geometric(a, b);
+    const tilt = call("pow", div(call("sqrt", b), call("sqrt", a)), div(sub(wb, wa), add(wa, wb)));
+    return select(compare("eq", even, ZERO), ZERO, mul(even, tilt));
+  },
 };
 
 function shiftLeaf(expr: Expr, axis: number, cells: number, again: Rewriter): Expr | undefined {

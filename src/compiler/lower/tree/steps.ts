@@ -72,13 +72,13 @@ export class TreeSteps extends Shifter {
     return this.between(place.location, axis, behind, ahead, mean);
   }
 
-  /** Linear interpolation, of the values, their inverses or their logarithms. */
+  /** The arithmetic mean interpolates. In the others, each value counts by the part of the way that lies in its leaf. */
   between(location: Location, axis: number, behind: Expr, ahead: Expr, mean: Mean = "arithmetic"): Expr {
     if (behind === ahead) return behind;
     const lean = onNodes(location, axis) ? this.table("lean", location, axis) : constant(0.5);
     const blend = (a: Expr, b: Expr): Expr => add(mul(sub(ONE, lean), a), mul(lean, b));
     if (mean === "arithmetic") return blend(behind, ahead);
-    if (mean === "harmonic") return div(ONE, blend(div(ONE, behind), div(ONE, ahead)));
-    return mul(build.call("pow", behind, sub(ONE, lean)), build.call("pow", ahead, lean));
+    if (mean === "harmonic") return div(ONE, blend(div(ONE, ahead), div(ONE, behind)));
+    return mul(build.call("pow", ahead, sub(ONE, lean)), build.call("pow", behind, lean));
   }
 }
