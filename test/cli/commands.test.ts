@@ -141,7 +141,9 @@ report top = max(T)`;
     const { stdout } = await here.geoc("explain", "m.geo");
     expect(stdout).toMatch(/T +centres +f32 +Dirichlet: left, right; Neumann: bottom, top/);
     expect(stdout).toContain("reads T at (0,-1) (-1,0) (0,0) (1,0) (0,1)");
-    expect(stdout).toMatch(/16 bytes per cell\n.*1000 × 1000 cells: 16(\.\d)? MB/);
+    expect(stdout).toMatch(/k\d_T, while increments are small\n/);
+    // T, its remainder, a spare, and two components of V.
+    expect(stdout).toMatch(/20 bytes per cell\n.*1000 × 1000 cells: 20(\.\d)? MB/);
   });
 
   test("prints the program after a pass", async () => {

@@ -104,12 +104,14 @@ function tileCounts(plan: Plan, [nx = 1, ny = 1, nz = 1]: number[]): number[] {
   return [Math.ceil(wanted / (y * z)), y, z];
 }
 
-/** The most bytes that any kernel touches at a point. */
+/** The most bytes that any kernel touches at a point, leaving aside what is seldom used. */
 function bytesSwept({ kernels, buffers }: Plan): number {
   const touched = kernels
     .filter(({ points }) => points === undefined)
     .map(({ reads, writes }) =>
-      [...new Set([...reads, ...writes])].reduce((bytes, id) => bytes + bytesPerValue(buffers[id]), 0),
+      [...new Set([...reads, ...writes])]
+        .filter((id) => !buffers[id].dormant)
+        .reduce((bytes, id) => bytes + bytesPerValue(buffers[id]), 0),
     );
   return touched.reduce((most, bytes) => Math.max(most, bytes), 4);
 }
