@@ -32,6 +32,11 @@ import { gatherOffsets } from "./precision/offsets.js";
 import { keepRemainders } from "./precision/remainders.js";
 import { findRunningTotals } from "./precision/running-totals.js";
 import { widenStamps } from "./precision/stamps.js";
+import { markExtremes } from "./range/extremes.js";
+import { guardFlushes } from "./range/guard-flushes.js";
+import { keepInRange } from "./range/keep-in-range.js";
+import { scaleFolds } from "./range/scale-folds.js";
+import { prepareSeeds } from "./range/seeds.js";
 import type { Settings } from "./settings.js";
 import { ModuleLoader, type Sources } from "./syntax/modules.js";
 
@@ -51,14 +56,19 @@ const PASSES = {
   precision: dropMarks,
   buffers: dropUnusedBuffers,
   magnitudes: estimateMagnitudes,
+  extremes: markExtremes,
+  flushes: guardFlushes,
+  peaks: scaleFolds,
   batches: batchSteps,
   variables: placeVariables,
   quadrature: expandCellSums,
   lookups: hoistLookups,
   fuse,
   temporaries: dropUnusedBuffers,
+  seeds: prepareSeeds,
   offsets: gatherOffsets,
   factors: gatherFactors,
+  range: keepInRange,
   invariants: storeInvariants,
   origins: widenFarSweeps,
   remainders: keepRemainders,
@@ -75,7 +85,7 @@ export interface CompileOptions {
   precision?: Precision;
   settings?: Settings;
   stopAfter?: PassName;
-  /** Passes to leave out. Only `batches`, `fuse`, `temporaries`, `factors`, `terms`, `invariants`, `scales` and `sharing` can be spared. */
+  /** Passes to leave out. Only `batches`, `fuse`, `temporaries`, `factors`, `terms`, `invariants`, `scales`, `sharing` and those on range can be spared. */
   skip?: PassName[];
 }
 

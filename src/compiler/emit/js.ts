@@ -2,6 +2,7 @@
 import { FALSE, TRUE, type Expr } from "../ir/expr.js";
 import { sampledBy, type Kernel, type KernelSet } from "../ir/kernel.js";
 import { UNREACHED } from "../ir/scatter.js";
+import { forWideValues } from "../range/keep-in-range.js";
 import { factorise } from "./cpu/factorise.js";
 import { extentsOf, type Place } from "./cpu/places.js";
 import { block, bufferNames, CELLS, INDICES, plus, positionText } from "./cpu/spelling.js";
@@ -18,7 +19,8 @@ const clamped = (index, count) => (index > 0 ? (index < count ? index | 0 : coun
 
 const SYMBOLS = { add: "+", sub: "-", mul: "*", div: "/", lt: "<", le: "<=", eq: "===", and: "&&", or: "||" };
 
-export function printJs({ plan, buffers, kernels }: KernelSet): string {
+export function printJs(set: KernelSet): string {
+  const { plan, buffers, kernels } = forWideValues(set, "f64");
   const names = bufferNames(buffers);
   const functions = kernels.map((kernel, index) => {
     const { reads, writes, scatters = [] } = plan.kernels[index];

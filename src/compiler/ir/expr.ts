@@ -145,6 +145,8 @@ type Discrete =
   | { op: "owned" | "share"; location: Location }
   /** Its argument, rounded to single precision. No optimiser sees through it, so the rounding error can be recovered. */
   | { op: "single" }
+  /** The first argument where a wide value is a pair of f32, and the second where it is an f64. */
+  | { op: "ifPairs" }
   /** A value that the host passes to a kernel. */
   | { op: "uniform"; index: number };
 
@@ -167,7 +169,7 @@ const BOOLEAN = ops("truth lt le eq and or not side before owned");
 const VARYING = ops(
   "field coordinate cell spacing depth identity normal side located equation reduceLayers shape gather scatter " +
     "element test position withinCell overCell assembled atPoint " +
-    "load index before atNode layerFold scattered sample cellSum cellPoint interpolated testValue owned share",
+    "load index before atNode layerFold scattered sample cellSum cellPoint interpolated testValue owned share ifPairs",
 );
 const CONTINUOUS = ops(
   "field coordinate cell spacing depth identity normal derivative side shift term mirrored located ddt equation substitute jacobian " +

@@ -42,7 +42,9 @@ export function placeVariables(program: Program): Program {
   const intoKernels = spread(program, variablesIn(sweepsOf(program).flatMap(expressionsOf)), false);
   const onDevice = new Set([
     ...bornOnDevice(program),
-    ...[...variablesFromFolds(program)].filter((variable) => intoKernels.has(variable)),
+    ...[...variablesFromFolds(program)].filter(
+      (variable) => intoKernels.has(variable) && !variable.isExtreme,
+    ),
   ]);
   [...onDevice].forEach((variable, slot) => (variable.slot = slot));
   return mapStatements(program, (each) => (each.kind === "set" ? splitByPlace(program, each) : [each]));

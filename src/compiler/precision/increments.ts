@@ -115,9 +115,9 @@ export class IncrementWatch {
     if (change && change.increment !== ZERO) return change;
     const bases = linearParts(value, () => true).filter((part) => isOwnLoad(part, this.remainders));
     const base = bases.find((load) => load.buffer === buffer) ?? bases[0];
-    const isScaled =
-      base &&
-      linearParts(value, () => false).some((part) => ["mul", "div"].includes(part.op) && part.varying);
+    const isProduct = (part: Expr): boolean =>
+      part.varying && ["mul", "div", "scalbn"].includes(part.op === "call" ? part.name : part.op);
+    const isScaled = base && linearParts(value, () => false).some(isProduct);
     return isScaled ? { base, increment: build.sub(value, base) } : undefined;
   }
 

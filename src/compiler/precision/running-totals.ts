@@ -157,7 +157,8 @@ export function linearParts(value: Expr, passesFactor: (factor: Expr) => boolean
   const operandsOf = (expr: Expr): Expr[] => {
     const [a, b] = expr.args;
     if (expr.op === "mul") return [...(passesFactor(b) ? [a] : []), ...(passesFactor(a) ? [b] : [])];
-    if (expr.op === "div") return passesFactor(b) ? [a] : [];
+    if (expr.op === "div" || (expr.op === "call" && expr.name === "scalbn"))
+      return passesFactor(b) ? [a] : [];
     if (expr.op === "select") return expr.args.slice(1);
     if (expr.op === "gather") return [a];
     if (expr.op === "substitute")

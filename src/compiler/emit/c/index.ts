@@ -1,6 +1,7 @@
 // Prints kernels as one C file, in the vector dialect of GCC and Clang.
 import { nodesOf } from "../../ir/expr.js";
 import { expressionsOfKernel, type KernelSet } from "../../ir/kernel.js";
+import { forWideValues } from "../../range/keep-in-range.js";
 import { bufferNames } from "../cpu/spelling.js";
 import { printDriver, printTypes } from "./driver.js";
 import { FAULT_SEARCH } from "./fault-search.js";
@@ -22,7 +23,8 @@ const PARTS = `// Several compilers may share the work: each is given the same P
 /** In operations, over all kernels. */
 const SMALL_MODEL = 2500;
 
-export function printC(set: KernelSet): string {
+export function printC(general: KernelSet): string {
+  const set = forWideValues(general, "f64");
   const names = bufferNames(set.buffers);
   const operations = set.kernels.reduce(
     (sum, kernel) => sum + nodesOf(expressionsOfKernel(kernel)).length,

@@ -2,6 +2,7 @@
 import type { Kernels } from "../../../runtime/backend.js";
 import { SUPPORT } from "../../../runtime/gpu/shader-interface.js";
 import type { KernelSet } from "../../ir/kernel.js";
+import { forWideValues } from "../../range/keep-in-range.js";
 import { WIDE_PROBE } from "../wgsl-library/index.js";
 import { FINISH_FOLDS } from "./folds.js";
 import { printKernel } from "./kernel.js";
@@ -11,7 +12,8 @@ import { FINISH_SCATTERS } from "./scatters.js";
 import { stagedTile, stagesOf } from "./stages.js";
 import { UPLOAD_SHADER } from "./upload.js";
 
-export function printWgsl(set: KernelSet): Kernels["wgsl"] {
+export function printWgsl(general: KernelSet): Kernels["wgsl"] {
+  const set = forWideValues(general, "pairs");
   const staged = set.kernels.flatMap((kernel, index) => {
     const stages = stagesOf(kernel, set.plan.periodic);
     if (!stages.size) return [];
