@@ -13,4 +13,13 @@ export interface Correction {
   test: string;
 }
 
-export const CORRECTIONS: Correction[] = [];
+export const CORRECTIONS: Correction[] = [
+  {
+    release: "0.1.0",
+    cases: ["points by ugimp"],
+    values: /^(speed|load|sunk)$/,
+    within: 0.02,
+    reason: "A frictional wall did not tie its friction to the normal impulse that it gave.",
+    test: "test/faults/discretisations.test.ts",
+  },
+];
