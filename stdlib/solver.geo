@@ -180,7 +180,7 @@ fn _size(residual, weight, height) {
 
 fn _rounds_to(precise, u) = not is_wide(u) and abs(precise - u) < 6e-8 * abs(u)
 
-fn _is_finite(value) = abs(scaled(value)) < 1e30
+fn _is_finite(value) = is_finite(value) and abs(scaled(value)) < 1e30
 
 # Runs a linear method in batches that lengthen, since each check makes the host wait for the device.
 proc _repeat(step, left, reduction, state, pace, max_iterations) {
