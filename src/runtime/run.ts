@@ -121,7 +121,7 @@ export class Run<Params> {
     this.observer.progress?.({
       ...this.moment,
       fraction: this.clock.fractionAt(this.now),
-      status: this.history.latest,
+      status: this.history.line,
     });
     if (performance.now() - this.lastBreath < BREATH_MS) return;
     await new Promise((resume) => setTimeout(resume));

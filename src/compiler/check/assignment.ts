@@ -6,7 +6,9 @@ import { findAll, TRUE, ZERO, type Expr, type ExprOf } from "../ir/expr.js";
 import { atNodes } from "../ir/nodal.js";
 import { alike, itemByItem } from "./arithmetic.js";
 import { suffixOf } from "./components.js";
+import { warnIfComputed } from "./computed-fields.js";
 import type { Context } from "./context.js";
+import { noteSettingOfStep } from "./overridden-step.js";
 import {
   conditionOf,
   describe,
@@ -40,8 +42,10 @@ export function assign(
     );
   }
   if (stores.length) {
+    const buffers = stores.map((store) => store.buffer);
+    warnIfComputed(context, buffers, span);
     context.emit(
-      { kind: "assign", buffers: stores.map((store) => store.buffer) },
+      { kind: "assign", buffers },
       span,
       stores.map((store) => store.value),
     );
@@ -66,10 +70,10 @@ export function assign(
     span,
     sets.map((set) => set.value),
   );
+  if (!sets.some((set) => set.variable.role === "timeStep")) return;
+  noteSettingOfStep(context);
   const { step, loop, block } = context.here;
-  if (step?.timeStepped && loop === "evolve" && sets.some((set) => set.variable.role === "timeStep")) {
-    step.lateSteps.set(block[block.length - 1], step.timeStepped);
-  }
+  if (step?.timeStepped && loop === "evolve") step.lateSteps.set(block[block.length - 1], step.timeStepped);
 }
 
 /** Each field component or variable of the target, with the expression that goes into it. */

@@ -9,6 +9,7 @@ import { assign } from "./assignment.js";
 import type { Context } from "./context.js";
 import { displayUnitOf } from "./display-unit.js";
 import { operand } from "./expressions.js";
+import { warnOfOverriddenStep } from "./overridden-step.js";
 import { emitBreakIf, expandNested, loopCondition } from "./statements.js";
 import { isKnown, isPure } from "./units.js";
 import { numericOf, scalar, type Numeric } from "./values.js";
@@ -52,6 +53,9 @@ export function expandEvolve(context: Context, syntax: StatementOf<"evolve">): v
         "set `dt` before the first `solve` that has a `ddt`",
       );
   }
+  // With `by dt`, what the body assigns is the next step.
+  if (!size || !nodesOf(size.items).includes(context.clock.dt))
+    warnOfOverriddenStep(context, body, syntax.step?.span);
   const setsStep = allStatements([...context.body, ...context.here.block, ...opening, ...body]).some(
     setsTimeStep,
   );

@@ -10,6 +10,7 @@ import type { Buffer } from "../../ir/program.js";
 import { commonUnit, itemByItem } from "../arithmetic.js";
 import { pairWithStorage } from "../assignment.js";
 import { invoke } from "../calls.js";
+import { markComputed } from "../computed-fields.js";
 import type { Context } from "../context.js";
 import { messageOf } from "../outputs.js";
 import { over, unknownUnit } from "../units.js";
@@ -190,6 +191,13 @@ export const SCHEME_TOOLS: Builtin[] = [
   ),
   eachOf("frozen(value)", (_, [value]) => mapExpressionsOf(value, (expr) => build.mark("frozen", expr))),
   eachOf("wide(value)", (_, [value]) => mapExpressionsOf(value, (expr) => build.mark("wide", expr))),
+  builtin("computed(fields, hint)", (_, [fields, hint], span) => {
+    const { value } = hint;
+    if (value.kind !== "text" || value.parts.some((part) => typeof part !== "string"))
+      return mismatch(hint, "plain text in quotes");
+    markComputed(buffersOf(fields), value.parts.join(""), span);
+    return NOTHING;
+  }),
   builtin("status(text)", (context, [text], span) => {
     const values: Expr[] = [];
     context.emit({ kind: "status", message: messageOf(context, text, values) }, span, values);
