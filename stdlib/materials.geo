@@ -5,7 +5,7 @@
 #
 #   let salt = { density: 2200 [kg/m^3], viscosity: 1e18 [Pa s] }
 #   let fault = { ...rocks.upper_crust, friction: 10 [deg] }
-use _algebra as algebra, rheology
+use _algebra as algebra, _angles as angles, rheology
 
 # Creep is worked out in the logarithms of stress and strain rate, in these units, so that nothing can overflow.
 let _STRESS = 1 [MPa]
@@ -60,6 +60,7 @@ fn of(phase, materials, P) {
     assert has(material, "solidus") == has(material, "liquidus"), "a material that melts needs a solidus and a liquidus"
     assert not any([_is_unknown(name) for name in keys(material)])
     let must_have_their_units = _with_units(whole)
+    let checked = [angles.warn_of_friction(whole.friction), angles.warn_of_dilation(whole.dilation)]
     let around = [max(P, 0) + k * _NUDGE for k in -1 .. 1]
     let limits = [{ solidus: whole.solidus(max(p, 0)), liquidus: whole.liquidus(max(p, 0)) } for p in around]
     let can_yield = if any_has([material], ["cohesion", "friction"]) then 1 else 0

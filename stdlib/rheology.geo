@@ -8,6 +8,7 @@
 #   let rock = rheology.drucker_prager(trial, P, friction: 30 [deg], cohesion: 20 [MPa])
 #
 # A response has the deviatoric `stress` and the effective `viscosity`.
+use _angles as angles
 
 # The gas constant (CODATA 2018).
 let R = 8.314462618 [J/mol K]
@@ -81,6 +82,7 @@ fn _pair(a, b) = [if k < length(a) then a[k] else b[k - length(a)] for k in 0 ..
 fn drucker_prager(
   trial, pressure, friction, cohesion = 0, dilation = 0, plastic_viscosity = 0, bulk_modulus = 0, fluid_pressure = 0,
 ) {
+  let checked = [angles.warn_of_friction(friction), angles.warn_of_dilation(dilation)]
   let size = invariant(trial.stress)
   let strength = cohesion * cos(friction) + (pressure - fluid_pressure) * sin(friction)
   let swelling = bulk_modulus * dt * sin(dilation)
