@@ -12,9 +12,11 @@
 #     }
 #     lithosphere.advect(plate)
 #   }
-use _algebra as algebra, _tensors as tensors, basis, fv, krylov, markers, materials as laws, stokes, surface as land
+use _algebra as algebra, _carried as copies, _picard as picard, _tensors as tensors
+use basis, fv, krylov, markers, materials as laws, stokes, surface as land
 
-# Joins markers, their `phase` and a list of `materials` to the grid's V, P and perhaps T, which the markers start with.
+# Joins markers, their `phase` and a list of `materials` to the grid's V, P and perhaps T. The markers start with
+# that T, and follow whatever the model does to it.
 #
 #   gravity           a vector, or a scalar that pulls down the last axis
 #   min_viscosity     how weak creep, melt and yield may make a rock
@@ -32,6 +34,7 @@ use _algebra as algebra, _tensors as tensors, basis, fv, krylov, markers, materi
 #   heat_production, shear_heating     the sources, with `adiabatic_heating`
 #   density, viscosity, strain_rate    at centres: the viscosity without elasticity, and an invariant
 #   carried                            the markers' `T`, `stress` and `plastic_strain`
+#   misfit, passes                     how near the last `flow` came to converging, and the solves that it took
 #   rock, melt                         at the markers: their properties, and their molten part
 proc body(
   particles, phase, materials, V, P, T = [], gravity = 9.81 [m/s^2], min_viscosity = 0, surface = [],
@@ -43,18 +46,42 @@ proc body(
   assert dim > 1, "a body needs two or three dimensions"
   assert kind.is_thermal or not kind.needs_heat, "these materials depend on a temperature", "give the body one, as `T`"
   let linear = basis.linear(particles)
-  let carried = _carried(particles, kind, if kind.is_thermal then gather(T, linear) else 273.15 [K], plastic_strain)
+  let ledger = _ledger(T, particles, kind)
+  let carried = _carried(particles, kind, ledger.value, plastic_strain)
   let pressure = gather(P, linear)
   let rock = laws.of(phase, materials, pressure)
   laws.check(phase, materials, rock)
   let state = {
     particles: particles, phase: phase, materials: materials, V: V, P: P, T: T, surface: surface, kind: kind,
-    carried: carried, rock: rock, pressure: pressure, melt: laws.melt_fraction(rock, carried.T),
-    min_viscosity: min_viscosity, mean: mean, gravity: tensors.pull(gravity),
+    carried: carried, rock: rock, pressure: pressure, melt: laws.melt_fraction(rock, carried.T + ledger.owed),
+    ledger: ledger, min_viscosity: min_viscosity, mean: mean, gravity: tensors.pull(gravity),
     is_near_rock: if kind.is_free then position[dim - 1] < surface.height + grid.spacing[dim - 1] else true,
   }
   let mechanical = { ...state, ..._mechanical_terms(state, stabilisation) }
-  if kind.is_thermal { return { ...mechanical, ..._thermal_terms(mechanical) } } else { return mechanical }
+  let whole = _with_thermal_terms(mechanical)
+  if particles.count > 0 {
+    _bring_present_rheology(whole)
+    if kind.is_thermal { _bring_heat(whole, with_temperature: false) }
+  }
+  return whole
+}
+
+proc _ledger(T, particles, kind) {
+  if kind.is_thermal { return copies.ledger(T, particles) } else { return { value: 273.15 [K], owed: 0 } }
+}
+
+# Works out the body's terms afresh, from the markers and the present V, P and T. The schemes do that for themselves,
+# so call it only to see at once what you have changed.
+proc update(body) {
+  _take_changes(body)
+  _bring_present_rheology(body)
+  if body.kind.is_thermal { _bring_heat(body, with_temperature: false) }
+}
+
+# Takes in what the model has done to T and to the height of the surface.
+proc _take_changes(body) {
+  if body.kind.is_free { land.settle(body.surface) }
+  if body.kind.is_thermal { copies.settle(body.ledger, body.carried.T) }
 }
 
 # What is known of a body before the run. Work that it does not need is never compiled.
@@ -95,6 +122,8 @@ fn _off_diagonal(tensor) = components([[tensor[a, b] for a in 0 .. b - 1] for b 
 
 fn _in_rock(body, tensor) = if body.kind.is_free then land.stress(body.surface, tensor) else tensor
 
+fn _strain_rate(V) = tensors.symmetric(fn(a, b) = sym(grad(V))[a, b] - (if a == b then div(V) / 3 else 0 * div(V)))
+
 proc _mechanical_terms(body, stabilisation) {
   let V, P, g, kind = [body.V, body.P, body.gravity, body.kind]
   field density: scalar [kg/m^3]
@@ -107,8 +136,10 @@ proc _mechanical_terms(body, stabilisation) {
   field softness: scalar [1/Pa s]
   field swelling: scalar [1/s]
   field dissipation: scalar [W/m^3]
+  computed([density, viscosity], "change the markers' materials, or use your own field in the equations")
+  var outcome = { misfit: 0, passes: 0, has_flowed: false }
 
-  let rate = tensors.symmetric(fn(a, b) = sym(grad(V))[a, b] - (if a == b then div(V) / 3 else 0 * div(V)))
+  let rate = _strain_rate(V)
   let viscous = tensors.symmetric(fn(a, b) = 2 * _at(effective, a, b) * rate[a, b])
   let density_at = [if kind.is_free then land.filled(body.surface)[a] * on_faces[a] else on_faces[a] for a in axes]
   let solid = if kind.is_free then (if body.surface.is_rock then density else 0 * density) else density
@@ -118,7 +149,7 @@ proc _mechanical_terms(body, stabilisation) {
     weight: stack([density_at[a] * g[a] + drag[a] * V[a] for a in axes]),
     expansion: (if swells then source else 0 * source) - (if is_soft then softness * P else 0),
     density: density, viscosity: viscosity[0, 0], strain_rate: sqrt(_squared(_in_rock(body, rate)) / 2),
-    shear_heating: dissipation,
+    shear_heating: dissipation, ...outcome,
     grid: {
       rate: _in_rock(body, rate), on_faces: on_faces, viscosity: viscosity, effective: effective, memory: memory,
       drag: drag, source: source, softness: softness, swelling: swelling,
@@ -128,13 +159,17 @@ proc _mechanical_terms(body, stabilisation) {
 }
 
 # Chooses `dt`, and solves for V and P by the Stokes scheme `solver`, with the markers' rheology iterated by Picard's
-# method. A step is at most `max_step` and 1.5 times the last, and moves the rock by the part `courant` of a cell.
+# method and Anderson's acceleration. A step is at most `max_step` and 1.5 times the last, and moves the rock by the
+# part `courant` of a cell. It is rejected, and tried again shorter, if it moves the rock over 1.5 times that far.
 #
-# It is rejected, and tried again shorter, if it moves the rock over 1.5 times that far, or if the iteration stalls
-# before the solved stress agrees with the markers' laws to the part `tol`. Then they take the new stress and strain.
-proc flow(system, body, max_step, courant = 0.3, tol = 0.05, solver = stokes.auto(tol: 1e-3)) {
+# The iteration ends when the solved stress agrees with the markers' laws, and the velocity has settled, both to the
+# part `tol`. The markers then take the new stress and strain. If it stalls, and a shorter step does not help, or if
+# it has taken `max_passes`, it ends with a warning.
+proc flow(system, body, max_step, courant = 0.3, tol = 0.01, solver = stokes.auto(tol: 1e-3), max_passes = 200) {
   assert max_step > 0 and courant > 0 and tol > 0, "`max_step`, `courant` and `tol` must be positive"
+  assert max_passes >= 1, "`max_passes` must be at least 1"
   let V, P, kind = [body.V, body.P, body.kind]
+  _take_changes(body)
   laws.check(body.phase, body.materials, body.rock)
   if kind.is_thermal { assert body.carried.T > 0, "a marker's temperature is not above 0 K" }
   kept var wanted = max_step
@@ -147,25 +182,36 @@ proc flow(system, body, max_step, courant = 0.3, tol = 0.05, solver = stokes.aut
   var first = dt
   var passes = 0
   var allowed = dt
+  [body.passes, body.has_flowed] = [0, true]
   proc reject(shorter) {
     [wanted, passes, rejections] = [shorter, 0, rejections + 1]
     dt = wanted
   }
-  let judge = _picard_judge(body, solved, passes)
+  proc solve_once() {
+    if kind.is_free { land.free(system, body.surface, solver) } else { solver(system) }
+    _level_pressure(system, P)
+    solved = body.stress
+  }
+  let mixing = picard.accelerated(V, [P, solved], passes)
+  let judge = _picard_judge(body, solved, passes, mixing.distance, tol, max_passes)
   while true {
     _bring_rheology(body, start, growth)
-    var verdict = { has_converged: false, has_stalled: false }
+    var verdict = { is_over: false, needs_shorter_step: false }
     if kind.is_nonlinear {
-      if passes > 0 { verdict = judge(tol) }
+      if passes > 0 { verdict = judge(min(max_step, allowed)) }
     }
-    if verdict.has_converged { break }
-    if verdict.has_stalled {
+    if verdict.is_over { break }
+    if verdict.needs_shorter_step {
       reject(dt / 2)
     } else {
-      if kind.is_free { land.free(system, body.surface, solver) } else { solver(system) }
-      _level_pressure(system, P)
-      solved = body.stress
-      passes += 1
+      if kind.is_nonlinear {
+        let pass, misfit = [body.passes + 1, body.misfit]
+        status("pass {pass}, last misfit {misfit}:")
+        mixing.run(solve_once)
+      } else {
+        solve_once()
+      }
+      [passes, body.passes] += 1
       allowed = fv.courant(V, courant)
       assert allowed > 1e-20 * first, "however short the step, the rock moves too far in it",
         "it may be springing under a sudden load: apply that by degrees, or raise `courant`"
@@ -176,23 +222,43 @@ proc flow(system, body, max_step, courant = 0.3, tol = 0.05, solver = stokes.aut
   _finish_step(body, start, solved, growth)
 }
 
-# Gives a proc that compares the stress that was `solved` with what the markers' laws now make of the flow.
-proc _picard_judge(body, solved, passes) {
-  var best = { error: 0, pass: 0 }
+# Gives a proc that finds the body's misfit, and says what to do about it. The stress that was `solved` is compared with
+# what the markers' laws now make of the flow, whose `distance` from its limit is known.
+proc _picard_judge(body, solved, passes, distance, tol, max_passes) {
+  let idle_in_stress, idle_in_all = [picard.progress(passes), picard.progress(passes)]
   var stalls = 0
-  proc judge(tol) {
+  proc judge(longest_step) {
     field misfit = _squared(body.stress - solved)
     # At rest the stress is rounding, and the pressure sets the scale.
-    var error = sqrt(algebra.ratio(mean(misfit), mean(_squared(solved) + (1e-5 * body.P)^2)))
-    if passes == 1 or error < 0.9 * best.error { best = { error: error, pass: passes } }
-    let has_stalled = error > tol and passes >= best.pass + 5
-    if has_stalled { stalls += 1 }
+    let size = _squared(solved) + (1e-5 * body.P)^2
+    let fluidity = algebra.ratio(1, body.grid.effective[0, 0])
+    var errors = {
+      stress: sqrt(algebra.ratio(mean(misfit), mean(size))),
+      work: sqrt(algebra.ratio(mean(misfit * fluidity), mean(size * fluidity))),
+    }
+    # The misfit in work bounds what another pass would change, so rock that is all but linear needs none.
+    body.misfit = max(errors.stress, min(distance, 10 * errors.work))
+    let stress_idle, all_idle = [idle_in_stress(errors.stress), idle_in_all(body.misfit)]
+    let is_spent = body.passes >= max_passes
+    let is_lost = errors.stress > max(tol, 0.05) and stress_idle >= 5
+    let has_stalled = all_idle >= 20 and errors.stress <= max(tol, 0.05)
+    if is_lost { stalls += 1 }
     if stalls > 12 {
+      let error = errors.stress
       status("at a step of {dt}, the stress is still off by the part {error}")
       assert misfit < max(misfit), "the rheology does not converge, and is worst",
         "raise `tol` or `min_viscosity`, or give the rock a `shear_modulus`"
     }
-    return { has_converged: error <= tol, has_stalled: has_stalled }
+    # Over a shorter step, more of the strain is elastic, and so linear.
+    let may_shorten = is_lost or (has_stalled and body.kind.is_elastic and dt > longest_step / 8)
+    let gives_up = is_spent or (has_stalled and not may_shorten)
+    let reached, taken = [body.misfit, body.passes]
+    warn(
+      gives_up and reached > tol,
+      "the rheology has not converged: after {taken} passes its misfit is {reached}, and `tol` is {tol}",
+      "lower `max_step`, or raise `min_viscosity`, `max_passes` or `tol`",
+    )
+    return { is_over: reached <= tol or gives_up, needs_shorter_step: may_shorten }
   }
   return judge
 }
@@ -255,15 +321,7 @@ proc _bring_rheology(body, start, growth) {
   growth = response.plastic_rate - response.healing_rate
   field dilation: scalar [1/s]
   if kind.dilates { _locally(body, dilation, sin(rock.dilation) * response.plastic_rate) }
-  if settled(body.mean == "layered") {
-    _locally(body, on_grid.viscosity[0, 0], viscosity, "arithmetic")
-    _locally(body, _off_diagonal(on_grid.viscosity), viscosity, "harmonic")
-  } else {
-    _locally(body, _places(on_grid.viscosity), viscosity, body.mean)
-  }
-  # Weight that reached beyond the viscosity would make the air beside a rock fall.
-  let support = if kind.has_air then "local" else "linear"
-  markers.to_grid([body.density, on_grid.on_faces], density, body.particles, "arithmetic", support, body.is_near_rock)
+  _average_rheology(body, viscosity, density)
 
   fn relaxed(a, b) = if kind.is_elastic
     then _at(on_grid.viscosity, a, b) / (1 + _at(on_grid.viscosity, a, b) * _at(start.compliance, a, b) / dt)
@@ -277,6 +335,39 @@ proc _bring_rheology(body, start, growth) {
     + on_grid.swelling
   # A cell with any rock in it keeps its volume.
   on_grid.softness = start.compressibility / dt + (if start.air.share > 0.999 then start.air.fluidity else 0)
+}
+
+proc _average_rheology(body, viscosity, density) {
+  let kind, on_grid = [body.kind, body.grid]
+  if settled(body.mean == "layered") {
+    _locally(body, on_grid.viscosity[0, 0], viscosity, "arithmetic")
+    _locally(body, _off_diagonal(on_grid.viscosity), viscosity, "harmonic")
+  } else {
+    _locally(body, _places(on_grid.viscosity), viscosity, body.mean)
+  }
+  # Weight that reached beyond the viscosity would make the air beside a rock fall.
+  let support = if kind.has_air then "local" else "linear"
+  markers.to_grid([body.density, on_grid.on_faces], density, body.particles, "arithmetic", support, body.is_near_rock)
+}
+
+# The markers' laws at the present flow, outside a step. Elasticity needs a `dt`, and so has no part in them.
+proc _bring_present_rheology(body) {
+  let kind, on_grid, carried = [body.kind, body.grid, body.carried]
+  # The model may not have set its temperature yet.
+  let T = max(carried.T, 1 [K])
+  field present_rate like on_grid.rate = _in_rock(body, _strain_rate(mirrored(body.V)))
+  let rate = sqrt(_squared(gather(present_rate, basis.nearest(body.particles))) / 2)
+  let inelastic = { ...body.rock, shear_modulus: 0 [Pa] }
+  let response = laws.response(inelastic, rate, T, body.pressure, carried.plastic_strain, body.min_viscosity)
+  field present at body.particles = {
+    viscosity: response.viscosity, density: laws.density(body.rock, T, body.pressure),
+  }
+  _average_rheology(body, present.viscosity, present.density)
+  if not kind.is_elastic {
+    _places(on_grid.effective) = _places(_in_rock(body, on_grid.viscosity))
+    let stress = tensors.symmetric(fn(a, b) = 2 * _at(on_grid.effective, a, b) * present_rate[a, b])
+    if kind.is_thermal { body.shear_heating = _inner(stress, present_rate) }
+  }
 }
 
 proc _finish_step(body, start, solved, growth) {
@@ -294,6 +385,10 @@ proc _finish_step(body, start, solved, growth) {
   }
 }
 
+proc _with_thermal_terms(body) {
+  if body.kind.is_thermal { return { ...body, ..._thermal_terms(body) } } else { return body }
+}
+
 proc _thermal_terms(body) {
   field conductivity: scalar [W/m K] averaged harmonic
   field capacity: scalar [J/m^3 K]
@@ -301,7 +396,10 @@ proc _thermal_terms(body) {
   field adiabatic: scalar [kg/m^3]
   field expansivity: scalar [1/K]
   field conductance: vector [W/m K] at faces
+  computed([capacity, production], "change the markers' materials, or add a term of your own to the equation")
+  var has_conducted = false
   return {
+    has_conducted: has_conducted,
     capacity: capacity, heat_flux: stack([-conductance[a] * grad(body.T)[a] for a in axes]),
     heat_production: production, adiabatic_heating: adiabatic * dot(body.gravity, body.V),
     heat: { conductivity: conductivity, adiabatic: adiabatic, expansivity: expansivity, conductance: conductance },
@@ -323,6 +421,7 @@ proc heat(system, body, max_change = 20 [K], subgrid = 1, solver = krylov.cg(tol
   let balance = substitute(substitute(system.residuals[0], ddt, rate), t, t + dt)
   let in_rock = if is_rock then substitute(balance, T, if is_rock then T else before) else 0 * balance
 
+  _take_changes(body)
   body.grid.swelling = 0
   var left = dt
   while left > 0 {
@@ -344,21 +443,23 @@ proc heat(system, body, max_change = 20 [K], subgrid = 1, solver = krylov.cg(tol
     if body.kind.is_compressible { body.grid.swelling += terms.expansivity * (T - before) / dt }
     left = if part < 0.999 * left then left - part else 0
   }
+  body.ledger.seen = T
+  body.has_conducted = true
 }
 
-proc _bring_heat(body) {
+proc _bring_heat(body, with_temperature = true) {
   let T, terms, rock = [body.T, body.heat, body.rock]
   let here = laws.thermal(rock, body.carried.T, body.pressure)
   let adiabatic = here.adiabatic * laws.density(rock, body.carried.T, body.pressure)
-  var outside = mean(T, top)
-  markers.to_grid(
-    [T, terms.conductivity, body.capacity, body.heat_production, terms.adiabatic, terms.expansivity],
-    [body.carried.T, here.conductivity, here.capacity, rock.heat_production, adiabatic, here.expansivity],
-    body.particles, region: body.is_near_rock,
-  )
+  let targets = [terms.conductivity, body.capacity, body.heat_production, terms.adiabatic, terms.expansivity]
+  let values = [here.conductivity, here.capacity, rock.heat_production, adiabatic, here.expansivity]
+  if with_temperature {
+    _bring_temperature(body, targets, values)
+  } else {
+    markers.to_grid(targets, values, body.particles, region: body.is_near_rock)
+  }
   if body.kind.is_free {
     let filled = land.filled(body.surface)
-    T = outside where not body.surface.is_rock
     terms.conductivity = mean(terms.conductivity, body.surface.is_rock) where not body.is_near_rock
     # The heat that leaves the topmost cell of rock has only to reach the surface.
     terms.conductance = stack([terms.conductivity / (if a == dim - 1 then max(filled[a], 0.05) else 1) for a in axes])
@@ -367,10 +468,21 @@ proc _bring_heat(body) {
   }
 }
 
-# Turns the markers' stress, moves them and any free surface for `dt`, and evens out their numbers in the cells.
+# Other `values` of the markers may go to their `targets` in the same sweep.
+proc _bring_temperature(body, targets = [], values = []) {
+  let T = body.T
+  var outside = mean(mirrored(T), top)
+  markers.to_grid([T, targets], [body.carried.T, values], body.particles, region: body.is_near_rock)
+  if body.kind.is_free { T = outside where not body.surface.is_rock }
+}
+
+# Turns the markers' stress, moves them and any free surface for `dt`, and evens out their numbers in the cells. Rock
+# that has come in through a wall takes the wall's temperature, and T becomes that of the markers where they now are.
 # `scheme` and `follow_walls` are as for `markers.advect`.
 proc advect(body, scheme = markers.rk4, follow_walls = false) {
   let V, particles, carried, kind = [body.V, body.particles, body.carried, body.kind]
+  _take_changes(body)
+  if kind.is_thermal { copies.warn_if_advected(body.ledger, V) }
   if kind.is_elastic { markers.rotate(V, particles, carried.stress) }
   if kind.is_free { land.advect(V, body.surface, scheme, follow_walls) }
   markers.advect(V, particles, scheme, follow_walls)
@@ -382,4 +494,14 @@ proc advect(body, scheme = markers.rk4, follow_walls = false) {
   markers.merge(particles, body.phase, components(fields))
   let is_buried = if kind.is_free then position[dim - 1] + grid.spacing[dim - 1] / 2 < body.surface.height else true
   markers.refill(particles, region: is_buried)
+  if kind.is_thermal {
+    markers.admit(V, particles, carried.T, body.T, follow_walls)
+    _bring_temperature(body)
+    body.ledger.seen = body.T
+    # A model that does without a scheme may still use its terms.
+    if not body.has_conducted { _bring_heat(body, with_temperature: false) }
+    body.has_conducted = false
+  }
+  if not body.has_flowed { _bring_present_rheology(body) }
+  body.has_flowed = false
 }

@@ -157,6 +157,71 @@ proc refill(particles, min_count = ceil(_seeded(particles) / 3), region = true) 
   }
 }
 
+# Adds markers for the rock that V has brought in through the walls during `dt`, as densely as they were seeded. They
+# are copies of the nearest, but their `value` is that of the `grid_field` on the wall. Call it after `advect`, with
+# the same `follow_walls`.
+proc admit(V, particles, value, grid_field, follow_walls = false) {
+  assert not grid.adaptive, "markers cannot be admitted on a quadtree", "use `insert`"
+  # The cells' widths by which rock has come in through a wall.
+  fn entered(a, high) {
+    let through = V[a] - (if settled(follow_walls) then mean(V[a], side(a, high)) else 0 * V[a])
+    (if high then -dt else dt) * through / grid.spacing[a]
+  }
+  let walls = [{ axis: floor(k / 2), high: mod(k, 2) == 1 } for k in 0 .. 2 * dim - 1]
+  fn deepest(wall) = if grid.periodic[wall.axis] then 0
+    else max(entered(wall.axis, wall.high), side(wall.axis, wall.high))
+  var depths = [deepest(wall) for wall in walls]
+  if max(depths) > 1e-6 {
+    for k in 0 .. 2 * dim - 1 {
+      var is_across = stack([if floor(k / 2) == a then 1 else 0 for a in axes])
+      var is_high = mod(k, 2) == 1
+      let depth = sum(if k == j then _in_wall_cells(entered, walls[j]) else 0 for j in indices(walls))
+      if sum(if k == j then depths[j] else 0 for j in indices(walls)) > 1e-6 {
+        _seed_strip(particles, depth, is_across, is_high)
+      }
+    }
+    for a in axes {
+      if not grid.periodic[a] { _take_from_wall(particles, value, grid_field, entered, a) }
+    }
+  }
+}
+
+fn _in_wall_cells(entered, wall) {
+  let a, high = [wall.axis, wall.high]
+  let on_wall = shift(mirrored(entered(a, high)), a, if high then 0.5 else -0.5)
+  if grid.periodic[a] then 0 else if index[a] == (if high then grid.cells[a] - 1 else 0) then on_wall else 0
+}
+
+# Seeds the part `depth` of each cell that lies next to the low or the high wall of an axis. Counts round at random.
+proc _seed_strip(particles, depth, is_across, is_high) {
+  field strip = min(depth, 1)
+  field due = if strip > 0 then floor(strip * _seeded(particles) + random(73, step)) else 0
+  var most = max(due)
+  for copy in 1 .. most {
+    field is_due = due >= copy
+    var thinnest = min(strip, is_due)
+    fn place(a) {
+      let part = 0.02 + 0.96 * mod((step * _seeded(particles) + copy) * sqrt([2, 3, 5][a]), 1)
+      if is_across[a] == 0 then part else if is_high then 1 - part * thinnest else part * thinnest
+    }
+    var spot = stack([place(a) for a in axes])
+    _copy_nearest(particles, is_due, spot)
+  }
+}
+
+# Markers that lie in what has come in along an axis take the value on the nearer wall.
+proc _take_from_wall(particles, value, grid_field, entered, a) {
+  let cell, fraction = [particles.cell, particles.fraction]
+  let is_high = 2 * cell[a] >= grid.cells[a]
+  let on_wall = basis.linear({
+    cell: stack([if b != a then cell[b] else if is_high then grid.cells[a] else 0 for b in axes]),
+    fraction: stack([if b != a then fraction[b] else 0 for b in axes]),
+  })
+  field inward at faces = (if 2 * index[a] >= grid.cells[a] then entered(a, true) else entered(a, false)) * along(a)
+  let gap = if is_high then grid.cells[a] - cell[a] - fraction[a] else cell[a] + fraction[a]
+  value = gather(grid_field, on_wall) where gap < gather(inward[a], on_wall)
+}
+
 # Puts a marker at the fraction `spot` of each wanted cell that has any within a cell of that place.
 proc _copy_nearest(particles, is_wanted, spot) {
   let around = basis.linear_at(particles, stack([(0.5 - spot[a]) * grid.spacing[a] for a in axes]))

@@ -22,4 +22,20 @@ export const CORRECTIONS: Correction[] = [
     reason: "A frictional wall did not tie its friction to the normal impulse that it gave.",
     test: "test/faults/discretisations.test.ts",
   },
+  {
+    release: "0.1.0",
+    cases: ["sandbox"],
+    values: /strain_rate/,
+    within: 1,
+    reason: "The rheology was left unconverged, so strain gathered too slowly into the first faults.",
+    test: "test/faults/lithosphere.test.ts",
+  },
+  {
+    release: "0.1.0",
+    cases: ["subduction"],
+    values: /\(steps\)|frames/,
+    within: 1,
+    reason: "The converged flow is faster, and so needs a second step.",
+    test: "test/faults/lithosphere.test.ts",
+  },
 ];
