@@ -20,7 +20,9 @@ export function disagreements(
     if (!actual[key]) return `${key} is missing`;
     if (runCase.unpinned?.includes(key)) return [];
     const [value, scale] = expectation;
-    const moved = corrections.filter(({ values }) => values.test(key)).map(({ within }) => within * scale);
+    // A count has no scale, and so moves by a part of itself.
+    const size = scale || Math.abs(value);
+    const moved = corrections.filter(({ values }) => values.test(key)).map(({ within }) => within * size);
     const allowed = allowance(expectation, runCase) + Math.max(0, ...moved);
     if (Math.abs(actual[key].value - value) <= allowed) return [];
     return `${key} is ${actual[key].value.toPrecision(7)}, and was ${value} ± ${allowed.toPrecision(2)}`;
