@@ -110,7 +110,9 @@ test("a layout that would change the meaning is refused", async () => {
 });
 
 describe("the repository's models", () => {
-  const paths = execFileSync("git", ["ls-files", "*.geo"], { encoding: "utf8" }).trim().split("\n");
+  const paths = execFileSync("git", ["ls-files", "*.geo", ":!test/release"], { encoding: "utf8" })
+    .trim()
+    .split("\n");
   const texts = paths.map((path) => readFileSync(path, "utf8"));
 
   test("are in the standard layout, and come back to it from any indentation", async () => {

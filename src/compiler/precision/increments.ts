@@ -51,8 +51,12 @@ export class IncrementWatch {
         mul(constant(LEAST_INCREMENT.ofPeak), variableOf(peak)),
         mul(constant(-LEAST_INCREMENT.ofBackground), variableOf(background)),
       ]);
+      const largest = greatest(all.map(({ increment }) => variableOf(increment)));
+      // A field at rest loses nothing while the step's later increments are still to be measured. Those have no count yet.
+      const isMeasured = all.map(({ slowness }) => build.not(compare("eq", variableOf(slowness), ZERO)));
+      const isTelling = build.or(compare("lt", ZERO, largest), build.combine(isMeasured, build.and, TRUE));
       return [
-        compare("lt", greatest(all.map(({ increment }) => variableOf(increment))), greatest(least)),
+        build.and(isTelling, compare("lt", largest, greatest(least))),
         ...all.map(({ slowness }) => compare("lt", ZERO, variableOf(slowness))),
       ];
     });
