@@ -13,7 +13,8 @@ export function awkwardModel(names = NAMES): string {
   return `grid { x: 0 .. 1 periodic, y: 0 .. 1 periodic, cells: 4 }
 particles dust { per_cell: 1 }
 ${each((name, k) => `param ${name} = ${k}`)}
-field one = 1
+# It varies for all that the compiler knows, so one kernel takes every param as a uniform.
+field one = if x < 2 then 1 else 0
 field by_params = ${names.map((name) => `max(${name}, one - 1)`).join(" + ")}
 report params_left = max(by_params) - ${expected}
 proc as_fields() {
