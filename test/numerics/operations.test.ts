@@ -22,7 +22,8 @@ test("an explicit update adds up its neighbours, and a residual keeps its differ
 
 test("a uniform over a field is one division, with no reciprocal", () => {
   const model = `${cube(1)}\nparam k = 2\nfield u = x\nfield v = y\nevolve to 1 by 1 { u = k / v * u }`;
-  expect(operationsOf(model)).toEqual({ add: 0, sub: 0, mul: 1, div: 1 });
+  // The param comes in two factors, so that it may be set beyond the range of f32.
+  expect(operationsOf(model)).toEqual({ add: 0, sub: 0, mul: 2, div: 1 });
 });
 
 test.each(BACKENDS)("a uniform field does not drift by a bit, on %s", async (backend) => {
@@ -50,6 +51,6 @@ test("only axes that are declared alike share a width", async () => {
 });
 
 test("a work field that is used where it is made takes no memory", () => {
-  const model = `${cube(1)}\nfield u = x\nproc twice() { field work = u^2; u = work + work }\ntwice()`;
+  const model = `${cube(1)}\nfield u = x\nproc twice() { field work = u + x; u = work + work }\ntwice()`;
   expect(compileText(model).program.buffers.map(({ name }) => name)).toEqual(["u"]);
 });

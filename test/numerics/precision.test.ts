@@ -20,7 +20,7 @@ describe.each(BACKENDS)("on %s", (backend) => {
     expectNear(reports.square, height ** 2 / 2, 1e-12);
   });
 
-  test("a wide field gathers what a plain one rounds away", async () => {
+  test("a wide field gathers small increments, as a plain one does in its remainder", async () => {
     const { reports } = await runModel(
       `use time
       grid { x: 0 .. 1, cells: 3 }
@@ -37,7 +37,7 @@ describe.each(BACKENDS)("on %s", (backend) => {
     );
     expectNear(reports.fine, 5e-8, 1e-4);
     expectNear(reports.stepped, 5e-8, 1e-4);
-    expect(reports.plain).toBe(0);
+    expectNear(reports.plain, 5e-8, 1e-4);
   });
 
   test("a wide expression survives cancellation", async () => {

@@ -24,10 +24,11 @@ export function findRunningTotals(program: Program): Program {
   return program;
 }
 
+const assignmentsOf = (each: Statement): Assignment[] =>
+  each.kind === "assign" ? each.buffers.map((buffer, at) => ({ buffer, value: each.values[at] })) : [];
+
 export const assignmentsIn = (block: Statement[]): Assignment[] =>
-  allStatements(block).flatMap((each) =>
-    each.kind === "assign" ? each.buffers.map((buffer, at) => ({ buffer, value: each.values[at] })) : [],
-  );
+  allStatements(block).flatMap(assignmentsOf);
 
 export const isUsers = ({ origin, standsFor }: Buffer): boolean => origin === "" && standsFor === undefined;
 
@@ -68,7 +69,9 @@ class Turn {
     private readonly snapshots: Set<Buffer>,
     private readonly carriers: Set<Buffer>,
   ) {
-    const all = assignmentsIn([loop]);
+    // What is done on coarser grids is the work of a cycle.
+    const onLevels = new Set(allStatements(allStatements([loop]).filter(({ kind }) => kind === "level")));
+    const all = allStatements([loop]).flatMap((each) => (onLevels.has(each) ? [] : assignmentsOf(each)));
     for (const { buffer, value } of all) this.assignments.set(buffer, [...this.valuesOf(buffer), value]);
     this.copies = all.flatMap(({ buffer, value }) =>
       value.op === "field" && value.buffer.location === buffer.location

@@ -15,9 +15,17 @@ import { rootOfSquares } from "./squares.js";
 export function keepInRange(program: Program): Program {
   const defaults = defaultsOf(program);
   // Most sweeps are the library's, and share much.
-  const schemes = [false, true].map((isWide) => new Rescuer(new Reaches("scheme", defaults), isWide));
+  const [onGrid, atParticles] = [true, false].map((watchesEveryRoot) =>
+    [false, true].map(
+      (isWide) => new Rescuer(new Reaches("scheme", defaults, undefined, watchesEveryRoot), isWide),
+    ),
+  );
   return mapWithLoops(program, (each, isInLoop) => {
-    if (each.kind === "sweep") return [rescueSweep(each, isInLoop, defaults, schemes[Number(each.wide)])];
+    if (each.kind === "sweep") {
+      // A material's update is bound by arithmetic, and the scales of the units keep its invariants near 1.
+      const schemes = each.points && isInLoop && each.site.isOfLibrary ? atParticles : onGrid;
+      return [rescueSweep(each, isInLoop, defaults, schemes[Number(each.wide)])];
+    }
     const isDeviceSet = each.kind === "set" && each.variables.some(isOnDevice);
     if (!isDeviceSet || each.site.isOfLibrary) return [each];
     return [mapExpressions(each, new Rescuer(new Reaches("repeated", defaults), true).plain)];

@@ -60,11 +60,12 @@ const isProduct = (expr: Expr): boolean => expr.op === "mul" || expr.op === "div
 export class Reaches {
   private readonly stored: Reach;
 
-  /** `isGiven` tells the values that count as stored, whatever they are made of. */
+  /** `isGiven` tells the values that count as stored, whatever they are made of. The roots of steep values are always watched. */
   constructor(
     readonly care: Care,
     private readonly defaults: Defaults,
     private readonly isGiven: (expr: Expr) => boolean = () => false,
+    private readonly watchesEveryRoot = true,
   ) {
     this.stored = { up: STORED[care], down: STORED[care], isSteep: false };
   }
@@ -131,7 +132,7 @@ export class Reaches {
     if (isCall(expr, "atan2")) return counts(a) || counts(b);
     if (isCall(expr, "scalbn", "logb")) return isOutside(a);
     // The root of a bell's tail is still a tail.
-    if (isCall(expr, "sqrt") && this.isTail(expr, 0)) return false;
+    if (isCall(expr, "sqrt") && (this.isTail(expr, 0) || !(this.watchesEveryRoot || a.isSteep))) return false;
     return isCall(expr, "sqrt", "log", "log10", "pow") && isOutside(a);
   }
 
