@@ -21,7 +21,7 @@ describe("a field gains 0.01 on 1600, in steps of a fifth of its last digit", ()
     ["from a bound", `${STEPS} { T = clamp(T + 0.01 * dt, T0, 2000) }`],
     ["after a quiet start", `${STEPS} { T += (if step < 200 then 0 else 0.02) * dt }`],
     ["in a branch", `${STEPS} { if step >= 200 { T += 0.02 * dt } }`],
-    ["beside large increments", `${STEPS} { T += 300 * dt * cos(4 * pi * t)\n T += 0.01 * dt }`],
+    ["beside large increments", `${STEPS} { T += 4 * (-1)^step\n T += 0.01 * dt }`],
     [
       "in a second run",
       `for shot in 1 .. 2 { T = T0\n evolve to shot by 1 / 400 { T += dt * 1e3 * 1e-5^(shot - 1) } }`,

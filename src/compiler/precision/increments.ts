@@ -27,7 +27,8 @@ type Sizes = Record<"increment" | "peak" | "background" | "slowness", Variable>;
 
 interface Change {
   base: Expr;
-  increment: Expr;
+  /** They are added in turn, and each is rounded. */
+  increments: Expr[];
 }
 
 const fieldOf = (buffer: Buffer): string => (buffer.original ?? buffer).fieldName;
@@ -43,7 +44,7 @@ export class IncrementWatch {
     private readonly remainders: Remainders,
   ) {}
 
-  /** Whether the latest measures ask for remainders. It holds the probes that have been made so far. */
+  /** Whether the latest measures ask for remainders. Ask once all the probes are made. */
   get isNeeded(): Expr {
     const greatest = (values: Expr[]): Expr => values.reduce((a, b) => call("max", a, b));
     const votes = [...this.byField.values()].flatMap((all) => {
@@ -69,8 +70,8 @@ export class IncrementWatch {
       const found = this.remainders.has(store.buffer) && this.changeOf(store);
       if (!found) return [];
       // The first stage of a step has told how large its increments are.
-      if (this.byField.has(fieldOf(store.buffer)) && this.readsStage(found.increment)) return [];
-      return [this.measure(store, found.base, found.increment)];
+      if (this.byField.has(fieldOf(store.buffer)) && this.readsStage(found.increments)) return [];
+      return [this.measure(store, found)];
     });
     const atOnce = Math.floor(MAX_FOLDS / (measured[0]?.length ?? 1));
     return Array.from({ length: Math.ceil(measured.length / atOnce) }, (_, part) => {
@@ -105,9 +106,9 @@ export class IncrementWatch {
     ];
   }
 
-  private readsStage(increment: Expr): boolean {
+  private readsStage(increments: Expr[]): boolean {
     const isStage = ({ origin }: Buffer): boolean => origin !== "";
-    return nodesOf([increment]).some(
+    return nodesOf(increments).some(
       (part) =>
         part.op === "load" && this.remainders.has(part.buffer) && !part.buffer.solved && isStage(part.buffer),
     );
@@ -116,13 +117,13 @@ export class IncrementWatch {
   /** A product, such as a decay, shows its change only after rounding. One that is lost is then zero, which is as telling. */
   private changeOf({ value, buffer }: Store): Change | undefined {
     const change = this.incrementOf(value, buffer);
-    if (change && change.increment !== ZERO) return change;
+    if (change?.increments.length) return change;
     const bases = linearParts(value, () => true).filter((part) => isOwnLoad(part, this.remainders));
     const base = bases.find((load) => load.buffer === buffer) ?? bases[0];
     const isProduct = (part: Expr): boolean =>
       part.varying && ["mul", "div", "scalbn"].includes(part.op === "call" ? part.name : part.op);
     const isScaled = base && linearParts(value, () => false).some(isProduct);
-    return isScaled ? { base, increment: build.sub(value, base) } : undefined;
+    return isScaled ? { base, increments: [build.sub(value, base)] } : undefined;
   }
 
   private incrementOf(value: Expr, target: Buffer): Change | undefined {
@@ -132,26 +133,32 @@ export class IncrementWatch {
 
   private split(value: Expr, target: Buffer): Change | undefined {
     const isLoad = (expr: Expr): boolean => isOwnLoad(expr, this.remainders);
-    if (isLoad(value)) return { base: value, increment: ZERO };
+    if (isLoad(value)) return { base: value, increments: [] };
     const of = (expr: Expr): Change | undefined => this.incrementOf(expr, target);
     if (isChoice(value)) {
       const [a, b] = value.args.slice(-2).map(of);
       if (value.op !== "select" || !(a ?? b)) return a ?? b;
-      return {
-        base: (a ?? b)!.base,
-        increment: build.select(value.args[0], a?.increment ?? ZERO, b?.increment ?? ZERO),
-      };
+      const [first, second] = [a, b].map((branch) => branch?.increments ?? []);
+      const increments = Array.from({ length: Math.max(first.length, second.length) }, (_, at) =>
+        build.select(value.args[0], first[at] ?? ZERO, second[at] ?? ZERO),
+      );
+      return { base: (a ?? b)!.base, increments };
     }
     const sum = asIncrement(value, (operand) => of(operand) !== undefined, target);
-    return sum && { base: of(sum.base)!.base, increment: add(of(sum.base)!.increment, sum.increment) };
+    return sum && { base: of(sum.base)!.base, increments: [...of(sum.base)!.increments, sum.increment] };
   }
 
-  private measure({ buffer, box, site, location, guard = TRUE }: Store, base: Expr, change: Expr): Fold[] {
-    const [size, increment] = [call("abs", base), call("abs", change)];
-    const isSlow = build.and(
-      compare("lt", mul(constant(SLOW.from), size), increment),
-      compare("lt", increment, mul(constant(SLOW.to), size)),
-    );
+  private measure(
+    { buffer, box, site, location, guard = TRUE }: Store,
+    { base, increments }: Change,
+  ): Fold[] {
+    const [size, increment] = [call("abs", base), call("abs", build.sum(increments))];
+    const isSmall = (part: Expr): Expr =>
+      build.and(
+        compare("lt", mul(constant(SLOW.from), size), call("abs", part)),
+        compare("lt", call("abs", part), mul(constant(SLOW.to), size)),
+      );
+    const isSlow = build.combine(increments.map(isSmall), build.or, FALSE);
     const terms: Record<keyof Sizes, Expr> = {
       ...{ increment, peak: size, background: build.neg(size) },
       slowness: build.select(isSlow, constant(1 - SLOW.shareOfPoints), constant(-SLOW.shareOfPoints)),
