@@ -17,6 +17,12 @@ interface Pair {
 
 const single = (value: Expr): Expr => (value.op === "single" ? value : node({ op: "single" }, [value]));
 
+/** Exact where the first is the larger (Dekker 1971, Numer. Math. 18, 224). Elsewhere there is next to nothing to lose. */
+function exactSum(large: Expr, small: Expr): Pair {
+  const value = single(build.add(large, single(small)));
+  return { value, rest: single(build.sub(single(small), single(build.sub(value, large)))) };
+}
+
 export const isOwnLoad = (expr: Expr, among: Remainders): expr is ExprOf<"load"> =>
   expr.op === "load" && among.has(expr.buffer) && !expr.offset.some(Boolean);
 
@@ -57,7 +63,7 @@ function withWholeValues(remainders: Remainders): build.Rewriter {
   });
 }
 
-/** Kahan's summation (1965, Commun. ACM 8, 40), for the values of a sweep in single precision. */
+/** Compensated summation (Kahan 1965, Commun. ACM 8, 40), for the values of a sweep in single precision. */
 class CompensatedSums {
   readonly rewrite: build.Rewriter;
   private readonly pairs = new Map<Expr, Pair | undefined>();
@@ -103,9 +109,9 @@ class CompensatedSums {
     const sum = asIncrement(expr, (operand) => this.isTotal(operand), this.stored.get(expr));
     if (!sum) return undefined;
     const base = this.pairOf(sum.base)!;
-    const increment = single(build.add(this.rewrite(sum.increment), base.rest));
-    const value = single(build.add(base.value, increment));
-    return { value, rest: build.sub(increment, single(build.sub(value, base.value))) };
+    // A large increment would round the remainder if the two were added first.
+    const rough = exactSum(base.value, this.rewrite(sum.increment));
+    return exactSum(rough.value, build.add(rough.rest, base.rest));
   }
 
   private isTotal(expr: Expr): boolean {
