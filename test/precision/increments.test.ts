@@ -112,6 +112,17 @@ test("a pseudo-transient solve converges on the change, however large the backgr
   within(reports.gain, 0.001);
 });
 
+test("a wide statement can give a total one value everywhere", async () => {
+  const { reports } = await runModel(`${LINE}
+    param start = 1600.00001
+    field T
+    wide field other
+    evolve to 1 by 0.5 { solve T { ddt(T) = 1 } }
+    [T, other] = [start, 1]
+    report excess = max(T - 1600)`);
+  within(reports.excess, 1e-5);
+});
+
 test("a quadtree carries them from mesh to mesh", async () => {
   const { reports } = await runModel(`grid { x: 0 .. 1, y: 0 .. 1, cells: 4, refinements: 2 }
     field T = 1600

@@ -91,6 +91,8 @@ export class ExpressionPrinter {
         return [`${operand(0, 1)} ? ${operand(1, 1)} : ${operand(2, CONDITIONAL)}`, CONDITIONAL];
       case "call":
         return [`${NOT_IN_JAVASCRIPT.includes(expr.name) ? "MATH" : "Math"}.${expr.name}(${list})`, ATOM];
+      case "single":
+        return [`Math.fround(${list})`, ATOM];
       case "hash":
         return [`hash(${list})`, ATOM];
       case "lookup":
