@@ -4,6 +4,19 @@ import { BaseSequencer } from "vitest/node";
 // These are slow or need more than Node and a C compiler, so each runs only in its own mode, as `npm run test:mpi` does.
 const STAGES = {
   programs: ["test/docs/blocks.test.ts", "test/api/built.test.ts"],
+  long: [
+    "test/{editor,view}/*.test.ts",
+    "test/lithosphere/{body,markers,surface}.test.ts",
+    "test/faults/lithosphere.test.ts",
+    "test/solvers/{default,failure,methods}.test.ts",
+    "test/checkpoint/mishaps.test.ts",
+    "test/cli/cache.test.ts",
+    "test/curved/patches.test.ts",
+    "test/fv/advection.test.ts",
+    "test/numerics/many-fields.test.ts",
+    "test/output/large.test.ts",
+    "test/quadtree/models.test.ts",
+  ],
   package: ["test/package/**/*.test.ts"],
   mpi: ["test/mpi/**/*.test.ts"],
   release: ["test/release/*.test.ts"],
