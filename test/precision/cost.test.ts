@@ -58,6 +58,7 @@ test("only running totals in single precision have a remainder", () => {
   expect(remaindersOf(`${grid}\nevolve to 1 by 0.1 { w = 2 * t; w += x; u += dt * w }`)).toEqual([
     "u remainder",
   ]);
+  expect(remaindersOf(`${grid}\nevolve to 1 by 0.1 { u = dt where x < t }`)).toEqual([]);
   expect(remaindersOf(`${grid}\nevolve to 1 by 0.1 { u += dt }`, { precision: "f64" })).toEqual([]);
   expect(remaindersOf(`${grid}\nfor k in 1 .. 9 { u += div(grad(w)) / 9; w -= div(grad(u)) / 9 }`)).toEqual(
     [],

@@ -108,12 +108,14 @@ class Turn {
     const cycle = new Set([buffer, ...this.cycleOf(buffer)]);
     const goesOn = (value: Expr): boolean =>
       factorsOf(value).includes(buffer) || this.sourcesOf(value).some((source) => cycle.has(source));
-    if (!this.valuesOf(buffer).every(goesOn)) return false;
+    const values = [...cycle].flatMap((member) => this.valuesOf(member));
+    // A field that is only kept or replaced, as a phase is, rounds nothing.
+    const isWorkedOn = (part: Expr): boolean =>
+      ["add", "sub", "mul", "div"].includes(part.op) && factorsOf(part).some((source) => cycle.has(source));
+    const isChanged = values.some((value) => linearParts(value, () => false).some(isWorkedOn));
+    if (!isChanged || !this.valuesOf(buffer).every(goesOn)) return false;
     // With no time step, fields that drive each other are iterating towards a solution, and forget their rounding.
-    const read = findAll(
-      [...cycle].flatMap((member) => this.valuesOf(member)),
-      "field",
-    );
+    const read = findAll(values, "field");
     return (
       this.hasTimeStep || read.every((each) => cycle.has(each.buffer) || !this.assignments.has(each.buffer))
     );
