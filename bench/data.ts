@@ -1,8 +1,8 @@
 // How long a table of a million rows takes to become a lattice, beside splitting it into numbers with no checks.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import type { ColumnRequest, DataRequest } from "../src/contract/data-request.js";
 import { diskReader } from "../src/runtime/data/disk-reader.js";
-import type { ColumnRequest, DataRequest } from "../src/runtime/data/request.js";
 import { checkAgreement, type Case, type Row } from "./measure.js";
 import { newFolder } from "./processes.js";
 

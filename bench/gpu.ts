@@ -1,11 +1,11 @@
 // A model on `gpu` against hand-written WGSL, on the same adapter. Both run in this process, which counts their dispatches.
 import { readFileSync } from "node:fs";
 import { globals } from "webgpu";
-import { definitionOf } from "../src/runtime/host-text.js";
 import { prepareModel } from "../src/cli/runnable.js";
-import { openGpu, type Gpu } from "../src/runtime/gpu/device.js";
-import { BufferUsage, MapMode } from "../src/runtime/gpu/flags.js";
-import { LoadedModel } from "../src/runtime/model.js";
+import { openGpu, type Gpu } from "../src/runtime/backends/gpu/device.js";
+import { BufferUsage, MapMode } from "../src/runtime/backends/gpu/flags.js";
+import { definitionOf } from "../src/runtime/run/host-text.js";
+import { LoadedModel } from "../src/runtime/run/model.js";
 import type { Shader } from "./baselines/shaders.js";
 import { checkAgreement, speedRow, type Case, type Row } from "./measure.js";
 import { newFolder } from "./processes.js";

@@ -7,7 +7,7 @@ import { licenceNotices } from "./licence-notices.js";
 /** The modules of the runtime that need Node, and what stands in for each. */
 const TWINS = new Map([
   [resolve("src/runtime/data/default-reader.js"), resolve("src/page/twins/default-reader.ts")],
-  [resolve("src/runtime/backends.js"), resolve("src/page/twins/backends.ts")],
+  [resolve("src/runtime/backends/open.js"), resolve("src/page/twins/backends.ts")],
   [resolve("src/runtime/output/picture/surface.js"), resolve("src/page/twins/surface.ts")],
 ]);
 const MACHINE = resolve("src/page/twins/machine.ts");
@@ -15,7 +15,7 @@ const MACHINE = resolve("src/page/twins/machine.ts");
 const swapTwins = {
   name: "twins",
   setup({ onResolve }) {
-    onResolve({ filter: /\/(backends|surface|default-reader)\.js$/ }, ({ resolveDir, path }) => {
+    onResolve({ filter: /\/(open|surface|default-reader)\.js$/ }, ({ resolveDir, path }) => {
       const twin = TWINS.get(resolve(resolveDir, path));
       return twin && { path: twin };
     });

@@ -26,7 +26,7 @@ const imports = Object.entries(metafile.inputs).flatMap(([from, file]) =>
 );
 
 /** The checker follows a recursive grammar, so its files call each other by design. */
-const isInChecker = (path) => path.startsWith("src/compiler/check/");
+const isInChecker = (path) => path.startsWith("src/compiler/equations/check/");
 const layerOf = (path) => (path.startsWith("grammar/") ? "src/compiler" : path.split("/", 2).join("/"));
 
 const cycles = [

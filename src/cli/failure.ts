@@ -1,7 +1,7 @@
 // What the user is told, and the exit code, for each way that a command can fail.
 import { GeocError } from "../runtime/error.js";
-import { RankFailure } from "../runtime/mpi/rank-failure.js";
 import { OutputError } from "../runtime/output/disk.js";
+import { RankFailure } from "../runtime/partition/mpi/rank-failure.js";
 import { Refused } from "./load.js";
 
 export const EXIT_CODES = { model: 1, usage: 2, run: 3, SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };

@@ -6,10 +6,11 @@ import type { Program } from "../compiler/ir/program.js";
 import { LIMITS } from "../compiler/limits.js";
 import { renderDiagnostic, renderLabels } from "../compiler/render-diagnostic.js";
 import { readSetting, type Settings } from "../compiler/settings.js";
-import type { Measure, ParamValue, Precision, Site } from "../runtime/definition.js";
-import type { MpiTeam } from "../runtime/mpi/team.js";
+import type { ParamValue, Precision } from "../contract/definition.js";
+import { plural } from "../contract/format.js";
+import type { Measure, Site } from "../contract/measure.js";
 import { GeocError } from "../runtime/error.js";
-import { plural } from "../runtime/output/format.js";
+import type { MpiTeam } from "../runtime/partition/mpi/team.js";
 import type { DiskSources } from "./sources.js";
 
 export interface ModelFlags {

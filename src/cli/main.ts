@@ -3,7 +3,7 @@ import { Command, CommanderError, InvalidArgumentError, Option } from "commander
 import { canonicalName } from "../../grammar/tokens.js";
 import { PASS_NAMES } from "../compiler/compile.js";
 import type { Settings } from "../compiler/settings.js";
-import { findLaunch } from "../runtime/mpi/launch.js";
+import { findLaunch } from "../runtime/partition/mpi/launch.js";
 import { EXIT_CODES, explainFailure } from "./failure.js";
 import { VERSION } from "./installation.js";
 import { addSweep, readInterval, readSplit } from "./run/flags.js";

@@ -1,7 +1,7 @@
 // `geoc run --profile`: the costs of the kernels, gathered by the lines that they come from.
 import { readExcerpt } from "../compiler/render-diagnostic.js";
-import type { Output } from "../runtime/definition.js";
-import type { KernelCost } from "../runtime/profile.js";
+import type { Output } from "../contract/definition.js";
+import type { KernelCost } from "../runtime/run/profile.js";
 
 export interface LineCost extends KernelCost {
   /** Several if they share a sweep, and none for arithmetic on scalars that stay on the device. */

@@ -1,7 +1,7 @@
 // Shows how far a run has come. The run never yields to timers, so all pacing happens in `update`.
 
-import type { Progress } from "../runtime/observer.js";
-import { formatNumber } from "../runtime/output/format.js";
+import { formatNumber } from "../contract/format.js";
+import type { Progress } from "../runtime/frames/observer.js";
 
 export interface ProgressStream {
   write(text: string): unknown;

@@ -1,6 +1,6 @@
 // Reports in the terminal. A fast time series is thinned there; its CSV file has every row.
-import { withUnit } from "../runtime/grid.js";
-import type { Report } from "../runtime/observer.js";
+import { withUnit } from "../contract/format.js";
+import type { Report } from "../runtime/frames/observer.js";
 
 const UNTHINNED_ROWS = 200;
 const THINNED_ROW_MS = 500;

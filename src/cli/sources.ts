@@ -4,7 +4,7 @@ import { dirname, isAbsolute, join, resolve } from "node:path";
 import type { SourceFile } from "../compiler/diagnostic.js";
 import { LIMITS } from "../compiler/limits.js";
 import type { Sources } from "../compiler/syntax/modules.js";
-import { decodeText } from "../runtime/decode.js";
+import { decodeText } from "../runtime/support/decode.js";
 import { ROOT } from "./installation.js";
 
 const LIBRARY = join(ROOT, "stdlib");

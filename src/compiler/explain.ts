@@ -1,12 +1,13 @@
 // The fields and kernels of a planned program, in words.
-import { bytesPerValue } from "../runtime/backend.js";
+import { bytesPerValue } from "../contract/plan.js";
 import { sourceNote } from "./emit/naming.js";
 import { rewriter, truth } from "./ir/build.js";
-import { findAll, nodesOf, isPointwise, ZERO } from "./ir/expr.js";
+import { findAll, isPointwise, nodesOf, ZERO } from "./ir/expr.js";
+import type { Buffer, Condition } from "./ir/graph.js";
 import { describeLocation, isFromEnd, sideName } from "./ir/grid.js";
 import { expressionsOfKernel, mapKernel } from "./ir/kernel.js";
-import type { Buffer, Condition, PlannedKernel, Program } from "./ir/program.js";
 import { geometryOf } from "./ir/points.js";
+import type { PlannedKernel, Program } from "./ir/program.js";
 import { positionOf } from "./render-diagnostic.js";
 
 export function explainFields({ buffers, grid, pointSets }: Program): string[] {

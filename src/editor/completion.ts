@@ -1,12 +1,12 @@
 // What may be typed at a place. The editor narrows the list as the word grows.
 import { CompletionItemKind as Kind, MarkupKind, type CompletionItem } from "vscode-languageserver";
 import * as T from "../../grammar/tokens.js";
-import { COLUMN_UNITS, OPTIONS as DATA_OPTIONS } from "../compiler/check/data.js";
-import { FIELD_TYPES, MEANS } from "../compiler/check/fields.js";
-import { PARTICLE_OPTIONS } from "../compiler/check/particles.js";
 import type { SourceFile } from "../compiler/diagnostic.js";
+import { COLUMN_UNITS, OPTIONS as DATA_OPTIONS } from "../compiler/equations/check/declarations/data.js";
+import { FIELD_TYPES, MEANS } from "../compiler/equations/check/declarations/fields.js";
+import { PARTICLE_OPTIONS } from "../compiler/equations/check/particles/particles.js";
 import { isPublic } from "../compiler/syntax/modules.js";
-import { NAMED_UNITS } from "../runtime/unit-names.js";
+import { NAMED_UNITS } from "../contract/unit-names.js";
 import { detailsOf, sizeOfUnit, titleOf } from "./hover.js";
 import { outlineOf } from "./names/outline.js";
 import type { Meaning, Resolver } from "./names/resolve.js";

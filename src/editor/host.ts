@@ -2,7 +2,7 @@
 import type { Diagnostic, SourceFile } from "../compiler/diagnostic.js";
 import type { Program } from "../compiler/ir/program.js";
 import type { Sources } from "../compiler/syntax/modules.js";
-import type { DataReader } from "../runtime/data/request.js";
+import type { DataReader } from "../contract/data-request.js";
 
 /** The text of each open document, by its URI. */
 export type Buffers = Map<string, string>;

@@ -1,10 +1,10 @@
 // What to say of a name: its declaration, its type, unit and place, and its doc comment.
 import { MarkupKind, type Hover } from "vscode-languageserver";
 import * as T from "../../grammar/tokens.js";
-import { COLUMN_UNITS } from "../compiler/check/data.js";
-import { describeDimensions } from "../compiler/check/units.js";
 import type { SourceFile } from "../compiler/diagnostic.js";
-import { NAMED_UNITS } from "../runtime/unit-names.js";
+import { COLUMN_UNITS } from "../compiler/equations/check/declarations/data.js";
+import { describeDimensions } from "../compiler/equations/check/state/units.js";
+import { NAMED_UNITS } from "../contract/unit-names.js";
 import { rangeOf } from "./locations.js";
 import { codeBlock, commentAsMarkdown, escaped } from "./markdown.js";
 import { commentOf, headerOf, headingOf } from "./names/documentation.js";

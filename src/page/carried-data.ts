@@ -1,6 +1,6 @@
 // The contents of a model's data files, as text that a page can be handed. It has no disk to read them from.
-import { bytesOf } from "../runtime/backend.js";
-import type { DataLattice, DataReader, DataRequest, DataRows } from "../runtime/data/request.js";
+import type { DataLattice, DataReader, DataRequest, DataRows } from "../contract/data-request.js";
+import { bytesOf } from "../runtime/support/arrays.js";
 
 /** By the way that it is read and the request, the result as JSON. */
 export type CarriedData = Record<string, string>;

@@ -1,6 +1,6 @@
 // What passes between the page and its two workers. One runs the model, and the other paints it.
-import type { CellFrame, Frame, ParticleFrame, Progress, Report } from "../runtime/observer.js";
-import type { Params } from "../runtime/host-text.js";
+import type { CellFrame, Frame, ParticleFrame, Progress, Report } from "../runtime/frames/observer.js";
+import type { Params } from "../runtime/run/host-text.js";
 import type { Payload } from "./payload.js";
 
 /** A frame that holds one field, or particles alone. */

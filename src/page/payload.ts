@@ -1,7 +1,8 @@
 // What the page is given: a compiled model, and a list of what can be shown of it. All of it survives JSON.
-import type { Kernels } from "../runtime/backend.js";
-import type { ParamValue, Site } from "../runtime/definition.js";
-import type { DisplayUnit, FrameField } from "../runtime/observer.js";
+import type { ParamValue } from "../contract/definition.js";
+import type { DisplayUnit, Site } from "../contract/measure.js";
+import type { Kernels } from "../contract/plan.js";
+import type { FrameField } from "../runtime/frames/observer.js";
 import type { CarriedData } from "./carried-data.js";
 
 /** The value of the global `geocPage`. A served page asks the server for its model. */

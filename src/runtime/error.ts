@@ -1,5 +1,5 @@
 // The one error that the runtime throws on purpose.
-import type { Site } from "./definition.js";
+import type { Site } from "../contract/measure.js";
 
 /** Whose fault it is: the model's or its data's, the caller's, or that of a run that went wrong. */
 export type ErrorKind = "model" | "usage" | "run";

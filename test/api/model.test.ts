@@ -1,8 +1,8 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { definitionOf } from "../../src/runtime/host-text.js";
 import { printHost, stripTypes } from "../../src/compiler/emit/host/index.js";
 import { printKernels } from "../../src/compiler/emit/kernels.js";
 import { GeocError, instantiate } from "../../src/runtime/index.js";
+import { definitionOf } from "../../src/runtime/run/host-text.js";
 import { BACKENDS, compileText } from "../support/model.js";
 
 const program = compileText(`param n = 4

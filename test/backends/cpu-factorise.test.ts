@@ -1,9 +1,9 @@
 import { beforeAll, expect, test } from "vitest";
 import { factorise } from "../../src/compiler/emit/cpu/factorise.js";
 import { add, constant, mul, neg, product, sub, sum } from "../../src/compiler/ir/build.js";
-import { nodesOf, ONE, TRUE, type Expr } from "../../src/compiler/ir/expr.js";
+import { nodesOf, ONE, TRUE } from "../../src/compiler/ir/expr.js";
+import type { Expr, PointSet } from "../../src/compiler/ir/graph.js";
 import { expressionsOfKernel, type Kernel, type KernelSet } from "../../src/compiler/ir/kernel.js";
-import type { PointSet } from "../../src/compiler/ir/program.js";
 import { deviceFor, emptyCache, noise, placeOf, pointsOf, type CpuName } from "./cpu-harness.js";
 import { around, cloudOf, expectClose, MASS, sample, seed } from "./cpu-transfer.js";
 import { buffersOf, load, setOf, site, store } from "./hand-kernels.js";

@@ -2,7 +2,7 @@ import { beforeAll, expect, test } from "vitest";
 import { call, hashOf } from "../../src/compiler/ir/build.js";
 import { applyFunction, type FunctionName } from "../../src/compiler/ir/functions.js";
 import type { KernelSet } from "../../src/compiler/ir/kernel.js";
-import { hash, MATH } from "../../src/runtime/math.js";
+import { hash, MATH } from "../../src/contract/math.js";
 import { deviceFor, emptyCache, type CpuName } from "./cpu-harness.js";
 import { buffersOf, centres, load, setOf, store } from "./hand-kernels.js";
 

@@ -4,11 +4,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished, vi } from "vitest";
 import { printC } from "../../src/compiler/emit/c/index.js";
-import { printJs } from "../../src/compiler/emit/js.js";
+import { printJs } from "../../src/compiler/emit/js/index.js";
 import type { KernelSet } from "../../src/compiler/ir/kernel.js";
-import type { Backend, Device, Kernels } from "../../src/runtime/backend.js";
-import { openJs } from "../../src/runtime/js/backend.js";
-import { openNative } from "../../src/runtime/native/backend.js";
+import type { Kernels } from "../../src/contract/plan.js";
+import type { Backend, Device } from "../../src/runtime/backends/backend.js";
+import { openJs } from "../../src/runtime/backends/js/backend.js";
+import { openNative } from "../../src/runtime/backends/native/backend.js";
 
 export type CpuName = "js" | "native";
 

@@ -3,7 +3,7 @@ import { add, call, constant, div, mul, select, sub } from "../../src/compiler/i
 import { ONE, ZERO } from "../../src/compiler/ir/expr.js";
 import { N, type Box } from "../../src/compiler/ir/grid.js";
 import { before } from "../../src/compiler/ir/kernel.js";
-import { BackendError } from "../../src/runtime/backend.js";
+import { BackendError } from "../../src/runtime/backends/backend.js";
 import { deviceFor, emptyCache, kernelsOf, noise, openCpu, placeOf, pointsOf } from "./cpu-harness.js";
 import {
   buffersOf,

@@ -2,11 +2,11 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, expect, test, vi } from "vitest";
 import { div } from "../../src/compiler/ir/build.js";
-import { cacheDirectory } from "../../src/runtime/cache-directory.js";
-import { openNative } from "../../src/runtime/native/backend.js";
-import { libraryFor } from "../../src/runtime/native/build.js";
-import type { Library } from "../../src/runtime/native/library.js";
-import { findToolchain } from "../../src/runtime/native/toolchain.js";
+import { openNative } from "../../src/runtime/backends/native/backend.js";
+import { libraryFor } from "../../src/runtime/backends/native/build.js";
+import type { Library } from "../../src/runtime/backends/native/library.js";
+import { findToolchain } from "../../src/runtime/backends/native/toolchain.js";
+import { cacheDirectory } from "../../src/runtime/cache/directory.js";
 import { deviceFor, emptyCache, kernelsOf, noise, type CpuName } from "./cpu-harness.js";
 import { centres, diffusion, fold, load, setOf, slot } from "./hand-kernels.js";
 

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { constant, mul } from "../../src/compiler/ir/build.js";
 import { TRUE } from "../../src/compiler/ir/expr.js";
-import type { PointSet } from "../../src/compiler/ir/program.js";
+import type { PointSet } from "../../src/compiler/ir/graph.js";
 import { disorder, sortByCell } from "../../src/runtime/particles/order.js";
 import { deviceFor, emptyCache, noise, type CpuName } from "./cpu-harness.js";
 import { CELLS, check, cloudOf, expectClose, FACES, MASS, NODES, seed, transfer } from "./cpu-transfer.js";

@@ -1,10 +1,10 @@
 // A particle kernel built by hand, clouds of particles for it, and what it should make of them.
 import { expect } from "vitest";
 import { add, compare, constant, div, mul, sum } from "../../src/compiler/ir/build.js";
-import { node, ONE, TRUE, ZERO, type Expr } from "../../src/compiler/ir/expr.js";
+import { node, ONE, TRUE, ZERO } from "../../src/compiler/ir/expr.js";
+import type { Buffer, Expr, PointSet } from "../../src/compiler/ir/graph.js";
 import type { KernelSet } from "../../src/compiler/ir/kernel.js";
-import type { Buffer, PointSet } from "../../src/compiler/ir/program.js";
-import type { Device } from "../../src/runtime/backend.js";
+import type { Device } from "../../src/runtime/backends/backend.js";
 import { noise, placeOf, pointsOf } from "./cpu-harness.js";
 import { buffersOf, centres, load, setOf, site, store, uniform } from "./hand-kernels.js";
 

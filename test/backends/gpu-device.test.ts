@@ -1,11 +1,11 @@
 import { expect, test, vi } from "vitest";
 import { add } from "../../src/compiler/ir/build.js";
 import type { KernelSet } from "../../src/compiler/ir/kernel.js";
-import { BackendError } from "../../src/runtime/backend.js";
-import { backendOn } from "../../src/runtime/gpu/backend-on.js";
-import { openGpuBackend } from "../../src/runtime/gpu/backend.js";
-import { Failures } from "../../src/runtime/gpu/failures.js";
-import { SUPPORT } from "../../src/runtime/gpu/shader-interface.js";
+import { SUPPORT } from "../../src/contract/shader-interface.js";
+import { BackendError } from "../../src/runtime/backends/backend.js";
+import { backendOn } from "../../src/runtime/backends/gpu/backend-on.js";
+import { openGpuBackend } from "../../src/runtime/backends/gpu/backend.js";
+import { Failures } from "../../src/runtime/backends/gpu/failures.js";
 import { requireGpu } from "../gpu-library/harness.js";
 import { kernelsOf, useGpu } from "./gpu-support.js";
 import { buffersOf, centres, diffusion, fold, load, setOf, store, uniform } from "./hand-kernels.js";

@@ -1,9 +1,9 @@
 // Kernels over particles, built by hand, and the same sums on plain arrays.
 import { add, compare, constant, div, mul, sub, sum } from "../../src/compiler/ir/build.js";
-import { node, ONE, TRUE, ZERO, type Expr } from "../../src/compiler/ir/expr.js";
+import { node, ONE, TRUE, ZERO } from "../../src/compiler/ir/expr.js";
+import type { Buffer, Expr, PointSet } from "../../src/compiler/ir/graph.js";
 import type { Kernel, KernelSet } from "../../src/compiler/ir/kernel.js";
-import type { Buffer, PointSet } from "../../src/compiler/ir/program.js";
-import type { Device } from "../../src/runtime/backend.js";
+import type { Device } from "../../src/runtime/backends/backend.js";
 import { buffersOf, centres, load, setOf, site, store, uniform } from "./hand-kernels.js";
 
 export type Precision = "f32" | "f64";

@@ -1,16 +1,23 @@
 import { describe, expect, test } from "vitest";
 import { add, constant, div, mul, sum } from "../../src/compiler/ir/build.js";
 import { ONE, TRUE } from "../../src/compiler/ir/expr.js";
-import { BackendError, type Device } from "../../src/runtime/backend.js";
-import { backendOn } from "../../src/runtime/gpu/backend-on.js";
-import { CELLS, COUNT, FIELD, FILL, SEEN, SET_GATE, TRANSFER, WEIGHT } from "./gpu-particle-kernels.js";
+import { BackendError, type Device } from "../../src/runtime/backends/backend.js";
+import { backendOn } from "../../src/runtime/backends/gpu/backend-on.js";
 import {
+  CELLS,
+  COUNT,
+  FIELD,
+  FILL,
   overParticles,
   particleBuffers,
   seed,
+  SEEN,
+  SET_GATE,
   shapeOf,
+  TRANSFER,
   transfer,
   transferred,
+  WEIGHT,
 } from "./gpu-particle-kernels.js";
 import type { Particle, Precision } from "./gpu-particle-kernels.js";
 import { expectClose, noise, useGpu } from "./gpu-support.js";

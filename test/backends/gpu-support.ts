@@ -2,11 +2,11 @@
 import { afterAll, afterEach, beforeAll, expect, vi } from "vitest";
 import { printWgsl } from "../../src/compiler/emit/wgsl/index.js";
 import type { KernelSet } from "../../src/compiler/ir/kernel.js";
-import type { Kernels } from "../../src/runtime/backend.js";
-import { backendOn } from "../../src/runtime/gpu/backend-on.js";
-import type { Gpu } from "../../src/runtime/gpu/device.js";
-import type { LayoutOptions } from "../../src/runtime/gpu/layout.js";
-import type { LoadedModel } from "../../src/runtime/gpu/loaded-model.js";
+import type { Kernels } from "../../src/contract/plan.js";
+import { backendOn } from "../../src/runtime/backends/gpu/backend-on.js";
+import type { Gpu } from "../../src/runtime/backends/gpu/device.js";
+import type { LayoutOptions } from "../../src/runtime/backends/gpu/layout.js";
+import type { LoadedModel } from "../../src/runtime/backends/gpu/loaded-model.js";
 import { requireGpu } from "../gpu-library/harness.js";
 
 export const kernelsOf = (set: KernelSet): Kernels => ({

@@ -1,9 +1,9 @@
 // The tuner tries every shape of workgroup on a model's own launches, so each must give the right values.
 import { describe, expect, test, vi } from "vitest";
 import { kernelSetOf } from "../../src/compiler/emit/kernels.js";
-import { backendOn } from "../../src/runtime/gpu/backend-on.js";
-import { tuningFor } from "../../src/runtime/gpu/kept-shapes.js";
-import { Tuner } from "../../src/runtime/gpu/tuner.js";
+import { backendOn } from "../../src/runtime/backends/gpu/backend-on.js";
+import { tuningFor } from "../../src/runtime/backends/gpu/kept-shapes.js";
+import { Tuner } from "../../src/runtime/backends/gpu/tuner.js";
 import { workspaces } from "../support/cli.js";
 import { compileText } from "../support/model.js";
 import { expectClose, kernelsOf, noise, tabulate, useGpu } from "./gpu-support.js";

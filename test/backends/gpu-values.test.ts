@@ -14,13 +14,14 @@ import {
   or,
   select,
   sub,
+  sum,
 } from "../../src/compiler/ir/build.js";
-import { sum } from "../../src/compiler/ir/build.js";
-import { ONE, type Expr } from "../../src/compiler/ir/expr.js";
+import { ONE } from "../../src/compiler/ir/expr.js";
 import type { FunctionName } from "../../src/compiler/ir/functions.js";
+import type { Expr } from "../../src/compiler/ir/graph.js";
 import { N, type Box } from "../../src/compiler/ir/grid.js";
-import { backendOn } from "../../src/runtime/gpu/backend-on.js";
-import { hash, MATH } from "../../src/runtime/math.js";
+import { hash, MATH } from "../../src/contract/math.js";
+import { backendOn } from "../../src/runtime/backends/gpu/backend-on.js";
 import { expectClose, kernelsOf, noise, tabulate, useGpu } from "./gpu-support.js";
 import { buffersOf, centres, fold, index, load, setOf, site, slot, store, uniform } from "./hand-kernels.js";
 

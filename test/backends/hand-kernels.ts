@@ -1,12 +1,12 @@
 // Kernels built without the compiler's front end, for testing the back ends alone.
 import type { Span } from "../../src/compiler/diagnostic.js";
 import { add, constant, mul, select, sub, sum } from "../../src/compiler/ir/build.js";
-import { forgetExpressions, node, ZERO, type Expr } from "../../src/compiler/ir/expr.js";
+import { forgetExpressions, node, ZERO } from "../../src/compiler/ir/expr.js";
+import type { Buffer, Expr } from "../../src/compiler/ir/graph.js";
 import { N, type Box } from "../../src/compiler/ir/grid.js";
-import { before, insideBox, type Kernel, type KernelSet } from "../../src/compiler/ir/kernel.js";
-import type { KernelFold, KernelStore } from "../../src/compiler/ir/kernel.js";
-import type { Buffer } from "../../src/compiler/ir/program.js";
-import { describeKernels } from "../../src/compiler/plan/describe.js";
+import { before, insideBox } from "../../src/compiler/ir/kernel.js";
+import type { Kernel, KernelFold, KernelSet, KernelStore } from "../../src/compiler/ir/kernel.js";
+import { describeKernels } from "../../src/compiler/kernels/describe.js";
 
 const text = "T = by hand";
 export const site: Span = { file: { path: "hand.geo", text, library: false }, start: 0, end: text.length };

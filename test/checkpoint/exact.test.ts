@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { openCheckpoint, writeCheckpoint } from "../../src/runtime/checkpoint/file.js";
-import { LoadedModel } from "../../src/runtime/model.js";
+import { LoadedModel } from "../../src/runtime/run/model.js";
 import { workspaces } from "../support/cli.js";
 import { BACKENDS, defineModel } from "../support/model.js";
 

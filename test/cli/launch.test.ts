@@ -2,7 +2,7 @@
 import { spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { expect, onTestFinished, test } from "vitest";
-import { findLaunch } from "../../src/runtime/mpi/launch.js";
+import { findLaunch } from "../../src/runtime/partition/mpi/launch.js";
 
 const STEP = { SLURM_PROCID: "0", SLURM_STEP_NUM_TASKS: "4" };
 const SHELL = { ...STEP, SLURM_PTY_PORT: "40000" };

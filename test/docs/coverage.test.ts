@@ -3,10 +3,9 @@ import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { CONTEXTUAL, RESERVED } from "../../grammar/tokens.js";
-import { provideBuiltins } from "../../src/compiler/check/builtins/index.js";
-import { Context } from "../../src/compiler/check/context.js";
-import { PASS_NAMES } from "../../src/compiler/compile.js";
 import { DiskSources } from "../../src/cli/sources.js";
+import { PASS_NAMES } from "../../src/compiler/compile.js";
+import { startChecking } from "../../src/compiler/equations/check/check.js";
 import { ModuleLoader } from "../../src/compiler/syntax/modules.js";
 import { tokensOf } from "./pages.js";
 
@@ -20,8 +19,7 @@ const help = (...command) =>
   execFileSync(process.execPath, ["dist/geoc.js", "help", ...command], { encoding: "utf8" });
 
 test("every built-in name", () => {
-  const context = new Context(new ModuleLoader(new DiskSources()), new Map(), "f32");
-  provideBuiltins(context);
+  const context = startChecking(new ModuleLoader(new DiskSources()), new Map(), "f32");
   expect(missingFrom("docs/language.md", context.builtins.ownNames())).toEqual([]);
 });
 

@@ -1,7 +1,7 @@
 // What a model tells `lithosphere` and `rheology` is either heeded or warned of.
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { StatusHistory } from "../../src/runtime/status-history.js";
+import { StatusHistory } from "../../src/runtime/run/status-history.js";
 import { BACKENDS, compileText, runModel } from "../support/model.js";
 
 const sample = (name) => readFileSync(`test/faults/models/${name}.geo`, "utf8");

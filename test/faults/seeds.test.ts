@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { hash } from "../../src/runtime/math.js";
+import { hash } from "../../src/contract/math.js";
 import { BACKENDS, runFile, runModel } from "../support/model.js";
 
 const CELLS = 32;

@@ -1,7 +1,7 @@
 // Evaluates a WGSL expression of `a` and `b` on a real adapter.
-import { wgslLibrary } from "../../src/compiler/emit/wgsl-library/index.js";
-import { type Gpu, openGpu } from "../../src/runtime/gpu/device.js";
-import { BufferUsage, MapMode } from "../../src/runtime/gpu/flags.js";
+import { wgslLibrary } from "../../src/compiler/emit/wgsl/library/index.js";
+import { openGpu, type Gpu } from "../../src/runtime/backends/gpu/device.js";
+import { BufferUsage, MapMode } from "../../src/runtime/backends/gpu/flags.js";
 
 export type Precision = "real" | "wide";
 

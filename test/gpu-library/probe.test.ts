@@ -1,6 +1,6 @@
 import { afterAll, expect, test } from "vitest";
-import { WIDE_PROBE } from "../../src/compiler/emit/wgsl-library/index.js";
-import { probeWide } from "../../src/runtime/gpu/wide-probe.js";
+import { WIDE_PROBE } from "../../src/compiler/emit/wgsl/library/index.js";
+import { probeWide } from "../../src/runtime/backends/gpu/wide-probe.js";
 import { requireGpu } from "./harness.js";
 
 const gpu = await requireGpu();

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { withCells } from "../../src/runtime/grid.js";
-import { coarserGrids } from "../../src/runtime/levels.js";
+import { withCells } from "../../src/runtime/mesh/grid.js";
+import { coarserGrids } from "../../src/runtime/mesh/levels.js";
 import { BACKENDS, compileText, runModel } from "../support/model.js";
 
 test.each([

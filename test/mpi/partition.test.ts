@@ -3,10 +3,10 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { adapterChoice } from "../../src/runtime/gpu/rank-adapter.js";
-import { intersect, widen, type Box } from "../../src/runtime/split/boxes.js";
-import { chooseLattice, Partition } from "../../src/runtime/split/partition.js";
-import { routesOf } from "../../src/runtime/split/routes.js";
+import { adapterChoice } from "../../src/runtime/backends/gpu/rank-adapter.js";
+import { intersect, widen, type Box } from "../../src/runtime/partition/boxes.js";
+import { chooseLattice, Partition } from "../../src/runtime/partition/partition.js";
+import { routesOf } from "../../src/runtime/partition/routes.js";
 import { workspaces } from "../support/cli.js";
 
 const space = workspaces();

@@ -1,12 +1,12 @@
 // Runs the built `geoc` under Open MPI, on this machine alone, and compares what it leaves with one process.
 import { execFileSync } from "node:child_process";
 import { expect } from "vitest";
+import { ON_THIS_MACHINE } from "../../bench/mpirun.js";
 import type { CheckpointHead } from "../../src/cli/run/checkpoints.js";
+import { sumsOf } from "../../src/runtime/backends/gpu/packing.js";
 import { openCheckpoint } from "../../src/runtime/checkpoint/file.js";
 import { isLasting } from "../../src/runtime/checkpoint/state.js";
-import { sumsOf } from "../../src/runtime/gpu/packing.js";
-import { boxFrom } from "../../src/runtime/split/boxes.js";
-import { ON_THIS_MACHINE } from "../../bench/mpirun.js";
+import { boxFrom } from "../../src/runtime/partition/boxes.js";
 import { GEOC, workspaces, type Workspace } from "../support/cli.js";
 
 // Without MPI, the tests fail here.

@@ -1,6 +1,6 @@
 // A step size that comes from a reduction, with the clock kept on the device.
 import { describe, expect, test, vi } from "vitest";
-import { LaunchQueue } from "../../src/runtime/queue.js";
+import { LaunchQueue } from "../../src/runtime/run/queue.js";
 import { BACKENDS, runModel, startModel } from "../support/model.js";
 
 // The step leaps tenfold at t = 0.3, so that a batch overshoots. `A` is read from its neighbours, and so swaps.

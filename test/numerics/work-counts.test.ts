@@ -1,7 +1,7 @@
 // How many passes over memory a step takes, and how often the host must wait for the device.
 import { readFileSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
-import { LaunchQueue } from "../../src/runtime/queue.js";
+import { LaunchQueue } from "../../src/runtime/run/queue.js";
 import { startModel } from "../support/model.js";
 
 const HEAT = `use time

@@ -2,7 +2,7 @@ import { rgb } from "d3-color";
 import { interpolateViridis } from "d3-scale-chromatic";
 import { decode } from "fast-png";
 import { describe, expect, it } from "vitest";
-import type { CellFrame } from "../../src/runtime/observer.js";
+import type { CellFrame } from "../../src/runtime/frames/observer.js";
 import { drawCells } from "../../src/runtime/output/picture/cells.js";
 import { cellFrame, type Mapping } from "./fixtures.js";
 

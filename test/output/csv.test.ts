@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import type { Report } from "../../src/runtime/observer.js";
+import type { Report } from "../../src/runtime/frames/observer.js";
 import { KYR, PURE } from "./fixtures.js";
 import { scratchOutput } from "./scratch.js";
 

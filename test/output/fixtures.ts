@@ -1,6 +1,6 @@
 // Frames made from formulas.
 
-import type { CellFrame, Frame, FrameAxis, FrameField } from "../../src/runtime/observer.js";
+import type { CellFrame, Frame, FrameAxis, FrameField } from "../../src/runtime/frames/observer.js";
 
 export const KM = { label: "km", factor: 1000 };
 export const KYR = { label: "kyr", factor: 3.15576e10 };

@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { basename } from "node:path";
 import { decode } from "fast-png";
 import { describe, expect, it } from "vitest";
-import type { FrameAxis, ParticleFrame } from "../../src/runtime/observer.js";
+import type { FrameAxis, ParticleFrame } from "../../src/runtime/frames/observer.js";
 import { OutputFolder } from "../../src/runtime/output/folder.js";
 import { drawParticles } from "../../src/runtime/output/picture/particles.js";
 import { readPvd, readUnitLabels, readVtp } from "../support/vtk.js";

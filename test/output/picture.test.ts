@@ -1,6 +1,6 @@
 import { decode } from "fast-png";
 import { describe, expect, it } from "vitest";
-import type { FrameAxis, FrameField } from "../../src/runtime/observer.js";
+import type { FrameAxis, FrameField } from "../../src/runtime/frames/observer.js";
 import { drawPicture } from "../../src/runtime/output/picture/picture.js";
 import { field, frame, grid, stretched, type Formula } from "./fixtures.js";
 

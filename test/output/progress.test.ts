@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { ProgressBar } from "../../src/cli/progress.js";
-import type { Progress } from "../../src/runtime/observer.js";
+import type { Progress } from "../../src/runtime/frames/observer.js";
 import { KYR, PURE } from "./fixtures.js";
 
 function setUp(terminal: { isTTY?: boolean; columns?: number }) {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import type { FrameAxis } from "../../src/runtime/observer.js";
-import { formatNumber } from "../../src/runtime/output/format.js";
+import { formatNumber } from "../../src/contract/format.js";
+import type { FrameAxis } from "../../src/runtime/frames/observer.js";
 import { planesOf } from "../../src/runtime/output/picture/plane.js";
 import { makeRuler } from "../../src/runtime/output/picture/ruler.js";
 import { ScaleChooser } from "../../src/runtime/output/picture/value-scale.js";

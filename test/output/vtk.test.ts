@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import type { Frame, FrameAxis } from "../../src/runtime/observer.js";
+import type { Frame, FrameAxis } from "../../src/runtime/frames/observer.js";
 import { OutputFolder } from "../../src/runtime/output/folder.js";
 import { readGridFrame, readPvd, readUnitLabels, readVti, readVtr } from "../support/vtk.js";
 import { field, frame, grid, stretched } from "./fixtures.js";

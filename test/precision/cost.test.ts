@@ -1,7 +1,7 @@
 // Remainders are kept only while a run needs them, and never change what a repeated or resumed run gives.
 import { expect, test } from "vitest";
 import { openCheckpoint, writeCheckpoint } from "../../src/runtime/checkpoint/file.js";
-import { LoadedModel } from "../../src/runtime/model.js";
+import { LoadedModel } from "../../src/runtime/run/model.js";
 import { workspaces } from "../support/cli.js";
 import { compileText, defineModel } from "../support/model.js";
 

@@ -1,8 +1,8 @@
 // Sweeps that go through the grid together must give the very bits of sweeps that go one by one.
 import fc from "fast-check";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { CHAIN, ChainPlanner } from "../../src/runtime/native/chains.js";
-import { LaunchQueue } from "../../src/runtime/queue.js";
+import { CHAIN, ChainPlanner } from "../../src/runtime/backends/native/chains.js";
+import { LaunchQueue } from "../../src/runtime/run/queue.js";
 import { runModel } from "../support/model.js";
 import { boundaryOf, FIELDS, gridOf, programOn, text } from "./programs.js";
 import { runs } from "./runs.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { openCheckpoint, writeCheckpoint } from "../../src/runtime/checkpoint/file.js";
-import { LoadedModel } from "../../src/runtime/model.js";
+import { LoadedModel } from "../../src/runtime/run/model.js";
 import { workspaces } from "../support/cli.js";
 import { defineModel } from "../support/model.js";
 import { readVtu } from "../support/vtk.js";

@@ -1,8 +1,8 @@
 // The tree and its numbering, against brute force on random meshes.
 import { expect, test } from "vitest";
-import { leavesUnder, sourcesIn } from "../../src/runtime/tree/lineage.js";
-import { Mesh } from "../../src/runtime/tree/mesh.js";
-import { Quadtree } from "../../src/runtime/tree/quadtree.js";
+import { leavesUnder, sourcesIn } from "../../src/runtime/mesh/tree/lineage.js";
+import { Mesh } from "../../src/runtime/mesh/tree/mesh.js";
+import { Quadtree } from "../../src/runtime/mesh/tree/quadtree.js";
 
 function* randomTrees(cells) {
   let state = 1 + cells[0];

@@ -1,6 +1,6 @@
 // A solve is right, or the run says that it is not.
 import { describe, expect, test, vi } from "vitest";
-import { LaunchQueue } from "../../src/runtime/queue.js";
+import { LaunchQueue } from "../../src/runtime/run/queue.js";
 import { workspaces } from "../support/cli.js";
 import { compileText, startModel } from "../support/model.js";
 import { solve } from "./problems.js";

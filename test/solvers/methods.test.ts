@@ -1,7 +1,7 @@
 // Each linear method, preconditioner and nonlinear iteration. The right side of an equation is its left side
 // applied to a known field, so the difference equations have that field as their exact solution.
 import { describe, expect, test, vi } from "vitest";
-import { StatusHistory } from "../../src/runtime/status-history.js";
+import { StatusHistory } from "../../src/runtime/run/status-history.js";
 import { solve } from "./problems.js";
 
 const KNOWN = `grid { x: 0 .. 1, y: 0 .. 1, cells: (n, n - 3) }

@@ -1,8 +1,8 @@
 // examples/sinker.geo against a direct solve.
 import { readFileSync } from "node:fs";
 import { expect, test, vi } from "vitest";
-import { Run } from "../../src/runtime/run.js";
-import { LaunchQueue } from "../../src/runtime/queue.js";
+import { LaunchQueue } from "../../src/runtime/run/queue.js";
+import { Run } from "../../src/runtime/run/run.js";
 import { directSinker, misfit } from "../support/direct-sinker.js";
 import { runModel, startModel } from "../support/model.js";
 

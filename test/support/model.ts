@@ -1,16 +1,16 @@
 // Compiles and runs model text in this process, through the same host program as the command line.
 import { readFileSync } from "node:fs";
 import { resolveSettings, summariseParams } from "../../src/cli/load.js";
-import { definitionOf } from "../../src/runtime/host-text.js";
 import { DiskSources } from "../../src/cli/sources.js";
 import { compile } from "../../src/compiler/compile.js";
 import { printC } from "../../src/compiler/emit/c/index.js";
 import { printHost, stripTypes } from "../../src/compiler/emit/host/index.js";
-import { printJs } from "../../src/compiler/emit/js.js";
+import { printJs } from "../../src/compiler/emit/js/index.js";
 import { kernelSetOf } from "../../src/compiler/emit/kernels.js";
 import { printWgsl } from "../../src/compiler/emit/wgsl/index.js";
 import { renderDiagnostic } from "../../src/compiler/render-diagnostic.js";
-import { instantiate } from "../../src/runtime/model.js";
+import { definitionOf } from "../../src/runtime/run/host-text.js";
+import { instantiate } from "../../src/runtime/run/model.js";
 
 export const BACKENDS = ["js", "native", "gpu"];
 

@@ -1,7 +1,7 @@
 // Runs before each test file. It spares the tests work that would give the same result every time.
 import { fileURLToPath } from "node:url";
 import { vi } from "vitest";
-import type { Backend } from "../../src/runtime/backend.js";
+import type { Backend } from "../../src/runtime/backends/backend.js";
 
 // Tests share the library's files, so each is parsed once.
 vi.mock(import("../../src/compiler/syntax/parse.js"), async (original) => {
@@ -18,7 +18,7 @@ vi.mock(import("../../src/compiler/syntax/parse.js"), async (original) => {
 });
 
 // Models share one real device. It compiles no shader again while an earlier model still holds it.
-vi.mock(import("../../src/runtime/backends.js"), async (original) => {
+vi.mock(import("../../src/runtime/backends/open.js"), async (original) => {
   const actual = await original();
   const MODELS_HELD = 8;
   const held: unknown[] = [];

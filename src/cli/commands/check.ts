@@ -1,12 +1,12 @@
 // `geoc check`: every error that can be found without running the model.
 import { evaluate } from "../../compiler/ir/evaluate.js";
-import type { Expr } from "../../compiler/ir/expr.js";
+import type { Expr } from "../../compiler/ir/graph.js";
 import type { Program } from "../../compiler/ir/program.js";
 import { renderLabels } from "../../compiler/render-diagnostic.js";
+import type { Axis, DataDefinition } from "../../contract/definition.js";
 import { defaultReader } from "../../runtime/data/default-reader.js";
 import { DataSets } from "../../runtime/data/sets.js";
-import type { Axis, DataDefinition } from "../../runtime/definition.js";
-import { measureAxes, refuseLongAxes } from "../../runtime/grid.js";
+import { measureAxes, refuseLongAxes } from "../../runtime/mesh/grid.js";
 import { compileModel, openModel, type ModelFlags } from "../load.js";
 import { DiskSources } from "../sources.js";
 

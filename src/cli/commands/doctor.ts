@@ -1,13 +1,13 @@
 // `geoc doctor`: what this machine offers, and how to get the rest.
 import { availableParallelism } from "node:os";
-import { BackendError } from "../../runtime/backend.js";
-import { BACKEND_NAMES, openBackend } from "../../runtime/backends.js";
-import { cacheDirectory } from "../../runtime/cache-directory.js";
-import { driverHint } from "../../runtime/gpu/hardware.js";
-import { availableBytes, formatBytes } from "../../runtime/memory.js";
-import { findWrapper, MPI_HINT } from "../../runtime/mpi/library.js";
-import { openMpHint } from "../../runtime/native/openmp.js";
-import { findToolchain } from "../../runtime/native/toolchain.js";
+import { BackendError } from "../../runtime/backends/backend.js";
+import { driverHint } from "../../runtime/backends/gpu/hardware.js";
+import { openMpHint } from "../../runtime/backends/native/openmp.js";
+import { findToolchain } from "../../runtime/backends/native/toolchain.js";
+import { BACKEND_NAMES, openBackend } from "../../runtime/backends/open.js";
+import { cacheDirectory } from "../../runtime/cache/directory.js";
+import { findWrapper, MPI_HINT } from "../../runtime/partition/mpi/library.js";
+import { availableBytes, formatBytes } from "../../runtime/run/memory.js";
 import { VERSION } from "../installation.js";
 
 export async function doctor(): Promise<void> {

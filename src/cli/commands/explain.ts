@@ -1,13 +1,15 @@
 // `geoc explain`: what the compiler made of a model.
-import { bytesPerValue } from "../../runtime/backend.js";
 import type { PassName } from "../../compiler/compile.js";
 import { kernelSetOf } from "../../compiler/emit/kernels.js";
 import { explainFields, explainKernels } from "../../compiler/explain.js";
+import type { Buffer } from "../../compiler/ir/graph.js";
 import { printProgram } from "../../compiler/ir/print.js";
-import { allStatements, type Buffer } from "../../compiler/ir/program.js";
-import { describeGrid, withUnit } from "../../runtime/grid.js";
-import { openJs } from "../../runtime/js/backend.js";
-import { availableBytes, formatBytes } from "../../runtime/memory.js";
+import { allStatements } from "../../compiler/ir/program.js";
+import { withUnit } from "../../contract/format.js";
+import { bytesPerValue } from "../../contract/plan.js";
+import { openJs } from "../../runtime/backends/js/backend.js";
+import { describeGrid } from "../../runtime/mesh/grid.js";
+import { availableBytes, formatBytes } from "../../runtime/run/memory.js";
 import { compileModel, openModel, type ModelFlags } from "../load.js";
 import { DiskSources } from "../sources.js";
 import { axesOf } from "./check.js";

@@ -1,7 +1,7 @@
 // `geoc run`.
 import { basename, extname, join } from "node:path";
-import { findLaunch } from "../../runtime/mpi/launch.js";
 import { OutputFolder } from "../../runtime/output/folder.js";
+import { findLaunch } from "../../runtime/partition/mpi/launch.js";
 import type { RunFlags } from "../run/flags.js";
 import { readRecord } from "../run/record.js";
 import { SingleRun } from "../run/single.js";

@@ -1,7 +1,7 @@
 // Says when a run should write a checkpoint, and when it should stop.
 import type { Snapshot } from "../../runtime/checkpoint/state.js";
-import type { MpiTeam } from "../../runtime/mpi/team.js";
-import { meet } from "../../runtime/split/team.js";
+import type { MpiTeam } from "../../runtime/partition/mpi/team.js";
+import { meet } from "../../runtime/partition/team.js";
 import { Interrupted } from "../failure.js";
 import { StopSignals } from "./signals.js";
 

@@ -1,17 +1,13 @@
 // A run's checkpoints: where they are, what they hold beside its state, and which of them is good.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import {
-  openCheckpoint,
-  Unreadable,
-  writeCheckpoint,
-  type CheckpointFile,
-} from "../../runtime/checkpoint/file.js";
+import { openCheckpoint, Unreadable, writeCheckpoint } from "../../runtime/checkpoint/file.js";
+import type { CheckpointFile } from "../../runtime/checkpoint/file.js";
 import { isLasting, type RunState, type Snapshot } from "../../runtime/checkpoint/state.js";
 import { GeocError } from "../../runtime/error.js";
 import { OutputError, removeFile } from "../../runtime/output/disk.js";
 import type { FolderState, OutputFolder } from "../../runtime/output/folder.js";
-import { broadcast, type Team } from "../../runtime/split/team.js";
+import { broadcast, type Team } from "../../runtime/partition/team.js";
 import { VERSION } from "../installation.js";
 import { START_AFRESH, type Identity } from "./identity.js";
 

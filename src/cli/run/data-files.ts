@@ -1,9 +1,9 @@
 // Reads a run's data files once, and knows each by a digest, so that a resumed run can tell if one has changed.
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
+import type { DataReader, DataRequest } from "../../contract/data-request.js";
+import type { DataDefinition } from "../../contract/definition.js";
 import { defaultReader } from "../../runtime/data/default-reader.js";
-import type { DataReader, DataRequest } from "../../runtime/data/request.js";
-import type { DataDefinition } from "../../runtime/definition.js";
 import { GeocError } from "../../runtime/error.js";
 import type { Input } from "../../runtime/output/inputs.js";
 import { START_AFRESH, type Identity } from "./identity.js";

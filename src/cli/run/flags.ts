@@ -2,7 +2,7 @@
 import { InvalidArgumentError } from "commander";
 import { canonicalName } from "../../../grammar/tokens.js";
 import { readSetting } from "../../compiler/settings.js";
-import type { BackendName } from "../../runtime/backend.js";
+import type { BackendName } from "../../runtime/backends/backend.js";
 import type { ModelFlags } from "../load.js";
 
 /** From a param's name to its values as typed. */

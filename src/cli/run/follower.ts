@@ -1,13 +1,13 @@
 // A run on any rank but 0. It computes its part and writes its pieces, and leaves the folder and the terminal to rank 0.
-import type { MpiTeam } from "../../runtime/mpi/team.js";
-import type { Observer } from "../../runtime/observer.js";
+import type { Observer } from "../../runtime/frames/observer.js";
 import type { OutputFolder } from "../../runtime/output/folder.js";
 import { sharedSink } from "../../runtime/output/shared-folder.js";
-import { meet } from "../../runtime/split/team.js";
+import type { MpiTeam } from "../../runtime/partition/mpi/team.js";
+import { meet } from "../../runtime/partition/team.js";
 import { CheckpointTimer } from "./checkpoint-timer.js";
 import { Checkpoints, contribute } from "./checkpoints.js";
 import type { RunFlags } from "./flags.js";
-import { hasFinished, findStart, loadModel } from "./start.js";
+import { findStart, hasFinished, loadModel } from "./start.js";
 
 export async function follow(
   path: string,

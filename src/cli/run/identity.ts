@@ -3,9 +3,10 @@ import { dirname, join } from "node:path";
 import { renderLabels } from "../../compiler/render-diagnostic.js";
 import { parse } from "../../compiler/syntax/parse.js";
 import type { Statement } from "../../compiler/syntax/tree.js";
-import type { Definition, ParamValue, Precision } from "../../runtime/definition.js";
+import type { ParamValue, Precision } from "../../contract/definition.js";
+import { withUnit } from "../../contract/format.js";
 import { GeocError } from "../../runtime/error.js";
-import { withUnit } from "../../runtime/grid.js";
+import type { Definition } from "../../runtime/run/run.js";
 import type { Runnable } from "../cache.js";
 
 export interface Identity extends Pick<Runnable, "sources" | "build"> {

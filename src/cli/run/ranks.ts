@@ -1,11 +1,11 @@
 // `geoc run` as one of several ranks. Only rank 0 speaks, and a failure on any rank ends them all.
 import { setTimeout as sleep } from "node:timers/promises";
 import { GeocError } from "../../runtime/error.js";
-import type { Launch } from "../../runtime/mpi/launch.js";
-import { MPI_HINT } from "../../runtime/mpi/library.js";
-import { RankFailure } from "../../runtime/mpi/rank-failure.js";
-import { MpiTeam } from "../../runtime/mpi/team.js";
 import type { OutputFolder } from "../../runtime/output/folder.js";
+import type { Launch } from "../../runtime/partition/mpi/launch.js";
+import { MPI_HINT } from "../../runtime/partition/mpi/library.js";
+import { RankFailure } from "../../runtime/partition/mpi/rank-failure.js";
+import { MpiTeam } from "../../runtime/partition/mpi/team.js";
 import { Explained, explainFailure } from "../failure.js";
 import type { RunFlags } from "./flags.js";
 import { follow } from "./follower.js";

@@ -1,5 +1,5 @@
 // Ctrl-C, SIGTERM and SIGHUP. The first asks the run to stop at its next checkpoint, and the second to stop now.
-import type { MpiTeam } from "../../runtime/mpi/team.js";
+import type { MpiTeam } from "../../runtime/partition/mpi/team.js";
 import { STOP_SIGNALS, type StopSignal } from "../failure.js";
 
 /** A wrapper such as npm passes on a signal that the terminal has sent to both. */

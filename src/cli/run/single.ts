@@ -1,12 +1,12 @@
 // One run of a model into one folder.
 import { existsSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
-import type { ParamValue } from "../../runtime/definition.js";
-import { describeGrid, withUnit } from "../../runtime/grid.js";
-import type { LoadedModel } from "../../runtime/model.js";
+import type { ParamValue } from "../../contract/definition.js";
+import { plural, withUnit } from "../../contract/format.js";
+import { describeGrid } from "../../runtime/mesh/grid.js";
 import { OutputError, type OutputFolder } from "../../runtime/output/folder.js";
-import { plural } from "../../runtime/output/format.js";
-import { meet } from "../../runtime/split/team.js";
+import { meet } from "../../runtime/partition/team.js";
+import type { LoadedModel } from "../../runtime/run/model.js";
 import { Explained, explainFailure, Interrupted, type StopSignal } from "../failure.js";
 import { VERSION } from "../installation.js";
 import { costsByLine, profileTable } from "../profile-table.js";

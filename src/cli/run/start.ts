@@ -1,15 +1,16 @@
 // Works out what is to run, and from where: afresh, or from what an earlier run left in the folder.
-import { pointsIn } from "../../runtime/backend.js";
+import type { ParamValue } from "../../contract/definition.js";
+import { plural } from "../../contract/format.js";
 import { isLasting, type Saved } from "../../runtime/checkpoint/state.js";
-import type { Definition, ParamValue } from "../../runtime/definition.js";
 import { GeocError } from "../../runtime/error.js";
-import { definitionOf } from "../../runtime/host-text.js";
-import { LoadedModel } from "../../runtime/model.js";
-import type { Observer } from "../../runtime/observer.js";
+import type { Observer } from "../../runtime/frames/observer.js";
 import type { OutputFolder } from "../../runtime/output/folder.js";
-import { plural } from "../../runtime/output/format.js";
-import { ParamTable } from "../../runtime/params.js";
-import { broadcast, inTurn, type Team } from "../../runtime/split/team.js";
+import { broadcast, inTurn, type Team } from "../../runtime/partition/team.js";
+import { definitionOf } from "../../runtime/run/host-text.js";
+import { LoadedModel } from "../../runtime/run/model.js";
+import { ParamTable } from "../../runtime/run/params.js";
+import type { Definition } from "../../runtime/run/run.js";
+import { pointsIn } from "../../runtime/support/arrays.js";
 import { digest, type Runnable } from "../cache.js";
 import { resolveSettings } from "../load.js";
 import { prepareModel } from "../runnable.js";

@@ -1,7 +1,7 @@
 // What a sweep was asked to do, kept beside its table, so that `--resume` treats every case alike.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Precision } from "../../runtime/definition.js";
+import type { Precision } from "../../contract/definition.js";
 import { safeStem } from "../../runtime/output/file-names.js";
 import type { RunFlags } from "./flags.js";
 

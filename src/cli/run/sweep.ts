@@ -1,15 +1,15 @@
 // `--sweep`: one run for each combination of values, and a table of their results.
 import { join } from "node:path";
 import type { Settings } from "../../compiler/settings.js";
+import { formatNumber, labelWithUnit, plural } from "../../contract/format.js";
 import { GeocError } from "../../runtime/error.js";
-import { definitionOf } from "../../runtime/host-text.js";
 import { csvLine } from "../../runtime/output/csv.js";
 import { replaceFile, requireWritable } from "../../runtime/output/disk.js";
 import { DistinctStems, safeStem } from "../../runtime/output/file-names.js";
 import { OutputFolder } from "../../runtime/output/folder.js";
-import { formatNumber, labelWithUnit, plural } from "../../runtime/output/format.js";
 import type { Input } from "../../runtime/output/inputs.js";
 import { Journal } from "../../runtime/output/journal.js";
+import { definitionOf } from "../../runtime/run/host-text.js";
 import type { Runnable } from "../cache.js";
 import { EXIT_CODES, Explained, explainFailure } from "../failure.js";
 import { resolveSettings, type ParamSummary } from "../load.js";

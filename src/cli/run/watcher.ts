@@ -1,9 +1,9 @@
 // Follows a running model: passes on its output, shows its progress, and asks for checkpoints.
 import type { Snapshot } from "../../runtime/checkpoint/state.js";
-import type { Observer, Progress } from "../../runtime/observer.js";
+import type { Observer, Progress } from "../../runtime/frames/observer.js";
+import type { FrameSink } from "../../runtime/frames/saving.js";
 import { OutputError, type OutputFolder } from "../../runtime/output/folder.js";
 import { sharedSink } from "../../runtime/output/shared-folder.js";
-import type { FrameSink } from "../../runtime/saving.js";
 import { ProgressBar } from "../progress.js";
 import { ReportLines } from "../report-lines.js";
 import { CheckpointTimer, type Checkpointing } from "./checkpoint-timer.js";

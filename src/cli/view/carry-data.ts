@@ -1,12 +1,12 @@
 // Adds the contents of a model's data files to what its page is given.
+import type { DataRequest } from "../../contract/data-request.js";
+import { formatNumber } from "../../contract/format.js";
 import { recording, type CarriedData } from "../../page/carried-data.js";
 import type { Payload } from "../../page/payload.js";
 import { defaultReader } from "../../runtime/data/default-reader.js";
-import type { DataRequest } from "../../runtime/data/request.js";
 import { DataSets } from "../../runtime/data/sets.js";
 import { GeocError } from "../../runtime/error.js";
-import { formatNumber } from "../../runtime/output/format.js";
-import { definitionOf } from "../../runtime/host-text.js";
+import { definitionOf } from "../../runtime/run/host-text.js";
 
 /** They travel as one text, whose length JavaScript limits. */
 const MOST_VALUES = 2e7;

@@ -2,7 +2,8 @@
 import { ExpressionPrinter } from "../../compiler/emit/host/expressions.js";
 import { stripTypes } from "../../compiler/emit/host/index.js";
 import { rewriter } from "../../compiler/ir/build.js";
-import { node, type Expr } from "../../compiler/ir/expr.js";
+import { node } from "../../compiler/ir/expr.js";
+import type { Expr } from "../../compiler/ir/graph.js";
 import { storageOf } from "../../compiler/ir/nodal.js";
 import { allStatements, type Grid, type Program, type Statement } from "../../compiler/ir/program.js";
 import { renderLabels } from "../../compiler/render-diagnostic.js";

@@ -2,9 +2,9 @@
 import type { SourceFile } from "../../compiler/diagnostic.js";
 import type { Settings } from "../../compiler/settings.js";
 import type { Compilation, Payload } from "../../page/payload.js";
+import { definitionOf } from "../../runtime/run/host-text.js";
 import { explainFailure } from "../failure.js";
 import type { ModelFlags } from "../load.js";
-import { definitionOf } from "../../runtime/host-text.js";
 import { DiskSources } from "../sources.js";
 import { withData } from "./carry-data.js";
 import { makePayload } from "./payload.js";

@@ -1,8 +1,8 @@
 // Compiles a model into all that its page needs. `geoc view` and `geoc build --web` both get it here.
-import { fromFolderOf } from "../../compiler/check/data.js";
 import { textOf, type Span } from "../../compiler/diagnostic.js";
 import { printHost, stripTypes } from "../../compiler/emit/host/index.js";
 import { printKernels } from "../../compiler/emit/kernels.js";
+import { fromFolderOf } from "../../compiler/equations/check/declarations/data.js";
 import { findAll } from "../../compiler/ir/expr.js";
 import { allStatements, paramsBehind, type Program } from "../../compiler/ir/program.js";
 import type { Settings } from "../../compiler/settings.js";

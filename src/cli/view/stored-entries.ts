@@ -1,8 +1,9 @@
 // Says how the page can put each top-level field together from its buffers, at the points where `save` would.
 import { evaluate } from "../../compiler/ir/evaluate.js";
+import type { Buffer, Point, Space } from "../../compiler/ir/graph.js";
 import { allNodes, axesOf, onNodes } from "../../compiler/ir/grid.js";
-import type { Buffer, Program } from "../../compiler/ir/program.js";
-import { combinations, type Point, type Space } from "../../compiler/ir/spaces.js";
+import type { Program } from "../../compiler/ir/program.js";
+import { combinations } from "../../compiler/ir/spaces.js";
 import { fieldKey } from "../../page/names.js";
 import type { StoredEntry, Term } from "../../page/payload.js";
 

@@ -1,12 +1,12 @@
 // The kernels in the language of every back end.
-import type { Kernels } from "../../runtime/backend.js";
+import type { Kernels } from "../../contract/plan.js";
 import type { KernelSet } from "../ir/kernel.js";
 import { periodicAxes, type Program } from "../ir/program.js";
-import { describeKernels } from "../plan/describe.js";
-import { isOnDevice } from "../plan/place-variables.js";
-import { splitKernels } from "../split/split-kernels.js";
+import { describeKernels } from "../kernels/describe.js";
+import { splitKernels } from "../kernels/split/split-kernels.js";
+import { isOnDevice } from "../schedule/passes/place-variables.js";
 import { printC } from "./c/index.js";
-import { printJs } from "./js.js";
+import { printJs } from "./js/index.js";
 import { printWgsl } from "./wgsl/index.js";
 
 /** Those that are `split` run on one rank's part of the grid. */

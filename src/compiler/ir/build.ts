@@ -1,8 +1,8 @@
 // Constructors that fold constants and drop identities, so that structural zeros vanish early.
-import { hash } from "../../runtime/math.js";
-import { FALSE, headOf, node, ONE, TRUE, ZERO, type Expr, type GridMeasure } from "./expr.js";
+import { hash } from "../../contract/math.js";
+import { FALSE, headOf, node, ONE, TRUE, ZERO } from "./expr.js";
 import { applyFunction, type FunctionName } from "./functions.js";
-import type { Buffer, Variable } from "./program.js";
+import type { Buffer, Expr, GridMeasure, Variable } from "./graph.js";
 
 export const constant = (value: number): Expr => node({ op: "const", value: value + 0 });
 export const truth = (value: boolean): Expr => (value ? TRUE : FALSE);

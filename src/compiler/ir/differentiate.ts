@@ -1,18 +1,8 @@
 // The chain rule through pointwise operations. The caller says how everything else changes.
-import {
-  add,
-  call,
-  compare,
-  constant,
-  div,
-  mul,
-  neg,
-  rewriter,
-  select,
-  sub,
-  type Rewriter,
-} from "./build.js";
-import { isPointwise, node, ONE, ZERO, type Expr, type ExprOf } from "./expr.js";
+import { add, call, compare, constant, div, mul, neg, rewriter, select, sub } from "./build.js";
+import type { Rewriter } from "./build.js";
+import { isPointwise, node, ONE, ZERO } from "./expr.js";
+import type { Expr, ExprOf } from "./graph.js";
 
 export function differentiator(changeOfLeaf: (leaf: Expr, change: Rewriter) => Expr): Rewriter {
   return rewriter((expr, change) => {

@@ -1,6 +1,7 @@
 // Values at compile time, in SI.
 import { constant, rewriter, truth } from "./build.js";
-import { isPointwise, type Expr } from "./expr.js";
+import { isPointwise } from "./expr.js";
+import type { Expr } from "./graph.js";
 
 /** Undefined if it rests on a leaf for which `valueOfLeaf` has no answer. */
 export function evaluate(

@@ -1,5 +1,5 @@
 // The elementary functions that every back end provides, with their values.
-import { MATH } from "../../runtime/math.js";
+import { MATH } from "../../contract/math.js";
 
 export type FunctionName = keyof typeof MATH;
 

@@ -1,6 +1,7 @@
 // Where an expression lives. Along each axis its parts vote for centres or nodes. Derivatives and
 // staggered fields outvote plain ones, and a tie leaves it free: it is then evaluated wherever wanted.
-import { isPointwise, type Expr } from "./expr.js";
+import { isPointwise } from "./expr.js";
+import type { Expr } from "./graph.js";
 import type { Location } from "./grid.js";
 
 /** Both are masks of axes. */

@@ -1,12 +1,12 @@
 // The one kernel tree that every printer reads. Its expressions hold only constants, arithmetic, calls,
 // `hash`, `single`, `uniform`, `load`, `index`, `before`, `sample`, and `var`s that have a slot.
-import type { Plan } from "../../runtime/backend.js";
+import type { Plan } from "../../contract/plan.js";
 import type { Span } from "../diagnostic.js";
 import { and, not } from "./build.js";
-import { findAll, node, nodesOf, TRUE, type Expr, type ExprOf } from "./expr.js";
+import { findAll, node, nodesOf, TRUE } from "./expr.js";
+import type { Buffer, Expr, ExprOf } from "./graph.js";
 import { isFromEnd, type Box } from "./grid.js";
-import type { Buffer } from "./program.js";
-import { expressionsOfScatter, mapScatter } from "./scatter.js";
+import { expressionsOfScatter, mapScatter, type KernelScatter } from "./scatter.js";
 
 /** Evaluates all its expressions at a point, then writes. No point reads what another writes. */
 export interface Kernel {
@@ -38,18 +38,6 @@ export interface Kernel {
    * and only along x may they be stored, as far as the next multiple of 16.
    */
   clip?: number;
-}
-
-/** Sets a grid buffer, which the kernel does not sample, to the sum of every particle's terms. */
-export interface KernelScatter {
-  buffer: Buffer;
-  /** Each term goes to the point that a `sample` with the same anchor and offset would read. */
-  terms: { anchor: Expr[]; offset: number[]; value: Expr }[];
-  /** The particles that count. */
-  guard: Expr;
-  /** In place of the sum: the greatest of the terms and `UNREACHED`. The buffer has the kernel's precision. */
-  greatest?: boolean;
-  site: Span;
 }
 
 export interface KernelStore {

@@ -1,8 +1,8 @@
 // Expressions that hold element fields: which spaces they draw on, and their values at the nodes of one.
 import * as build from "./build.js";
-import { FALSE, isPointwise, node, nodesOf, type Expr, type ExprOf } from "./expr.js";
+import { FALSE, isPointwise, node, nodesOf } from "./expr.js";
+import type { Expr, ExprOf, Space } from "./graph.js";
 import { onNodes } from "./grid.js";
-import type { Space } from "./spaces.js";
 
 export interface Contents {
   /** Of its fields and test functions. */

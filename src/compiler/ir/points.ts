@@ -1,7 +1,7 @@
 // Which particles an expression is about, and where they are.
 import { add, asBoolean, fieldOf, gridMeasure, mark, mul, sum } from "./build.js";
-import { isPointwise, nodesOf, ONE, TRUE, type Expr } from "./expr.js";
-import type { Buffer, PointSet } from "./program.js";
+import { isPointwise, nodesOf, ONE, TRUE } from "./expr.js";
+import type { Buffer, Expr, PointSet } from "./graph.js";
 
 const found = new WeakMap<Expr, PointSet | undefined>();
 

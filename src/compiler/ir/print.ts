@@ -1,5 +1,6 @@
 // The program as text, for `geoc explain --after PASS`. Each operation is printed once in a statement.
-import { headOf, nodesOf, type Expr } from "./expr.js";
+import { headOf, nodesOf } from "./expr.js";
+import type { Expr } from "./graph.js";
 import { isFromEnd, N } from "./grid.js";
 import { expressionsOfKernel } from "./kernel.js";
 import { expressionsOf, type Program, type Scatter, type Statement } from "./program.js";

@@ -1,154 +1,17 @@
 // A model after checking: no procs, tensors or units, only statements over scalar expressions.
-import type { ClockSlots } from "../../runtime/batch.js";
-import type { DataRequest } from "../../runtime/data/request.js";
-import type { DataDefinition, Dimensions, Measure, Message } from "../../runtime/definition.js";
-import type { Precision, SavedField } from "../../runtime/definition.js";
-import type { TableColumn, TableName } from "../../runtime/tree/table-names.js";
+import type { ClockSlots } from "../../contract/constants.js";
+import type { Precision, SavedField } from "../../contract/definition.js";
+import type { Dimensions, Measure, Message } from "../../contract/measure.js";
+import type { TableName } from "../../contract/tree-tables.js";
 import type { Span } from "../diagnostic.js";
-import type { Curvature } from "./curved.js";
-import { findAll, type Expr, type Lookup } from "./expr.js";
-import type { Box, Location, Side } from "./grid.js";
-import type { Kernel, KernelScatter } from "./kernel.js";
-import { expressionsOfScatter, mapScatter } from "./scatter.js";
-import type { Space } from "./spaces.js";
+import type { Curvature } from "../mesh/curved/curved.js";
+import { findAll } from "./expr.js";
+import type { Buffer, DataSet, Expr, Lookup, Param, PointSet, Variable } from "./graph.js";
+import type { Box, Location } from "./grid.js";
+import type { Kernel } from "./kernel.js";
+import { expressionsOfScatter, mapScatter, type KernelScatter } from "./scatter.js";
 
 export type { Dimensions, Measure, Message, SavedField };
-
-export interface Param {
-  id: number;
-  name: string;
-  span: Span;
-  /** In SI, as set for this compilation. */
-  value: number | boolean | string;
-  /** The default, which may depend on earlier params. Text has none. */
-  initial?: Expr;
-  measure: Measure;
-  /** The generated code depends on its value. */
-  structural: boolean;
-}
-
-export interface Variable {
-  id: number;
-  name: string;
-  /** A counter always stays on the host. `timeLeft` and `horizon` are those of `Batch`, and `edits` that of `Run`. */
-  role:
-    | "plain"
-    | "time"
-    | "timeStep"
-    | "stepCount"
-    | "counter"
-    | "timeLeft"
-    | "horizon"
-    | "edits"
-    | "keepsRemainders";
-  /** It changes in steps that the host does not follow. */
-  onDevice?: boolean;
-  /** It may lie outside the range of f32, so it stays on the host if it can. */
-  isExtreme?: boolean;
-  /** Its index among the scalars that stay on the device. */
-  slot?: number;
-  /** Set where the user declared it. */
-  span?: Span;
-  /** As for a buffer. */
-  origin?: string;
-  lastingName?: string;
-}
-
-/** One side's condition on one component: `value * u + slope * du/daxis + rest = 0`. */
-export interface Condition {
-  side: Side;
-  value: Expr;
-  slope: Expr;
-  rest: Expr;
-  span: Span;
-  /** It is the tangent at the value on the wall, on which its three parts then depend. */
-  nonlinear?: boolean;
-}
-
-export type Mean = "arithmetic" | "harmonic" | "geometric";
-
-/** The storage of one component of a field. */
-export interface Buffer {
-  id: number;
-  /** Such as `V.x`. */
-  name: string;
-  fieldName: string;
-  span: Span;
-  location: Location;
-  mean: Mean;
-  wide: boolean;
-  conditions: Condition[];
-  measure: Measure;
-  /** Declared at the top of a file, so a host program may read and write it. */
-  exposed: boolean;
-  /** It holds a value for each of these particles, not for the grid. */
-  points?: PointSet;
-  /** It varies along this axis alone, so a step along any other leads to the same value. */
-  along?: number;
-  /** On overlapping patches or a quadtree, for a component of a vector or tensor: its indices, and the buffers of all components. */
-  part?: { indices: number[]; family: Buffer[] };
-  /** It holds sums on their way to its first point, so a patch's halo means nothing to it. */
-  ignoresPatches?: boolean;
-  /** Its values are likely to lie far from 1, even in the units of the kernels. */
-  isExtreme?: boolean;
-  /** A scheme takes a Jacobian with respect to it. */
-  isLinearised?: boolean;
-  /** It is an unknown of some `solve`, which may take its `ddt`. */
-  solved?: "steady" | "inTime";
-  /** It is a running total, or holds one on its way. `remainder` then takes what rounding drops from it. */
-  keepsRemainder?: "always" | "onDemand";
-  remainder?: Buffer;
-  /** A remainder that is zero, and untouched, until a run finds that it needs it. */
-  isDormant?: boolean;
-  /** It holds values that a scheme only reads: a coefficient that was split from the equations, or an `old` field. */
-  isGiven?: boolean;
-  /** For a work field, the field that it is `like`. */
-  original?: Buffer;
-  /** It has storage on every level, and not only on the model's own grid. */
-  levelled?: boolean;
-  /** For a work field of the library: the user's field, whose name an error should give. */
-  standsFor?: string;
-  /** It holds one kind of node of a field in this space. */
-  space?: Space;
-  /** It only takes values from one sweep to another, as into or out of a sum over cells. They are tested for faults where they end up. */
-  pooled?: boolean;
-  /** Belongs to no field: it takes a stencil's result, or a component on its way to a file. */
-  spare?: boolean;
-  /** The host fills it from a data file before each use, or knows that it need not. */
-  lookedUp?: boolean;
-  /** The host fills it whenever the quadtree changes. */
-  table?: TableColumn;
-  /** The library module whose statement made it, or empty for the user's own. */
-  origin?: string;
-  /** What a checkpoint calls it. What the passes make for themselves has none. */
-  lastingName?: string;
-}
-
-/** A `data` declaration, and the ways in which the model reads it. */
-export interface DataSet extends Omit<DataDefinition, "request"> {
-  id: number;
-  span: Span;
-  request: Omit<DataRequest, "site">;
-}
-
-/** A position is a cell and the fraction of the way across it, so that it keeps its precision anywhere. */
-export interface PointSet {
-  id: number;
-  name: string;
-  span: Span;
-  cell: Buffer[];
-  fraction: Buffer[];
-  /** In single precision: the part of its way that the fraction has not yet taken up. */
-  remainder?: Buffer[];
-  /** The number that a particle keeps for life. */
-  label: Buffer;
-  /** 1, or 0 for a particle that has been removed but still takes up room. */
-  alive: Buffer;
-  /** Set if anything can remove a particle. */
-  mortal: boolean;
-  /** The sides through which particles may leave. */
-  outflow: Side[];
-}
 
 export interface Axis {
   min: Expr;

@@ -1,60 +1,9 @@
 // Element spaces and quadrature rules, as numbers. A field in a space is one grid buffer for each kind of node.
 import { differentiator } from "./differentiate.js";
-import { node, ONE, ZERO, type Expr } from "./expr.js";
+import { node, ONE, ZERO } from "./expr.js";
 import { applyFunction } from "./functions.js";
-import type { Location, Side } from "./grid.js";
-
-/** A place in a cell, from 0 to 1 along each axis. */
-export type Point = number[];
-
-/** Along one axis. Cells and faces take its tensor product. */
-export interface Rule {
-  id: number;
-  name: string;
-  at: number[];
-  weights: number[];
-}
-
-/** The nodes that one buffer holds: one in each cell, face, edge or corner of the grid. */
-export interface NodeKind {
-  location: Location;
-  /** Zero along the axes on whose nodes it lies. */
-  point: Point;
-}
-
-export interface Shape {
-  point: Point;
-  kind: number;
-  /** From the cell to the buffer's point. */
-  offset: number[];
-  /** A function of `cellPoint`s. */
-  value: Expr;
-}
-
-export interface Space {
-  id: number;
-  name: string;
-  continuous: boolean;
-  kinds: NodeKind[];
-  shapes: Shape[];
-  rule: Rule;
-  /** The highest power of any one coordinate. */
-  degree: number;
-}
-
-/** What an integral runs over. `nodes` sums a space's nodal values, each by the volume that it stands for. */
-export type Domain =
-  | { over: "cells" | "faces"; rule: Rule }
-  | { over: "side"; rule: Rule; side: Side }
-  | { over: "nodes"; space: Space };
-
-/** Weights at some points of a cell. Equal tables are one object. */
-export interface Table {
-  id: number;
-  name: string;
-  points: Point[];
-  weights: number[];
-}
+import type { Expr, NodeKind, Point, Rule, Shape, Space, Table } from "./graph.js";
+import type { Side } from "./grid.js";
 
 const tables = new Map<string, Table>();
 const rules = new Map<string, Rule>();

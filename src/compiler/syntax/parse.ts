@@ -4,7 +4,7 @@ import { tokenize } from "../../../grammar/tokens.js";
 import { CompileError, errorAt, type Diagnostic, type SourceFile } from "../diagnostic.js";
 import { LIMITS } from "../limits.js";
 import { positionOf } from "../render-diagnostic.js";
-import { recogniseHabit } from "./habits.js";
+import { recogniseForeignSyntax } from "./foreign-syntax.js";
 import { layOut } from "./layout.js";
 import { describeMistake, describeStray, recogniseGmsh } from "./mistakes.js";
 import type { Statement } from "./tree.js";
@@ -52,7 +52,7 @@ export function parse(file: SourceFile): Parsed {
 function withoutEchoes(diagnostics: Diagnostic[]): Diagnostic[] {
   const lacksOpening = diagnostics.some(({ title }) => title.startsWith("expected `{`"));
   const causes = diagnostics.filter(({ title }) => !(lacksOpening && title === "this `}` closes nothing"));
-  return firstOfEachLine(causes).map((each) => recogniseHabit(each.labels[0].span) ?? each);
+  return firstOfEachLine(causes).map((each) => recogniseForeignSyntax(each.labels[0].span) ?? each);
 }
 
 /** A second error on a line is nearly always an echo of the first. */

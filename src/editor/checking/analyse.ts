@@ -1,10 +1,10 @@
 // The two checks of a document. Nearly all of a full check goes into expanding the library's schemes, and nearly
 // all errors lie elsewhere, so a quick check leaves those out.
-import { check } from "../../compiler/check/check.js";
-import type { Context } from "../../compiler/check/context.js";
-import type { Value } from "../../compiler/check/values.js";
 import { compile } from "../../compiler/compile.js";
 import { CompileError, errorAt, type SourceFile, type Span } from "../../compiler/diagnostic.js";
+import { check } from "../../compiler/equations/check/check.js";
+import type { Context } from "../../compiler/equations/check/state/context.js";
+import type { Value } from "../../compiler/equations/check/state/values.js";
 import { forgetExpressions } from "../../compiler/ir/expr.js";
 import { ModuleLoader } from "../../compiler/syntax/modules.js";
 import { parse, type Parsed } from "../../compiler/syntax/parse.js";

@@ -1,7 +1,7 @@
 // The errors and warnings in a model's data files. A file is read again only when it, or what is asked of it, has changed.
 import { DiagnosticSeverity } from "vscode-languageserver";
+import type { DataDefinition } from "../../contract/definition.js";
 import { DataSets } from "../../runtime/data/sets.js";
-import type { DataDefinition } from "../../runtime/definition.js";
 import type { DataFiles } from "../host.js";
 import type { Problem } from "./problems.js";
 

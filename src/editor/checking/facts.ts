@@ -1,21 +1,14 @@
 // What the checker found a name to stand for, in words.
-import { componentAt, locate } from "../../compiler/check/fields.js";
-import { describeDimensions, describeUnit, isKnown } from "../../compiler/check/units.js";
-import {
-  describe,
-  entryOf,
-  scalar,
-  upTo,
-  type Numeric,
-  type Place,
-  type Value,
-} from "../../compiler/check/values.js";
 import type { Span } from "../../compiler/diagnostic.js";
+import { componentAt, locate } from "../../compiler/equations/check/declarations/fields.js";
+import { describeDimensions, describeUnit, isKnown } from "../../compiler/equations/check/state/units.js";
+import { describe, entryOf, scalar, upTo } from "../../compiler/equations/check/state/values.js";
+import type { Numeric, Place, Value } from "../../compiler/equations/check/state/values.js";
+import type { DataSet } from "../../compiler/ir/graph.js";
 import { AXIS_NAMES, CENTRES, describeLocation } from "../../compiler/ir/grid.js";
 import { homeOf, nearest } from "../../compiler/ir/home.js";
 import { contentsOfAll } from "../../compiler/ir/nodal.js";
 import { pointsAmong } from "../../compiler/ir/points.js";
-import type { DataSet } from "../../compiler/ir/program.js";
 
 export interface Fact {
   /** Such as "a vector of 2, in cm/yr, at faces". Empty for what its declaration describes in full. */

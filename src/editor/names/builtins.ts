@@ -1,7 +1,7 @@
 // The built-in names, with what the manual's tables say of each.
-import { provideBuiltins } from "../../compiler/check/builtins/index.js";
-import { Context } from "../../compiler/check/context.js";
 import { CompileError } from "../../compiler/diagnostic.js";
+import { startChecking } from "../../compiler/equations/check/check.js";
+import { Context } from "../../compiler/equations/check/state/context.js";
 import { ModuleLoader } from "../../compiler/syntax/modules.js";
 import type { Host } from "../host.js";
 
@@ -30,8 +30,7 @@ const UNTABLED: Record<string, string> = {
 };
 
 export function builtinNames(host: Host): Map<string, BuiltinName> {
-  const context = new Context(new ModuleLoader(host.workspace(new Map())), new Map(), "f32");
-  provideBuiltins(context);
+  const context = startChecking(new ModuleLoader(host.workspace(new Map())), new Map(), "f32");
   const pages = [
     host.manual("language").split("\n## Built-ins\n")[1],
     host.manual("particles"),

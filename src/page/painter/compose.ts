@@ -1,12 +1,13 @@
 // Puts a view together: the field's colours, other particles, and arrows, between rulers and a colour bar.
-import { withUnit } from "../../runtime/grid.js";
-import type { FrameField, ParticleFrame } from "../../runtime/observer.js";
-import type { Box, Context, Size } from "../../runtime/output/picture/canvas.js";
+import { withUnit } from "../../contract/format.js";
+import type { FrameField, ParticleFrame } from "../../runtime/frames/observer.js";
+import type { Context, Size } from "../../runtime/output/picture/canvas.js";
 import type { Figure } from "../../runtime/output/picture/figure.js";
 import { drawPlot } from "../../runtime/output/picture/line-plot.js";
 import { drawMap, TRUE_TO_SCALE } from "../../runtime/output/picture/map.js";
 import { drawOblique } from "../../runtime/output/picture/oblique.js";
 import { quantityName, type Field } from "../../runtime/output/picture/plane.js";
+import type { Box } from "../../runtime/output/picture/surface.js";
 import { ScaleChooser } from "../../runtime/output/picture/value-scale.js";
 import type { Layer, Layers, View } from "../messages.js";
 import { setKey } from "../names.js";

@@ -1,5 +1,5 @@
 // A field that varies within cells, or lies on a mapped grid, as a subject.
-import type { CellFrame } from "../../runtime/observer.js";
+import type { CellFrame } from "../../runtime/frames/observer.js";
 import { drawPointArrows } from "../../runtime/output/picture/arrows.js";
 import { paintCurve, paintFaces, paintSheet, sampleCells } from "../../runtime/output/picture/cells.js";
 import type { Field } from "../../runtime/output/picture/plane.js";

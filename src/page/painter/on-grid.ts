@@ -1,5 +1,5 @@
 // A field with one value for each cell or node, as a subject.
-import type { FrameAxis, FrameField } from "../../runtime/observer.js";
+import type { FrameAxis, FrameField } from "../../runtime/frames/observer.js";
 import { fractionAt, indexAt, valueCount } from "../../runtime/output/grid.js";
 import { drawGridArrows } from "../../runtime/output/picture/arrows.js";
 import { paintFaces, type Samples } from "../../runtime/output/picture/cells.js";

@@ -1,5 +1,5 @@
 // A field on a quadtree as a subject.
-import type { CellFrame } from "../../runtime/observer.js";
+import type { CellFrame } from "../../runtime/frames/observer.js";
 import { drawPointArrows } from "../../runtime/output/picture/arrows.js";
 import { paintSheet } from "../../runtime/output/picture/cells.js";
 import { outline, sampleLeaves } from "../../runtime/output/picture/leaves.js";

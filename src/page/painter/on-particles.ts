@@ -1,11 +1,12 @@
 // Particles as a subject, and as dots over another.
-import { hash } from "../../runtime/math.js";
-import type { ParticleFrame } from "../../runtime/observer.js";
+import { hash } from "../../contract/math.js";
+import type { ParticleFrame } from "../../runtime/frames/observer.js";
 import { drawPointArrows } from "../../runtime/output/picture/arrows.js";
-import type { Box, Context } from "../../runtime/output/picture/canvas.js";
+import type { Context } from "../../runtime/output/picture/canvas.js";
 import type { Colouring } from "../../runtime/output/picture/colours.js";
 import { coloursOf, paintBalls, paintDiscs, paintDots } from "../../runtime/output/picture/particles.js";
 import { pointTable, type Field } from "../../runtime/output/picture/plane.js";
+import type { Box } from "../../runtime/output/picture/surface.js";
 import type { ScaleChooser } from "../../runtime/output/picture/value-scale.js";
 import { pick } from "../../runtime/particles/store.js";
 import type { View } from "../messages.js";

@@ -1,10 +1,11 @@
 // One field, cut to what a view shows of it, whether it lives on the grid, in cells or on particles.
-import type { FrameAxis } from "../../runtime/observer.js";
-import type { Box, Context } from "../../runtime/output/picture/canvas.js";
+import type { FrameAxis } from "../../runtime/frames/observer.js";
+import type { Context } from "../../runtime/output/picture/canvas.js";
 import type { Colouring } from "../../runtime/output/picture/colours.js";
 import type { Field, Plane, Table } from "../../runtime/output/picture/plane.js";
 import type { Projection } from "../../runtime/output/picture/projection.js";
 import type { Range } from "../../runtime/output/picture/ruler.js";
+import type { Box } from "../../runtime/output/picture/surface.js";
 import type { ValueScale } from "../../runtime/output/picture/value-scale.js";
 
 export type Subject = Line | Flat | Solid;

@@ -1,5 +1,5 @@
 // Lets a value that only a `save` works out follow the run, by entering its `every` ahead of time.
-import type { Clock } from "../../runtime/clock.js";
+import type { Clock } from "../../runtime/run/clock.js";
 import type { Contents } from "../payload.js";
 
 export class EarlySaves {

@@ -1,11 +1,11 @@
 // Reads a model's fields and particles between steps, as the frames that a `save` of them would give.
-import { cellContent } from "../../runtime/cell-frames.js";
-import { closePeriodic } from "../../runtime/frames.js";
-import { AXIS_NAMES, nodesOf } from "../../runtime/grid.js";
-import { hash, MATH } from "../../runtime/math.js";
-import type { FrameAxis, ParticleFrame } from "../../runtime/observer.js";
+import { hash, MATH } from "../../contract/math.js";
+import { Scales } from "../../contract/scales.js";
+import { cellContent } from "../../runtime/frames/cell-frames.js";
+import { closePeriodic } from "../../runtime/frames/frames.js";
+import type { FrameAxis, ParticleFrame } from "../../runtime/frames/observer.js";
+import { AXIS_NAMES, nodesOf } from "../../runtime/mesh/grid.js";
 import { cellCount } from "../../runtime/output/lattice.js";
-import { Scales } from "../../runtime/scales.js";
 import type { Layer, Layers } from "../messages.js";
 import { coordinateName } from "../names.js";
 import type { Contents, SetEntry, StoredEntry, Term } from "../payload.js";

@@ -1,10 +1,9 @@
 // The one place where the page loads a model.
-import type { Definition } from "../../runtime/definition.js";
-import { LoadedModel } from "../../runtime/model.js";
-import type { Observer } from "../../runtime/observer.js";
-import type { Run } from "../../runtime/run.js";
+import type { Observer } from "../../runtime/frames/observer.js";
+import { definitionOf, type Params } from "../../runtime/run/host-text.js";
+import { LoadedModel } from "../../runtime/run/model.js";
+import type { Definition, Run } from "../../runtime/run/run.js";
 import { replaying } from "../carried-data.js";
-import { definitionOf, type Params } from "../../runtime/host-text.js";
 import type { Setup } from "../messages.js";
 
 export interface Loaded {

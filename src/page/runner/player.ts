@@ -1,7 +1,7 @@
 // Runs a model as the page's controls say, and sends back what there is to see.
-import type { Observer, Progress, Report } from "../../runtime/observer.js";
+import type { Observer, Progress, Report } from "../../runtime/frames/observer.js";
 import { flattened } from "../../runtime/output/picture/flatten.js";
-import { ParamTable } from "../../runtime/params.js";
+import { ParamTable } from "../../runtime/run/params.js";
 import { describeFailure } from "../failure.js";
 import type { Controls, FromRunner, Layer, Layers, Phase, Setup } from "../messages.js";
 import { saveKey } from "../names.js";

@@ -1,6 +1,6 @@
 // From the values that a model stores to those that a picture shows.
-import type { Field } from "../../runtime/field-access.js";
-import { largestIn, scaleInPlace } from "../../runtime/frames.js";
+import { largestIn, scaleInPlace } from "../../runtime/frames/frames.js";
+import type { Field } from "../../runtime/run/field-access.js";
 import type { Term } from "../payload.js";
 
 /** The result goes cell by cell, and through the points of the recipe within each. */

@@ -1,8 +1,8 @@
 // Stands in for runtime/backends.ts: WebGPU if the browser has an adapter, else `js`.
-import { BackendError, type Backend, type BackendName } from "../../runtime/backend.js";
-import { gpuOn } from "../../runtime/gpu/adapter.js";
-import { backendOn } from "../../runtime/gpu/backend-on.js";
-import { openJs } from "../../runtime/js/backend.js";
+import { BackendError, type Backend, type BackendName } from "../../runtime/backends/backend.js";
+import { gpuOn } from "../../runtime/backends/gpu/adapter.js";
+import { backendOn } from "../../runtime/backends/gpu/backend-on.js";
+import { openJs } from "../../runtime/backends/js/backend.js";
 
 export async function openBackend(choice: BackendName | "auto"): Promise<Backend> {
   if (choice === "js") return openJs();

@@ -1,5 +1,5 @@
 // Stands in for runtime/data/default-reader.ts. A page has no disk, and is handed its data.
-import type { DataReader } from "../../runtime/data/request.js";
+import type { DataReader } from "../../contract/data-request.js";
 import { GeocError } from "../../runtime/error.js";
 
 const refuse = async (): Promise<never> => {

@@ -1,5 +1,5 @@
 // Stands in for runtime/output/picture/surface.ts. Text and lines are drawn at the screen's own resolution.
-import type { Box } from "../../runtime/output/picture/canvas.js";
+import type { Box } from "../../runtime/output/picture/surface.js";
 
 type Context = OffscreenCanvasRenderingContext2D;
 

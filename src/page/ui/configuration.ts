@@ -1,10 +1,11 @@
 // A compiled model with the values that its params have been given in the page.
 import { readSetting, type Settings } from "../../compiler/settings.js";
-import type { Axis, Definition, ParamDefinition } from "../../runtime/definition.js";
+import type { Axis, ParamDefinition } from "../../contract/definition.js";
 import { GeocError } from "../../runtime/error.js";
-import { measureAxes, refuseLongAxes } from "../../runtime/grid.js";
-import { ParamTable } from "../../runtime/params.js";
-import { definitionOf, type Params } from "../../runtime/host-text.js";
+import { measureAxes, refuseLongAxes } from "../../runtime/mesh/grid.js";
+import { definitionOf, type Params } from "../../runtime/run/host-text.js";
+import { ParamTable } from "../../runtime/run/params.js";
+import type { Definition } from "../../runtime/run/run.js";
 import type { Payload } from "../payload.js";
 
 export class Configuration {

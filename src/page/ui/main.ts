@@ -1,5 +1,5 @@
 // Joins the parts of the page.
-import { describeGrid } from "../../runtime/grid.js";
+import { describeGrid } from "../../runtime/mesh/grid.js";
 import type { FromRunner, Layers, Phase } from "../messages.js";
 import type { PageData } from "../payload.js";
 import type { Configuration } from "./configuration.js";

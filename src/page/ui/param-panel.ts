@@ -1,7 +1,7 @@
 // A row of controls for each param.
-import type { ParamDefinition, ParamValue } from "../../runtime/definition.js";
-import { formatNumber } from "../../runtime/output/format.js";
-import type { Params } from "../../runtime/host-text.js";
+import type { ParamDefinition, ParamValue } from "../../contract/definition.js";
+import { formatNumber } from "../../contract/format.js";
+import type { Params } from "../../runtime/run/host-text.js";
 import type { ParamSource } from "../payload.js";
 import type { Configuration } from "./configuration.js";
 import { byId, make, showIfAny } from "./dom.js";

@@ -1,6 +1,6 @@
 // The buttons that play, pause, step and restart, and the run that they control.
-import { withUnit } from "../../runtime/grid.js";
-import type { Progress } from "../../runtime/observer.js";
+import { withUnit } from "../../contract/format.js";
+import type { Progress } from "../../runtime/frames/observer.js";
 import type { Controls, FromRunner, Phase, Setup, ToRunner } from "../messages.js";
 import type { Configuration } from "./configuration.js";
 import { byId, setText } from "./dom.js";

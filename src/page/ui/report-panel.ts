@@ -1,6 +1,6 @@
 // The last value of each report, with a plot of any that is made again and again.
-import { withUnit } from "../../runtime/grid.js";
-import type { Report } from "../../runtime/observer.js";
+import { withUnit } from "../../contract/format.js";
+import type { Report } from "../../runtime/frames/observer.js";
 import { byId, make, setText } from "./dom.js";
 import { SeriesPlot } from "./series-plot.js";
 

@@ -1,7 +1,7 @@
 // One report against time, or else against the step or the turn of its loop.
 import uPlot from "uplot";
-import type { Report } from "../../runtime/observer.js";
-import { formatNumber, labelWithUnit } from "../../runtime/output/format.js";
+import { formatNumber, labelWithUnit } from "../../contract/format.js";
+import type { Report } from "../../runtime/frames/observer.js";
 import { make, setText } from "./dom.js";
 
 const HEIGHT = 136;

@@ -1,9 +1,9 @@
 // The bytes of a checkpoint. docs/checkpoints.md describes the format.
 import { createHash } from "node:crypto";
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { bytesOf, pointsIn, type Values } from "../backend.js";
 import { Draft } from "../output/disk.js";
-import { boxFrom, eachRow, shapeOf, type Box } from "../split/boxes.js";
+import { boxFrom, eachRow, shapeOf, type Box } from "../partition/boxes.js";
+import { bytesOf, pointsIn, type Values } from "../support/arrays.js";
 import type { ArrayHead, Saved, Snapshot } from "./state.js";
 
 export const CHECKPOINT_FORMAT = 1;

@@ -1,18 +1,20 @@
 // Takes all the state of a run, and puts it back. docs/checkpoints.md describes the names.
-import { pointsIn, type Device, type Values } from "../backend.js";
-import type { Corners } from "../box.js";
-import type { ClockState } from "../clock.js";
-import type { Axis, Definition, Dimensions, HostProgram, Measure } from "../definition.js";
+import type { Axis, Description, HostProgram } from "../../contract/definition.js";
+import type { Dimensions, Measure } from "../../contract/measure.js";
+import type { Units } from "../../contract/scales.js";
+import type { Device } from "../backends/backend.js";
+import { lowPart, sumsOf } from "../backends/gpu/packing.js";
 import { GeocError } from "../error.js";
-import { lowPart, sumsOf } from "../gpu/packing.js";
-import { shapeAt } from "../grid.js";
+import type { Corners } from "../mesh/box.js";
+import { shapeAt } from "../mesh/grid.js";
+import type { TreeState } from "../mesh/tree/adaptive-grid.js";
 import type { ParticlesState } from "../particles/sets.js";
-import type { Run } from "../run.js";
-import type { Units } from "../scales.js";
-import { boxFrom, isEmpty, shapeOf, type Box } from "../split/boxes.js";
-import { gatherGrid, gatherParticles } from "../split/gather.js";
-import { totals } from "../split/team.js";
-import type { TreeState } from "../tree/adaptive-grid.js";
+import { boxFrom, isEmpty, shapeOf, type Box } from "../partition/boxes.js";
+import { gatherGrid, gatherParticles } from "../partition/gather.js";
+import { totals } from "../partition/team.js";
+import type { ClockState } from "../run/clock.js";
+import type { Run } from "../run/run.js";
+import { pointsIn, type Values } from "../support/arrays.js";
 
 /** Numbers are in the kernels' `units`, so that nothing is rounded. */
 export interface RunState {
@@ -55,7 +57,7 @@ export const isLasting = (name: string): boolean => !name.startsWith("~");
 export class StateAccess<Params> {
   /** `grids` holds the axes of each level. */
   constructor(
-    private readonly definition: Definition<Params>,
+    private readonly definition: Description<Params>,
     private readonly grids: Axis[][],
     private readonly device: Device,
     private readonly run: Run<Params>,

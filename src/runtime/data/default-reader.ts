@@ -1,5 +1,5 @@
 // Reads data from disk. The libraries for the formats load only for a model that has some.
-import type { DataReader } from "./request.js";
+import type { DataReader } from "../../contract/data-request.js";
 
 const disk = async (): Promise<DataReader> => (await import("./disk-reader.js")).diskReader;
 

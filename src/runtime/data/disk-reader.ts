@@ -1,5 +1,6 @@
 // Reads the data files of a model from disk. docs/data-files.md says what is read and what is refused.
-import { decodeText } from "../decode.js";
+import type { DataReader } from "../../contract/data-request.js";
+import { decodeText } from "../support/decode.js";
 import { formatOf } from "./formats/detect.js";
 import { isEsriGrid, readEsriGrid } from "./formats/esri.js";
 import { readTable } from "./formats/table/table.js";
@@ -10,7 +11,6 @@ import { rowsOfLattice, type Contents } from "./reading/grids.js";
 import { latticeOf } from "./reading/lattice.js";
 import { LIMITS } from "./reading/limits.js";
 import { profileOf } from "./reading/profile.js";
-import type { DataReader } from "./request.js";
 
 export const diskReader: DataReader = {
   async lattice(request) {

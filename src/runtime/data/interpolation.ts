@@ -1,10 +1,11 @@
 // The value of a column between the points of its lattice. Everything here is in SI.
-import { lastAtMost } from "../bisect.js";
-import type { DataDefinition, Site } from "../definition.js";
+import type { ColumnRequest, DataLattice } from "../../contract/data-request.js";
+import type { DataDefinition } from "../../contract/definition.js";
+import { withUnit } from "../../contract/format.js";
+import type { Site } from "../../contract/measure.js";
 import { GeocError } from "../error.js";
-import { withUnit } from "../grid.js";
+import { lastAtMost } from "../support/bisect.js";
 import { stridesOf } from "./reading/grids.js";
-import type { ColumnRequest, DataLattice } from "./request.js";
 
 /** Files round their coordinates. So a place may lie outside by this part of the range, and so light a point may be missing. */
 const SLACK = { range: 1e-6, weight: 1e-4 };

@@ -1,18 +1,20 @@
 // What a host program asks of its data. Its numbers are in the kernels' units.
-import { pointsIn, type Device, type Plan, type Values } from "../backend.js";
-import type { DataColumn, DataDefinition, Site } from "../definition.js";
+import { NOT_IN_USE } from "../../contract/constants.js";
+import type { DataLattice, DataRows } from "../../contract/data-request.js";
+import type { DataColumn, DataDefinition } from "../../contract/definition.js";
+import type { Site } from "../../contract/measure.js";
+import type { Plan } from "../../contract/plan.js";
+import type { Scales } from "../../contract/scales.js";
+import type { Device } from "../backends/backend.js";
 import { GeocError } from "../error.js";
-import { shapeAt } from "../grid.js";
-import type { Levels } from "../levels.js";
+import { shapeAt } from "../mesh/grid.js";
+import type { Levels } from "../mesh/levels.js";
 import type { ParticleSets } from "../particles/sets.js";
-import type { Scales } from "../scales.js";
-import { shapeOf } from "../split/boxes.js";
+import { shapeOf } from "../partition/boxes.js";
+import { pointsIn, type Values } from "../support/arrays.js";
 import { Interpolation, placeOf } from "./interpolation.js";
-import type { DataLattice, DataRows } from "./request.js";
 import type { DataSets } from "./sets.js";
 
-/** Stands for the first coordinate where no value is wanted. Single precision holds it exactly. */
-export const NOT_IN_USE = -(2 ** 120);
 const ALL_NODES = 7;
 
 interface Surroundings {

@@ -1,6 +1,6 @@
 // The contents of a model's data files, each read once.
-import type { DataColumn, DataDefinition } from "../definition.js";
-import type { DataLattice, DataReader, DataRows } from "./request.js";
+import type { DataLattice, DataReader, DataRows } from "../../contract/data-request.js";
+import type { DataColumn, DataDefinition } from "../../contract/definition.js";
 
 export class DataSets {
   private readonly lattices: DataLattice[] = [];

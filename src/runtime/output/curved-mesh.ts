@@ -1,5 +1,5 @@
 // The nodes and cells of a curved grid, in space.
-import type { Curving, FrameAxis } from "../observer.js";
+import type { Curving, FrameAxis } from "../frames/observer.js";
 
 export interface CurvedMesh {
   /** Cartesian, for each axis. */

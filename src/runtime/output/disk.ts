@@ -18,7 +18,7 @@ import {
   writeSync,
 } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { orNothing } from "../or-nothing.js";
+import { orNothing } from "../support/or-nothing.js";
 
 /** The file system refused a write. The message is meant for the user. */
 export class OutputError extends Error {

@@ -2,8 +2,9 @@
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { isInMemory, loadField, type Spooled, type SpooledField, type SpooledParticles } from "../frames.js";
-import type { CellFrame, Frame, Moment, Report } from "../observer.js";
+import { isInMemory, loadField } from "../frames/frames.js";
+import type { Spooled, SpooledField, SpooledParticles } from "../frames/frames.js";
+import type { CellFrame, Frame, Moment, Report } from "../frames/observer.js";
 import { OutputError, requireWritable } from "./disk.js";
 import { DistinctStems, safeStem } from "./file-names.js";
 import { Films, isInFilm, type FilmState } from "./films.js";

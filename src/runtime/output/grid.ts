@@ -1,8 +1,8 @@
 // Where the values of a field lie along an axis. A fraction runs from 0 at its start to 1 at its end.
 
-import { lastAtMost } from "../bisect.js";
-import type { FrameAxis, FrameField } from "../observer.js";
-import type { Box } from "../split/boxes.js";
+import type { FrameAxis, FrameField } from "../frames/observer.js";
+import type { Box } from "../partition/boxes.js";
+import { lastAtMost } from "../support/bisect.js";
 
 type Place = FrameField["place"];
 

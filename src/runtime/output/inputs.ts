@@ -1,9 +1,9 @@
 // Which of the files that a run reads lie in its output folder, by whatever links they are reached.
 import { lstatSync, readlinkSync, realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { orNothing } from "../or-nothing.js";
-import type { Site } from "../definition.js";
+import type { Site } from "../../contract/measure.js";
 import { GeocError } from "../error.js";
+import { orNothing } from "../support/or-nothing.js";
 
 /** Linux follows no more than this. */
 const MOST_LINKS = 40;

@@ -1,6 +1,6 @@
 // What a picture shows of a field that is not in memory, read row by row.
-import { isWide, type Component, type SpooledField } from "../frames.js";
-import type { FrameAxis, FrameField } from "../observer.js";
+import { isWide, type Component, type SpooledField } from "../frames/frames.js";
+import type { FrameAxis, FrameField } from "../frames/observer.js";
 import { edgesOf, evenEdges, fractionAt, indexAt } from "./grid.js";
 import { pointTable, type Plane } from "./picture/plane.js";
 

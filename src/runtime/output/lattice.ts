@@ -1,6 +1,6 @@
 // The evenly spaced points of each cell, and the polynomials through them.
 
-import type { CellFrame, FrameAxis } from "../observer.js";
+import type { CellFrame, FrameAxis } from "../frames/observer.js";
 
 export type Lattice = Pick<CellFrame, "axes" | "order">;
 

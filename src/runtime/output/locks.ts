@@ -6,7 +6,7 @@ import { hostname } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Worker } from "node:worker_threads";
-import { orNothing } from "../or-nothing.js";
+import { orNothing } from "../support/or-nothing.js";
 import { attempt } from "./disk.js";
 
 const MARKS = ".geoc-running";

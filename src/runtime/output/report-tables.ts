@@ -1,6 +1,6 @@
 // The two CSV files of a run, and when they reach the disk.
 
-import type { Report } from "../observer.js";
+import type { Report } from "../frames/observer.js";
 import { csvLine } from "./csv.js";
 import { replaceFile } from "./disk.js";
 import type { Journal } from "./journal.js";

@@ -1,10 +1,11 @@
 // The CSV file of reports made in loops: a row for each step, a column for each name.
 
 import { closeSync, existsSync, openSync, readSync } from "node:fs";
-import type { DisplayUnit, Report } from "../observer.js";
+import { labelWithUnit } from "../../contract/format.js";
+import type { DisplayUnit } from "../../contract/measure.js";
+import type { Report } from "../frames/observer.js";
 import { csvLine } from "./csv.js";
 import { closeAfter, replaceFile, writeLinesAt, type Write } from "./disk.js";
-import { labelWithUnit } from "./format.js";
 
 const COPY_BLOCK_BYTES = 1 << 20;
 

@@ -1,16 +1,16 @@
 // Saves under MPI. Each rank writes its own piece of a frame, and rank 0 then writes the index that makes them one data set.
 import { basename, dirname, extname, join } from "node:path";
-import { bytesOf, pointsIn, type Values } from "../backend.js";
-import { inMemory, type Spooled, type SpooledField, type SpooledParticles } from "../frames.js";
-import type { CellFrame, Frame, FrameAxis } from "../observer.js";
+import { inMemory, type Spooled, type SpooledField, type SpooledParticles } from "../frames/frames.js";
+import type { CellFrame, Frame, FrameAxis } from "../frames/observer.js";
+import type { FrameSink } from "../frames/saving.js";
+import { copyOf } from "../frames/series.js";
 import { pick } from "../particles/store.js";
-import type { FrameSink } from "../saving.js";
-import { copyOf } from "../series.js";
-import { boxFrom, intersect, shapeOf, type Box } from "../split/boxes.js";
-import { placeIn } from "../split/gather.js";
-import { viewOf } from "../split/part-device.js";
-import type { Partition } from "../split/partition.js";
-import { broadcast, fromEach, meet, receive, send, type Team } from "../split/team.js";
+import { boxFrom, intersect, shapeOf, type Box } from "../partition/boxes.js";
+import { placeIn } from "../partition/gather.js";
+import { viewOf } from "../partition/part-device.js";
+import type { Partition } from "../partition/partition.js";
+import { broadcast, fromEach, meet, receive, send, type Team } from "../partition/team.js";
+import { bytesOf, pointsIn, type Values } from "../support/arrays.js";
 import { replaceFile } from "./disk.js";
 import { distinct, type InPieces, type OutputFolder } from "./folder.js";
 import { axesWithin } from "./grid.js";

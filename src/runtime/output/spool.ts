@@ -1,8 +1,8 @@
 // Holds the components of a large frame on disk until they are written out, so that saving takes little memory.
 import { closeSync, openSync, readSync, unlinkSync } from "node:fs";
 import { join } from "node:path";
-import { bytesOf, type Values } from "../backend.js";
-import { largestIn, scaleInPlace, type Column, type Spool } from "../frames.js";
+import { largestIn, scaleInPlace, type Column, type Spool } from "../frames/frames.js";
+import { bytesOf, type Values } from "../support/arrays.js";
 import { attempt, makeFolder, writerAt, type Write } from "./disk.js";
 
 export class DiskSpool implements Spool {

@@ -1,8 +1,8 @@
 // What VTK's XML files have in common: a short XML header, then the arrays as raw bytes.
 
-import type { Component } from "../frames.js";
-import type { FrameField } from "../observer.js";
-import { Derived, type Series } from "../series.js";
+import type { Component } from "../frames/frames.js";
+import type { FrameField } from "../frames/observer.js";
+import { Derived, type Series } from "../frames/series.js";
 import { replaceFile, type Write } from "./disk.js";
 import { escapeXml } from "./xml.js";
 

@@ -1,9 +1,9 @@
 // One frame as a VTK XML file: an image if all its axes are even, a rectilinear grid if not, and cells if it is curved.
 
-import { pointsIn } from "../backend.js";
-import type { Spooled } from "../frames.js";
-import type { Frame, FrameAxis, FrameField } from "../observer.js";
-import { boxFrom, shapeOf, type Box } from "../split/boxes.js";
+import type { Spooled } from "../frames/frames.js";
+import type { Frame, FrameAxis, FrameField } from "../frames/observer.js";
+import { boxFrom, shapeOf, type Box } from "../partition/boxes.js";
+import { pointsIn } from "../support/arrays.js";
 import { axesWithin } from "./grid.js";
 import { element, fieldData, scalar, VtkFile, type Outline } from "./vtk-file.js";
 import { writeCurvedGrid } from "./vtu-curved.js";

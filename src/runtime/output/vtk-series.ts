@@ -1,6 +1,6 @@
 // Numbered VTK files and the .pvd index that makes them one time series in ParaView.
 
-import type { Moment } from "../observer.js";
+import type { Moment } from "../frames/observer.js";
 import { replaceFile } from "./disk.js";
 import { numberedName } from "./file-names.js";
 import type { Journal } from "./journal.js";

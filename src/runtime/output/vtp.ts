@@ -1,7 +1,7 @@
 // The particles of one frame as a VTK XML polygonal file.
 
-import type { SpooledParticles } from "../frames.js";
-import { Derived, type Series } from "../series.js";
+import type { SpooledParticles } from "../frames/frames.js";
+import { Derived, type Series } from "../frames/series.js";
 import { element, fieldData, points, scalar, VtkFile, type Outline, type VtkField } from "./vtk-file.js";
 
 export function writeVtp(path: string, { positions, ids, fields, spacing, time }: SpooledParticles): Outline {

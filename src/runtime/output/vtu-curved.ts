@@ -1,7 +1,7 @@
 // One frame of a curved grid as a VTK XML unstructured grid, in which the cells of a patch share their nodes.
-import type { Spooled } from "../frames.js";
-import type { Frame } from "../observer.js";
-import type { Box } from "../split/boxes.js";
+import type { Spooled } from "../frames/frames.js";
+import type { Frame } from "../frames/observer.js";
+import type { Box } from "../partition/boxes.js";
 import { meshOf, type CurvedMesh } from "./curved-mesh.js";
 import { element, fieldData, points, scalar, VtkFile, type Outline } from "./vtk-file.js";
 import { LINEAR_TYPES, vtkOrder } from "./vtu.js";

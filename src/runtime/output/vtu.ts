@@ -1,7 +1,7 @@
 // One frame of cells as a VTK XML unstructured grid, in which cells share no points.
 
-import type { Spooled } from "../frames.js";
-import type { CellFrame } from "../observer.js";
+import type { Spooled } from "../frames/frames.js";
+import type { CellFrame } from "../frames/observer.js";
 import { latticeSize } from "./lattice.js";
 import { element, fieldData, points, scalar, VtkFile, type Outline } from "./vtk-file.js";
 

@@ -1,5 +1,5 @@
 // Particles in the order in which they were seeded, which is the order that users see.
-import type { Values } from "../backend.js";
+import type { Values } from "../support/arrays.js";
 import type { ParticleStore } from "./store.js";
 
 const REMOVED = 2 ** 32 - 1;

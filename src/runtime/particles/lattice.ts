@@ -1,9 +1,9 @@
 // The places at which particles may be seeded: a regular lattice in each cell, cell by cell.
-import { pointsIn } from "../backend.js";
-import type { Site } from "../definition.js";
+import { formatNumber } from "../../contract/format.js";
+import { mixed, uniformFrom } from "../../contract/math.js";
+import type { Site } from "../../contract/measure.js";
 import { GeocError } from "../error.js";
-import { mixed, uniformFrom } from "../math.js";
-import { formatNumber } from "../output/format.js";
+import { pointsIn } from "../support/arrays.js";
 
 /** Sixty-four times the particles that a large machine holds, so that a sparse body in a fine grid still passes. */
 const MOST_CANDIDATES = 2 ** 34;

@@ -1,7 +1,8 @@
 // The places of particles that a file lists.
+import type { DataRequest, DataRows } from "../../contract/data-request.js";
+import type { Axis } from "../../contract/definition.js";
+import type { Site } from "../../contract/measure.js";
 import { describePlace, placeOf } from "../data/interpolation.js";
-import type { DataRequest, DataRows } from "../data/request.js";
-import type { Axis, Site } from "../definition.js";
 import { GeocError } from "../error.js";
 import type { Places } from "./lattice.js";
 

@@ -1,5 +1,5 @@
 // The order in which particles are stored: by cell, x fastest. It affects speed, and the last bits of sums.
-import type { Values } from "../backend.js";
+import type { Values } from "../support/arrays.js";
 
 /** Sorts the listed particles, keeping the order of those that share a cell. */
 export function sortByCell(listed: Uint32Array, cell: Values[], cells: number[]): Uint32Array {

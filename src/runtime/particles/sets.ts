@@ -1,10 +1,12 @@
 // What a host program asks of its particle sets: seeding, copying, and sorting now and then.
-import type { Device, Plan } from "../backend.js";
-import type { Axis, PointSetDefinition, Site } from "../definition.js";
+import type { Axis, PointSetDefinition } from "../../contract/definition.js";
+import type { Site } from "../../contract/measure.js";
+import type { Plan } from "../../contract/plan.js";
+import type { Device } from "../backends/backend.js";
 import { GeocError } from "../error.js";
-import { availableBytes, formatBytes } from "../memory.js";
-import type { SplitAccess } from "../split/access.js";
-import { fromEach, largest, totals } from "../split/team.js";
+import type { SplitAccess } from "../partition/access.js";
+import { fromEach, largest, totals } from "../partition/team.js";
+import { availableBytes, formatBytes } from "../run/memory.js";
 import { Lattice, type Places } from "./lattice.js";
 import { ListedPlaces, type Rows } from "./listed.js";
 import { allOf, numberer, orderAmongAll, shareOfLattice, shareOfRows, shareOfSaved } from "./shares.js";

@@ -1,10 +1,10 @@
 // Which of the places on trial fall to this process, and the numbers that new particles get. Neither a particle's place nor
 // its number depends on how many ranks there are.
-import { pointsIn } from "../backend.js";
-import { lastAtMost } from "../bisect.js";
-import type { SplitAccess } from "../split/access.js";
-import { shapeOf } from "../split/boxes.js";
-import { fromEach, totals } from "../split/team.js";
+import type { SplitAccess } from "../partition/access.js";
+import { shapeOf } from "../partition/boxes.js";
+import { fromEach, totals } from "../partition/team.js";
+import { pointsIn } from "../support/arrays.js";
+import { lastAtMost } from "../support/bisect.js";
 import type { Lattice } from "./lattice.js";
 import type { ListedPlaces } from "./listed.js";
 

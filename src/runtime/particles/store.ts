@@ -1,7 +1,9 @@
 // One set of particles on the device: how many there are, and in which order. Callers first let the device finish.
-import { bytesPerValue, type Device, type Plan, type Values } from "../backend.js";
-import type { Axis, PointSetDefinition } from "../definition.js";
-import { Derived, type Series } from "../series.js";
+import type { Axis, PointSetDefinition } from "../../contract/definition.js";
+import { bytesPerValue, type Plan } from "../../contract/plan.js";
+import type { Device } from "../backends/backend.js";
+import { Derived, type Series } from "../frames/series.js";
+import type { Values } from "../support/arrays.js";
 import type { Places } from "./lattice.js";
 import { disorder, sortByCell } from "./order.js";
 

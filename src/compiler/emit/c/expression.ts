@@ -1,6 +1,5 @@
 // The nodes of one kernel as C definitions. Every value is a vector of neighbours along x, or of particles.
-import type { Expr, ExprOf } from "../../ir/expr.js";
-import type { Buffer } from "../../ir/program.js";
+import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";
 import { CELLS, INDICES, plus, positionText, rowSuffix, shiftSuffix, STRIDES } from "../cpu/spelling.js";
 import { levelOf, type Level } from "../cpu/sweep.js";
 import type { SamplePrinter } from "./samples.js";

@@ -1,6 +1,7 @@
 // A branch on every vector slows a sweep by a seventh. Where all outputs are still in memory when a tile is done, the
 // sweep only notes that one is not finite, and this finds it.
-import { FALSE, TRUE, type Expr } from "../../ir/expr.js";
+import { FALSE, TRUE } from "../../ir/expr.js";
+import type { Expr } from "../../ir/graph.js";
 import type { Kernel } from "../../ir/kernel.js";
 import { INDICES, positionText } from "../cpu/spelling.js";
 

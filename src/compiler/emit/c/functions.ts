@@ -1,5 +1,5 @@
 // The language's functions on vectors, and the helpers that end a kernel. They follow runtime/math.ts.
-import { ENDLESS, HASH } from "../../../runtime/math.js";
+import { ENDLESS, HASH } from "../../../contract/math.js";
 import { findAll } from "../../ir/expr.js";
 import type { FunctionName } from "../../ir/functions.js";
 import { expressionsOfKernel, type Kernel } from "../../ir/kernel.js";

@@ -1,8 +1,8 @@
 // On overlapping patches, a sweep may change only the halos, or all but the halos. A vector in which it changes nothing is
 // passed over.
-import { FALSE, nodesOf, type Expr } from "../../ir/expr.js";
+import { FALSE, nodesOf } from "../../ir/expr.js";
+import type { Buffer, Expr } from "../../ir/graph.js";
 import type { Kernel } from "../../ir/kernel.js";
-import type { Buffer } from "../../ir/program.js";
 
 export interface Idling {
   /** Each store is busy where its condition has this outcome. */

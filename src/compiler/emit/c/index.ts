@@ -1,7 +1,7 @@
 // Prints kernels as one C file, in the vector dialect of GCC and Clang.
 import { nodesOf } from "../../ir/expr.js";
 import { expressionsOfKernel, type KernelSet } from "../../ir/kernel.js";
-import { forWideValues } from "../../range/keep-in-range.js";
+import { forWideValues } from "../../schedule/passes/keep-in-range.js";
 import { bufferNames } from "../cpu/spelling.js";
 import { printDriver, printTypes } from "./driver.js";
 import { FAULT_SEARCH } from "./fault-search.js";

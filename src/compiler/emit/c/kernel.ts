@@ -1,6 +1,7 @@
 // One kernel as a C function over a tile. Rows are padded, so they are swept in whole vectors.
 import { and, not } from "../../ir/build.js";
-import { nodesOf, TRUE, type Expr } from "../../ir/expr.js";
+import { nodesOf, TRUE } from "../../ir/expr.js";
+import type { Expr } from "../../ir/graph.js";
 import { before, expressionsOfKernel, type Kernel } from "../../ir/kernel.js";
 import { block, CELLS, INDICES, positionText, rowIsWithin, rowStarts } from "../cpu/spelling.js";
 import { alongRows, liveNodes, nodesOfSweep, sweepOf, withinBox, type Sweep } from "../cpu/sweep.js";

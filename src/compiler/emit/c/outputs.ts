@@ -1,5 +1,6 @@
 // The end of a kernel's body in C: its stores and folds, and the test for faults.
-import { FALSE, TRUE, type Expr } from "../../ir/expr.js";
+import { FALSE, TRUE } from "../../ir/expr.js";
+import type { Expr } from "../../ir/graph.js";
 import type { Kernel } from "../../ir/kernel.js";
 import { block, INDICES } from "../cpu/spelling.js";
 import { sourceNote } from "../naming.js";

@@ -1,6 +1,7 @@
 // Asks for memory ahead of a sweep. On large grids that is a quarter faster than the processor's own guesses.
-import { bytesPerValue } from "../../../runtime/backend.js";
-import { FALSE, type Expr } from "../../ir/expr.js";
+import { bytesPerValue } from "../../../contract/plan.js";
+import { FALSE } from "../../ir/expr.js";
+import type { Expr } from "../../ir/graph.js";
 import type { Kernel } from "../../ir/kernel.js";
 import { rowSuffix } from "../cpu/spelling.js";
 import { isThin } from "../cpu/sweep.js";

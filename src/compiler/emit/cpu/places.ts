@@ -1,5 +1,5 @@
 // Where particles meet the grid: the index along each axis that a sample reads or a scatter adds to.
-import type { Expr } from "../../ir/expr.js";
+import type { Expr } from "../../ir/graph.js";
 import { wholeBox, type Location } from "../../ir/grid.js";
 import { positionText } from "./spelling.js";
 

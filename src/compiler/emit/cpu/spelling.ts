@@ -1,7 +1,6 @@
 // Names and index arithmetic that read the same in C and in JavaScript.
-import type { Expr } from "../../ir/expr.js";
+import type { Buffer, Expr } from "../../ir/graph.js";
 import { AXIS_NAMES, isFromEnd, N } from "../../ir/grid.js";
-import type { Buffer } from "../../ir/program.js";
 import { identifier } from "../naming.js";
 
 export const INDICES = ["i", "j", "k"];

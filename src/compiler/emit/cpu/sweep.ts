@@ -1,8 +1,9 @@
 // The loop shape that both CPU printers use: rows along x, with a leaner body away from the sides.
-import { isFromEnd, wholeBox, allNodes, type Box, type Interval } from "../../ir/grid.js";
 import { rewriter, truth, type Rewriter } from "../../ir/build.js";
-import { FALSE, headOf, node, nodesOf, type Expr, type ExprOf } from "../../ir/expr.js";
-import { interiorOf, mapKernel, expressionsOfKernel, type Kernel } from "../../ir/kernel.js";
+import { FALSE, headOf, node, nodesOf } from "../../ir/expr.js";
+import type { Expr, ExprOf } from "../../ir/graph.js";
+import { allNodes, isFromEnd, wholeBox, type Box, type Interval } from "../../ir/grid.js";
+import { expressionsOfKernel, interiorOf, mapKernel, type Kernel } from "../../ir/kernel.js";
 
 export interface Sweep {
   /** Right at every point of the box. */

@@ -1,14 +1,8 @@
 // The part of the host program that describes the model: params, grid, fields and kernels.
-import { FORMAT, type ParamDefinition } from "../../../runtime/definition.js";
-import { findAll, nodesOf, ONE, type Expr } from "../../ir/expr.js";
-import {
-  allStatements,
-  paramsBehind,
-  type Param,
-  type Program,
-  type StatementOf,
-  type Variable,
-} from "../../ir/program.js";
+import { FORMAT, type ParamDefinition } from "../../../contract/definition.js";
+import { findAll, nodesOf, ONE } from "../../ir/expr.js";
+import type { Expr, Param, Variable } from "../../ir/graph.js";
+import { allStatements, paramsBehind, type Program, type StatementOf } from "../../ir/program.js";
 import { ExpressionPrinter } from "./expressions.js";
 import { printState } from "./state.js";
 import type { Tables } from "./tables.js";

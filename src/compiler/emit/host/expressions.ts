@@ -1,7 +1,8 @@
 // Uniform expressions as TypeScript.
-import { BASE_UNITS } from "../../../runtime/scales.js";
-import { nodesOf, type Expr, type Lookup } from "../../ir/expr.js";
-import type { Dimensions, Variable } from "../../ir/program.js";
+import { BASE_UNITS } from "../../../contract/scales.js";
+import { nodesOf } from "../../ir/expr.js";
+import type { Expr, Lookup, Variable } from "../../ir/graph.js";
+import type { Dimensions } from "../../ir/program.js";
 
 const INFIX: Record<string, [symbol: string, precedence: number]> = {
   ...{ or: ["||", 1], and: ["&&", 2], eq: ["===", 3], lt: ["<", 4], le: ["<=", 4] },

@@ -2,9 +2,9 @@
 // second, so callers import this file only when they need it.
 import { transform } from "sucrase";
 import { Project, VariableDeclarationKind, type SourceFile } from "ts-morph";
-import type { Kernels } from "../../../runtime/backend.js";
-import { BASE_UNITS } from "../../../runtime/scales.js";
-import { describeDimensions } from "../../check/units.js";
+import type { Kernels } from "../../../contract/plan.js";
+import { BASE_UNITS } from "../../../contract/scales.js";
+import { describeDimensions } from "../../equations/check/state/units.js";
 import { AXIS_NAMES } from "../../ir/grid.js";
 import type { Program } from "../../ir/program.js";
 import { GENERATED } from "../naming.js";

@@ -1,8 +1,9 @@
 // The list of all that a run must keep in order to go on later.
-import type { StateDefinition } from "../../../runtime/definition.js";
+import type { StateDefinition } from "../../../contract/definition.js";
+import type { Variable } from "../../ir/graph.js";
 import { allNodes } from "../../ir/grid.js";
-import type { Program, Variable } from "../../ir/program.js";
-import { buffersToKeep, dataReadFrom, resumeLoops } from "../../plan/resume-points.js";
+import type { Program } from "../../ir/program.js";
+import { buffersToKeep, dataReadFrom, resumeLoops } from "../../kernels/resume-points.js";
 
 /** `locals` are the host's variables, in the order that its program lists them. */
 export function printState(program: Program, locals: Variable[]): string {

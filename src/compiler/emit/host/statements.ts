@@ -1,18 +1,12 @@
 // The planned statements as the body of the host program.
 import type { Span } from "../../diagnostic.js";
-import { findAll, nodesOf, type Expr } from "../../ir/expr.js";
+import { findAll, nodesOf } from "../../ir/expr.js";
+import type { Expr, Variable } from "../../ir/graph.js";
 import { expressionsOfKernel } from "../../ir/kernel.js";
-import {
-  allStatements,
-  resizes,
-  type Program,
-  type Statement,
-  type StatementOf,
-  type Variable,
-} from "../../ir/program.js";
-import { buffersReadBy } from "../../plan/drop-buffers.js";
-import { isOnDevice, variablesIn } from "../../plan/place-variables.js";
-import { resumeLoops } from "../../plan/resume-points.js";
+import { allStatements, resizes, type Program, type Statement, type StatementOf } from "../../ir/program.js";
+import { resumeLoops } from "../../kernels/resume-points.js";
+import { isOnDevice, variablesIn } from "../../schedule/passes/place-variables.js";
+import { buffersReadBy } from "../../stencils/passes/drop-buffers.js";
 import { identifier, sourceNote } from "../naming.js";
 import { EndPrinter } from "./ends.js";
 import { ExpressionPrinter, lookupIn } from "./expressions.js";

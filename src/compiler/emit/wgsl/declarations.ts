@@ -1,7 +1,7 @@
 // The bindings and small helpers of a shader, laid out as the runtime's shader-interface.ts says.
-import { BINDING, PARTICLE_BINDING, TILE_CONSTANTS } from "../../../runtime/gpu/shader-interface.js";
-import type { Buffer } from "../../ir/program.js";
-import { wgslLibrary } from "../wgsl-library/index.js";
+import { BINDING, PARTICLE_BINDING, TILE_CONSTANTS } from "../../../contract/shader-interface.js";
+import type { Buffer } from "../../ir/graph.js";
+import { wgslLibrary } from "./library/index.js";
 
 const BINDINGS = { ...BINDING, ...PARTICLE_BINDING };
 

@@ -1,11 +1,11 @@
 // Spells a kernel's expressions. A node that is shared or long gets a `let`, and the rest are written in place.
-import { nodesOf, type Expr, type ExprOf } from "../../ir/expr.js";
+import { nodesOf } from "../../ir/expr.js";
+import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";
 import { AXIS_NAMES, isFromEnd, N, onNodes, type Location } from "../../ir/grid.js";
 import { expressionsOfKernel, type Kernel } from "../../ir/kernel.js";
-import type { Buffer } from "../../ir/program.js";
 import { levelSuffix } from "../cpu/spelling.js";
-import { real, wide } from "../wgsl-library/constants.js";
 import { storageOf } from "./declarations.js";
+import { real, wide } from "./library/constants.js";
 import type { Names } from "./names.js";
 import { readStage, type Stage } from "./stages.js";
 

@@ -1,9 +1,9 @@
 // A fold has three stages, each in a fixed order: a thread takes a short run of points, its workgroup joins
 // the threads in a tree, and a second shader joins the workgroups. The last stage is always wide.
-import { MAX_FOLDS, WORKGROUP_THREADS } from "../../../runtime/gpu/shader-interface.js";
+import { MAX_FOLDS, WORKGROUP_THREADS } from "../../../contract/shader-interface.js";
 import type { Kernel, KernelFold } from "../../ir/kernel.js";
-import { real, wide } from "../wgsl-library/constants.js";
 import { binding, indent, pairOf, shaderOf, STATUS_BLOCK } from "./declarations.js";
+import { real, wide } from "./library/constants.js";
 
 type FoldKind = KernelFold["fold"];
 

@@ -1,6 +1,7 @@
 // Threads visit only the kernel's box, so a guard need not test its bounds again.
 import { and } from "../../ir/build.js";
-import { TRUE, type Expr } from "../../ir/expr.js";
+import { TRUE } from "../../ir/expr.js";
+import type { Expr } from "../../ir/graph.js";
 import { isFromEnd, type Box } from "../../ir/grid.js";
 import type { Kernel } from "../../ir/kernel.js";
 

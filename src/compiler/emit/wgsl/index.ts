@@ -1,11 +1,11 @@
 // Prints kernels as WGSL, for the `gpu` back end.
-import type { Kernels } from "../../../runtime/backend.js";
-import { SUPPORT } from "../../../runtime/gpu/shader-interface.js";
+import type { Kernels } from "../../../contract/plan.js";
+import { SUPPORT } from "../../../contract/shader-interface.js";
 import type { KernelSet } from "../../ir/kernel.js";
-import { forWideValues } from "../../range/keep-in-range.js";
-import { WIDE_PROBE } from "../wgsl-library/index.js";
+import { forWideValues } from "../../schedule/passes/keep-in-range.js";
 import { FINISH_FOLDS } from "./folds.js";
 import { printKernel } from "./kernel.js";
+import { WIDE_PROBE } from "./library/index.js";
 import { PICK_SHADER } from "./pick.js";
 import { PIECE_SHADER } from "./pieces.js";
 import { FINISH_SCATTERS } from "./scatters.js";

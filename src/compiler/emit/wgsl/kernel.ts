@@ -1,5 +1,5 @@
 // One kernel as one shader: a thread for each point or particle, or for each run of them if the kernel folds.
-import type { KernelPlan } from "../../../runtime/backend.js";
+import type { KernelPlan } from "../../../contract/plan.js";
 import {
   buffersOf,
   MAX_FOLDS,
@@ -7,10 +7,10 @@ import {
   sampledLevels,
   TILE_CONSTANTS,
   WORKGROUP_THREADS,
-} from "../../../runtime/gpu/shader-interface.js";
-import { TRUE, type Expr } from "../../ir/expr.js";
+} from "../../../contract/shader-interface.js";
+import { TRUE } from "../../ir/expr.js";
+import type { Buffer, Expr } from "../../ir/graph.js";
 import type { Kernel, KernelSet } from "../../ir/kernel.js";
-import type { Buffer } from "../../ir/program.js";
 import { levelSuffix } from "../cpu/spelling.js";
 import { sourceNote } from "../naming.js";
 import {

@@ -1,5 +1,5 @@
 // The shader that sorts and copies particles, from one old chunk into one new one.
-import { WORKGROUP_THREADS } from "../../../runtime/gpu/shader-interface.js";
+import { WORKGROUP_THREADS } from "../../../contract/shader-interface.js";
 import { binding, shaderOf } from "./declarations.js";
 
 export const PICK_SHADER: string = shaderOf([

@@ -1,5 +1,5 @@
 // The shader that copies a box of a buffer to or from a message, under MPI.
-import { WORKGROUP_THREADS } from "../../../runtime/gpu/shader-interface.js";
+import { WORKGROUP_THREADS } from "../../../contract/shader-interface.js";
 import { binding, shaderOf } from "./declarations.js";
 
 export const PIECE_SHADER: string = shaderOf([

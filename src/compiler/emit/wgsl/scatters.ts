@@ -2,7 +2,7 @@
 // exponent of the largest term at each point, the second adds the terms in units set by that exponent,
 // and a second shader turns the sums into floats and clears them. For the greatest term, the first pass finds
 // the greatest high part, and the second the greatest low part among the terms that have it.
-import { limbsOf, TARGETS_AT_ONCE, WORKGROUP_THREADS } from "../../../runtime/gpu/shader-interface.js";
+import { limbsOf, TARGETS_AT_ONCE, WORKGROUP_THREADS } from "../../../contract/shader-interface.js";
 import { TRUE } from "../../ir/expr.js";
 import type { Kernel } from "../../ir/kernel.js";
 import { UNREACHED } from "../../ir/scatter.js";

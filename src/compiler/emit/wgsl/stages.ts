@@ -1,8 +1,8 @@
 // A workgroup can copy its tile of a buffer, with a rim, into its own memory, and read neighbours from there.
-import { WORKGROUP_THREADS } from "../../../runtime/gpu/shader-interface.js";
+import { WORKGROUP_THREADS } from "../../../contract/shader-interface.js";
 import { findAll } from "../../ir/expr.js";
+import type { Buffer } from "../../ir/graph.js";
 import { expressionsOfKernel, type Kernel } from "../../ir/kernel.js";
-import type { Buffer } from "../../ir/program.js";
 
 /** The least workgroup memory that WebGPU promises. */
 const MOST_WORDS = 16384 / 4;

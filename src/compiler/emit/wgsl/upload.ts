@@ -1,5 +1,5 @@
 // The shader that moves the host's values into a heap.
-import { KEEP_BITS, WORKGROUP_THREADS } from "../../../runtime/gpu/shader-interface.js";
+import { KEEP_BITS, WORKGROUP_THREADS } from "../../../contract/shader-interface.js";
 import { binding, shaderOf } from "./declarations.js";
 
 export const UPLOAD_SHADER: string = shaderOf([

@@ -1,6 +1,6 @@
 // Tells a file's format from its first bytes, and from its name where they do not say.
 import { extname } from "node:path";
-import { decodeText } from "../../decode.js";
+import { decodeText } from "../../support/decode.js";
 import type { DataFile } from "../reading/data-file.js";
 
 export type Format = "gzip" | "netcdf" | "hdf5" | "vtk" | "text";

@@ -1,5 +1,6 @@
 // ESRI ASCII grids: a header of keywords, and then the cells row by row from the north.
-import { plural } from "../../output/format.js";
+import type { ColumnRequest, DataLattice } from "../../../contract/data-request.js";
+import { plural } from "../../../contract/format.js";
 import { quoted, type DataFile } from "../reading/data-file.js";
 import { arranged, risingAxes, type StoredAxis } from "../reading/grids.js";
 import { requireFewPoints } from "../reading/limits.js";
@@ -7,7 +8,6 @@ import { refuseMarks } from "../reading/marks.js";
 import { directionOf, wantedName } from "../reading/names.js";
 import { NumberReader, whyNoNumber } from "../reading/numbers.js";
 import { toSI } from "../reading/units.js";
-import type { ColumnRequest, DataLattice } from "../request.js";
 
 const KEYWORD =
   /^\s*"?(ncols|nrows|[xy]ll(?:corner|cent(?:er|re))|cellsize|d[xy]|nodata(?:_value)?)"?[\s,;:=]+(\S.*)/i;

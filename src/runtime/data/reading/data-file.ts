@@ -1,6 +1,6 @@
 // A file that a model asks for, and the errors and warnings that name it.
+import type { DataRequest } from "../../../contract/data-request.js";
 import { explained, GeocError } from "../../error.js";
-import type { DataRequest } from "../request.js";
 
 type Note = string | undefined;
 

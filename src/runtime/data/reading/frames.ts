@@ -1,5 +1,5 @@
 // The option `frame`.
-import { plural } from "../../output/format.js";
+import { plural } from "../../../contract/format.js";
 import type { DataFile } from "./data-file.js";
 
 /** From 0. `holder` names what has the frames. */

@@ -1,6 +1,6 @@
 // What a format gives, and the arranging of arrays that are already grids.
-import { pointsIn } from "../../backend.js";
-import type { DataLattice, DataRows } from "../request.js";
+import type { DataLattice, DataRows } from "../../../contract/data-request.js";
+import { pointsIn } from "../../support/arrays.js";
 
 export interface Points extends DataRows {
   /** Values at one place that differ by less than this share of the largest are the same. */

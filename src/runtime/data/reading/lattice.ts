@@ -1,7 +1,7 @@
 // Finds the lattice on which rows with several coordinates lie.
-import { pointsIn } from "../../backend.js";
-import { lastAtMost } from "../../bisect.js";
-import type { DataLattice } from "../request.js";
+import type { DataLattice } from "../../../contract/data-request.js";
+import { pointsIn } from "../../support/arrays.js";
+import { lastAtMost } from "../../support/bisect.js";
 import type { DataFile } from "./data-file.js";
 import { stridesOf, type Points } from "./grids.js";
 import { requireFewPoints } from "./limits.js";

@@ -1,5 +1,5 @@
 // Numbers that by custom stand for no value, in a file that does not say so.
-import { formatNumber } from "../../output/format.js";
+import { formatNumber } from "../../../contract/format.js";
 import type { DataFile } from "./data-file.js";
 
 const LOW = [-999, -999.9, -999.99, -999.25, -9999, -9999.9, -9999.99, -99999, -999999, -32767, -32768];

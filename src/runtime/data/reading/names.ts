@@ -1,5 +1,5 @@
 // Finds the heading or variable that a model names, and the unit that a heading carries.
-import type { ColumnRequest, ColumnUnit } from "../request.js";
+import type { ColumnRequest, ColumnUnit } from "../../../contract/data-request.js";
 import { parseUnit } from "./unit-text.js";
 import { measuresTheSame } from "./units.js";
 

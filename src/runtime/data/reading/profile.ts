@@ -1,5 +1,5 @@
 // Rows with one coordinate as a profile, in which two rows at one place are a jump.
-import type { DataLattice } from "../request.js";
+import type { DataLattice } from "../../../contract/data-request.js";
 import type { DataFile } from "./data-file.js";
 import type { Points } from "./grids.js";
 import { placeOf, rowName, sameValuesIn } from "./repeats.js";

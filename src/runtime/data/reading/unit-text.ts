@@ -1,5 +1,5 @@
 // Reads a unit as a file states it: `km`, `W/(m K)`, `kg m-3`, `g/cm³`, `degrees_C`.
-import { NAMED_UNITS, type NamedUnit } from "../../unit-names.js";
+import { NAMED_UNITS, type NamedUnit } from "../../../contract/unit-names.js";
 
 export interface StatedUnit extends NamedUnit {
   offset: number;

@@ -1,5 +1,5 @@
 // Holds the unit that a model declares against the one that its file states, and brings values to SI.
-import type { ColumnRequest, ColumnUnit } from "../request.js";
+import type { ColumnRequest, ColumnUnit } from "../../../contract/data-request.js";
 import { quoted, type DataFile } from "./data-file.js";
 import { parseUnit, type StatedUnit } from "./unit-text.js";
 

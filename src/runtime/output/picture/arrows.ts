@@ -1,9 +1,10 @@
 // Sparse arrows for the part of a vector field that lies in a plane.
 
-import type { FrameAxis, FrameField, ParticleFrame } from "../../observer.js";
+import type { FrameAxis, FrameField, ParticleFrame } from "../../frames/observer.js";
 import { indexAt } from "../grid.js";
-import type { Box, Context } from "./canvas.js";
+import type { Context } from "./canvas.js";
 import type { Field, Plane } from "./plane.js";
+import type { Box } from "./surface.js";
 
 const SPACING = 40;
 const LONGEST = 0.9 * SPACING;

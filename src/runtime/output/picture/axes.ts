@@ -1,8 +1,9 @@
 // Frames, ticks and labels around a box.
 
-import type { FrameAxis } from "../../observer.js";
-import { drawText, INK, LABEL_SIZE, textWidth, TICK_SIZE, type Box, type Context } from "./canvas.js";
+import type { FrameAxis } from "../../frames/observer.js";
+import { drawText, INK, LABEL_SIZE, textWidth, TICK_SIZE, type Context } from "./canvas.js";
 import { makeRuler, type Ruler } from "./ruler.js";
+import type { Box } from "./surface.js";
 
 const TICK_LENGTH = 7;
 const MINOR_TICK_LENGTH = 4;

@@ -1,16 +1,8 @@
 // Boxes and text on the drawing surface.
 
-import { blankPage, FONT, type Context } from "./surface.js";
+import { blankPage, FONT, type Box, type Context } from "./surface.js";
 
 export { blankPage, drawPixels, encodePng, retouchPixels, type Context } from "./surface.js";
-
-/** In pixels, from the top left. */
-export interface Box {
-  left: number;
-  top: number;
-  width: number;
-  height: number;
-}
 
 export type Size = Pick<Box, "width" | "height">;
 

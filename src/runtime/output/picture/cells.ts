@@ -1,9 +1,9 @@
 // One field of a frame of cells as a PNG.
 
-import type { CellFrame, FrameAxis } from "../../observer.js";
-import { copyOf } from "../../series.js";
+import type { CellFrame, FrameAxis } from "../../frames/observer.js";
+import { copyOf } from "../../frames/series.js";
 import { drawPointArrows } from "./arrows.js";
-import { encodePng, type Box, type Context } from "./canvas.js";
+import { encodePng, type Context } from "./canvas.js";
 import type { Colouring } from "./colours.js";
 import type { Figure } from "./figure.js";
 import { drawCurve, drawPlot } from "./line-plot.js";
@@ -14,6 +14,7 @@ import { projected, type Projection } from "./projection.js";
 import type { Range } from "./ruler.js";
 import { Sampling, type Places } from "./sampling.js";
 import { sheetsOf, type Sheet } from "./sheets.js";
+import type { Box } from "./surface.js";
 import { drawTriangles, type Mesh } from "./triangles.js";
 import { extremes, ScaleChooser, type ValueScale } from "./value-scale.js";
 

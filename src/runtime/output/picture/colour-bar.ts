@@ -1,10 +1,11 @@
 // The labelled colour bar at the right of a page.
 
 import { drawBorder, drawSideRuler, valueRulerWidth, verticalTickCount } from "./axes.js";
-import { drawPixels, type Box, type Context } from "./canvas.js";
+import { drawPixels, type Context } from "./canvas.js";
 import type { Colouring } from "./colours.js";
 import type { Figure } from "./figure.js";
 import { makeRuler } from "./ruler.js";
+import type { Box } from "./surface.js";
 
 const WIDTH = 24;
 export const LEAST_BAR_HEIGHT = 160;

@@ -1,5 +1,5 @@
 // One field of a curved grid as a PNG: a sphere as a map of its middle layer, and any other in its true shape.
-import type { Frame, FrameField } from "../../observer.js";
+import type { Frame, FrameField } from "../../frames/observer.js";
 import { drawCells } from "./cells.js";
 import { asCells } from "./flatten.js";
 import { isGlobe, mapOf } from "./globe.js";

@@ -1,9 +1,10 @@
 // Particles as discs or balls. The canvas would take seconds for a million, so they are set pixel by pixel.
 
-import { batchesOf, type Series } from "../../series.js";
-import type { Box, Context } from "./canvas.js";
+import { batchesOf, type Series } from "../../frames/series.js";
+import type { Context } from "./canvas.js";
 import { lightingOf } from "./lighting.js";
 import { drawSamples, FINE } from "./samples.js";
+import type { Box } from "./surface.js";
 
 /** Lengths are in pixels, from the top left of a box. */
 export interface Discs {

@@ -1,6 +1,6 @@
 // What all pictures have in common: their subject, and a page with a title.
 
-import type { FrameAxis, Moment } from "../../observer.js";
+import type { FrameAxis, Moment } from "../../frames/observer.js";
 import { blankPage, drawText, textWidth, type Context } from "./canvas.js";
 import { typesetNumber, typesetUnit } from "./typeset.js";
 import type { ValueScale } from "./value-scale.js";

@@ -1,5 +1,5 @@
 // A frame of a curved grid as one that the pictures of straight and mapped grids can show.
-import type { CellFrame, Frame } from "../../observer.js";
+import type { CellFrame, Frame } from "../../frames/observer.js";
 import { pick } from "../../particles/store.js";
 import { meshOf } from "../curved-mesh.js";
 import { isGlobe, mapOf } from "./globe.js";

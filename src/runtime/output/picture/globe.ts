@@ -1,7 +1,7 @@
 // The middle layer of a spherical grid, by longitude and latitude.
-import type { Values } from "../../backend.js";
-import type { Frame, FrameAxis, FrameField } from "../../observer.js";
+import type { Frame, FrameAxis, FrameField } from "../../frames/observer.js";
 import { pick } from "../../particles/store.js";
+import type { Values } from "../../support/arrays.js";
 import { fractionAt } from "../grid.js";
 import type { Plane } from "./plane.js";
 

@@ -1,11 +1,12 @@
 // One field on a quadtree as a PNG, with or without the outlines of the leaves.
 
-import type { CellFrame } from "../../observer.js";
+import type { CellFrame } from "../../frames/observer.js";
 import { drawPointArrows } from "./arrows.js";
-import { encodePng, type Box, type Context } from "./canvas.js";
+import { encodePng, type Context } from "./canvas.js";
 import { paintSheet, type Samples } from "./cells.js";
 import { drawMap, TRUE_TO_SCALE } from "./map.js";
 import { pointTable, quantityName, type Field, type Table } from "./plane.js";
+import type { Box } from "./surface.js";
 import type { ScaleChooser } from "./value-scale.js";
 
 export function drawLeaves(

@@ -10,10 +10,11 @@ import {
   verticalTickCount,
   widestTick,
 } from "./axes.js";
-import type { Box, Context, Size } from "./canvas.js";
+import type { Context, Size } from "./canvas.js";
 import { MARGIN, startPage, TITLE_HEIGHT, type Figure } from "./figure.js";
 import type { Table } from "./plane.js";
 import { makeRuler, positionIn, type Range } from "./ruler.js";
+import type { Box } from "./surface.js";
 
 const USUAL_SIZE = { width: 760, height: 460 };
 const HEADROOM = 0.05;

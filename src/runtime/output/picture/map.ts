@@ -1,6 +1,6 @@
 // One plane, or three slices of a volume, with rulers and one colour bar.
 
-import type { FrameAxis } from "../../observer.js";
+import type { FrameAxis } from "../../frames/observer.js";
 import {
   BOTTOM_RULER_HEIGHT,
   drawBorder,
@@ -11,11 +11,12 @@ import {
   verticalRuler,
   widestTick,
 } from "./axes.js";
-import { drawText, TICK_SIZE, type Box, type Context } from "./canvas.js";
+import { drawText, TICK_SIZE, type Context } from "./canvas.js";
 import { layOutColourBar, LEAST_BAR_HEIGHT } from "./colour-bar.js";
 import { colouringFor, type Colouring } from "./colours.js";
 import { MARGIN, startPage, TITLE_HEIGHT, type Figure } from "./figure.js";
 import type { Plane } from "./plane.js";
+import type { Box } from "./surface.js";
 import { typesetNumber, typesetUnit } from "./typeset.js";
 
 /** The most that a panel may take, in pixels. */

@@ -1,21 +1,13 @@
 // A 3D domain seen from the front, the right and above, without perspective, with rulers on three edges.
 
-import type { FrameAxis } from "../../observer.js";
+import type { FrameAxis } from "../../frames/observer.js";
 import { verticalRuler, widestTick } from "./axes.js";
-import {
-  drawText,
-  INK,
-  LABEL_SIZE,
-  textWidth,
-  TICK_SIZE,
-  type Box,
-  type Context,
-  type Size,
-} from "./canvas.js";
+import { drawText, INK, LABEL_SIZE, textWidth, TICK_SIZE, type Context, type Size } from "./canvas.js";
 import { layOutColourBar, LEAST_BAR_HEIGHT } from "./colour-bar.js";
 import { colouringFor, type Colouring } from "./colours.js";
 import { MARGIN, startPage, TITLE_HEIGHT, type Figure } from "./figure.js";
 import type { Projection } from "./projection.js";
+import type { Box } from "./surface.js";
 
 type Point = [x: number, y: number];
 

@@ -1,9 +1,9 @@
 // One field of a set of particles, or the particles alone, as a PNG.
 
-import { isWide, type SpooledField, type SpooledParticles } from "../../frames.js";
-import { batchesOf, Derived, type Series } from "../../series.js";
+import { isWide, type SpooledField, type SpooledParticles } from "../../frames/frames.js";
+import { batchesOf, Derived, type Series } from "../../frames/series.js";
 import { drawPointArrows } from "./arrows.js";
-import { drawText, encodePng, type Box, type Context } from "./canvas.js";
+import { drawText, encodePng, type Context } from "./canvas.js";
 import { PLAIN, type Colouring } from "./colours.js";
 import { drawDiscs } from "./discs.js";
 import type { Figure } from "./figure.js";
@@ -13,6 +13,7 @@ import { drawOblique } from "./oblique.js";
 import { pointTable, quantityName, shownValues, type Field, type Table } from "./plane.js";
 import { projected, type Projection } from "./projection.js";
 import { positionIn, type Range } from "./ruler.js";
+import type { Box } from "./surface.js";
 import { ScaleChooser } from "./value-scale.js";
 
 const DOT = { least: 3, greatest: 8 };

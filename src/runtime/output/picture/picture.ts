@@ -1,6 +1,6 @@
 // One field of a frame as a PNG.
 
-import type { Frame, FrameField } from "../../observer.js";
+import type { Frame, FrameField } from "../../frames/observer.js";
 import { fractionAt } from "../grid.js";
 import { drawGridArrows } from "./arrows.js";
 import { encodePng } from "./canvas.js";

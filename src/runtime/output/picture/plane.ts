@@ -1,9 +1,9 @@
 // The numbers that a picture shows: one scalar for each point of a line or a plane through a field,
 // or for each particle.
 
-import type { SpooledField } from "../../frames.js";
-import type { FrameAxis, FrameField } from "../../observer.js";
-import { Derived, type Series } from "../../series.js";
+import type { SpooledField } from "../../frames/frames.js";
+import type { FrameAxis, FrameField } from "../../frames/observer.js";
+import { Derived, type Series } from "../../frames/series.js";
 import { edgesOf, evenEdges, fractionAt, indexAt, valueCount } from "../grid.js";
 
 /** Of the grid, of its cells, or of particles. */

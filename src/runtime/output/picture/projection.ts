@@ -1,7 +1,7 @@
 // Where points of the domain fall in a picture.
 
-import type { SpooledParticles } from "../../frames.js";
-import { Derived, type Series } from "../../series.js";
+import type { SpooledParticles } from "../../frames/frames.js";
+import { Derived, type Series } from "../../frames/series.js";
 
 /** From SI to pixels of a box: rightwards, downwards and towards the viewer. */
 export interface Projection {

@@ -1,9 +1,10 @@
 // A plane's values as pixels. Large cells stay flat, and cells smaller than a pixel are averaged by area.
 
 import { indexAt, middleOf, widthOf } from "../grid.js";
-import { drawPixels, type Box, type Context } from "./canvas.js";
+import { drawPixels, type Context } from "./canvas.js";
 import type { Colouring } from "./colours.js";
 import type { Plane } from "./plane.js";
+import type { Box } from "./surface.js";
 
 export function drawRaster(context: Context, box: Box, plane: Plane, { colourOf }: Colouring): void {
   const { width, height } = box;

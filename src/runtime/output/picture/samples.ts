@@ -1,6 +1,7 @@
 // Colours that were worked out more finely than the pixels, laid over the page.
 
-import { retouchPixels, type Box, type Context } from "./canvas.js";
+import { retouchPixels, type Context } from "./canvas.js";
+import type { Box } from "./surface.js";
 
 /** Samples along each side of a pixel, which smooth the edges. */
 export const FINE = 2;

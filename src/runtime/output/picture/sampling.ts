@@ -1,6 +1,6 @@
 // The values of a field at chosen places in every cell of some sheets, by the cells' own polynomials.
 
-import type { CellFrame } from "../../observer.js";
+import type { CellFrame } from "../../frames/observer.js";
 import { edgesOf } from "../grid.js";
 import { lagrangeWeights } from "../lattice.js";
 import { pointTable, type Field, type Table } from "./plane.js";

@@ -1,6 +1,6 @@
 // The layers of cell faces that a picture shows.
 
-import type { CellFrame } from "../../observer.js";
+import type { CellFrame } from "../../frames/observer.js";
 import { cellCount, latticeSize } from "../lattice.js";
 import { TOWARDS_VIEWER } from "./oblique.js";
 

@@ -2,7 +2,6 @@
 
 import { createRequire } from "node:module";
 import type { SKRSContext2D } from "@napi-rs/canvas";
-import type { Box } from "./canvas.js";
 
 export type Context = SKRSContext2D;
 
@@ -52,4 +51,12 @@ export function retouchPixels(context: Context, box: Box, paint: (bytes: Uint8Cl
   const image = context.getImageData(box.left, box.top, box.width, box.height);
   paint(image.data);
   context.putImageData(image, box.left, box.top);
+}
+
+/** In pixels, from the top left. */
+export interface Box {
+  left: number;
+  top: number;
+  width: number;
+  height: number;
 }

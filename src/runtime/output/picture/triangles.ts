@@ -1,9 +1,10 @@
 // Sampled cells as small triangles. The canvas cannot shade them by value, so they are set sample by sample.
 
-import type { Box, Context } from "./canvas.js";
+import type { Context } from "./canvas.js";
 import type { Colouring } from "./colours.js";
 import { facingLamp } from "./lighting.js";
 import { drawSamples, FINE } from "./samples.js";
+import type { Box } from "./surface.js";
 
 /** Rows of vertices in a mesh's arrays. No triangle joins those of two cells. */
 export interface Patch {

@@ -1,6 +1,6 @@
 // Numbers and units as a journal would print them.
 
-import { formatNumber, labelWithUnit } from "../format.js";
+import { formatNumber, labelWithUnit } from "../../../contract/format.js";
 
 function superscript(integer: number | string): string {
   return String(integer).replace(/./g, (character) => "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"["-0123456789".indexOf(character)]);

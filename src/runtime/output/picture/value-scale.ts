@@ -1,6 +1,6 @@
 // Chooses how values map to colours or heights: linear, linear about zero, or logarithmic.
 
-import { batchesOf, type Series } from "../../series.js";
+import { batchesOf, type Series } from "../../frames/series.js";
 import { judgeDecades, type Verdict } from "./decades.js";
 import type { Field, Table } from "./plane.js";
 import type { Range } from "./ruler.js";

@@ -1,8 +1,8 @@
 // One particle kernel as C functions over a chunk. Every value is a vector of consecutive particles.
-import { bytesPerValue } from "../../../../runtime/backend.js";
-import { findAll, nodesOf, ZERO, type Expr, type ExprOf } from "../../../ir/expr.js";
+import { bytesPerValue } from "../../../../contract/plan.js";
+import { findAll, nodesOf, ZERO } from "../../../ir/expr.js";
+import type { Buffer, Expr, ExprOf } from "../../../ir/graph.js";
 import { expressionsOfKernel, type Kernel } from "../../../ir/kernel.js";
-import type { Buffer } from "../../../ir/program.js";
 import { factorise, type Factorised } from "../../cpu/factorise.js";
 import { block } from "../../cpu/spelling.js";
 import { levelOf, liveNodes } from "../../cpu/sweep.js";

@@ -1,7 +1,6 @@
 // The points around one anchor that a particle samples, or scatters to.
-import type { Expr } from "../../../ir/expr.js";
-import type { Location } from "../../../ir/grid.js";
-import { AXIS_NAMES } from "../../../ir/grid.js";
+import type { Expr } from "../../../ir/graph.js";
+import { AXIS_NAMES, type Location } from "../../../ir/grid.js";
 import type { Bits } from "../vectors.js";
 
 export interface Stencil {

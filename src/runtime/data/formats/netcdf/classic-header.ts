@@ -1,5 +1,5 @@
 // The header of a NetCDF file in the formats CDF-1, CDF-2 and CDF-5 (Unidata, File Format Specifications).
-import { decodeText } from "../../../decode.js";
+import { decodeText } from "../../../support/decode.js";
 import type { DataFile } from "../../reading/data-file.js";
 import type { Attribute, Attributes, NumberType } from "./dataset.js";
 

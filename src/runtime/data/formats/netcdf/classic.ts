@@ -1,5 +1,5 @@
 // NetCDF in the classic, 64-bit offset and 64-bit data formats: CDF-1, CDF-2 and CDF-5.
-import { pointsIn } from "../../../backend.js";
+import { pointsIn } from "../../../support/arrays.js";
 import { quoted, type DataFile } from "../../reading/data-file.js";
 import { gather, stridesOf, type Contents } from "../../reading/grids.js";
 import { headerOf, padded, type StoredVariable } from "./classic-header.js";

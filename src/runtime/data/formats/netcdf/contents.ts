@@ -1,10 +1,10 @@
 // What a model asks of a NetCDF file: a grid if each coordinate has a dimension of its own, or else points.
+import type { ColumnRequest } from "../../../../contract/data-request.js";
 import { listed, quoted, type DataFile } from "../../reading/data-file.js";
 import { frameIndex, requireNoFrame } from "../../reading/frames.js";
 import { arranged, risingAxes, stridesOf, type Contents, type StoredAxis } from "../../reading/grids.js";
 import { refuseMarks } from "../../reading/marks.js";
 import { toSI } from "../../reading/units.js";
-import type { ColumnRequest } from "../../request.js";
 import { baseName, numbersOf, textOf, type Dataset, type Variable } from "./dataset.js";
 import { withGmt3Unfolded } from "./gmt3.js";
 import { checkMeaning } from "./meaning.js";

@@ -1,8 +1,8 @@
 // NetCDF-4, which is HDF5 with a dimension scale for each dimension.
 import { resolve } from "node:path";
 import { Dataset, File, ready, type Group, type Metadata } from "h5wasm/node";
-import { decodeText } from "../../../decode.js";
 import { GeocError } from "../../../error.js";
+import { decodeText } from "../../../support/decode.js";
 import { quoted, type DataFile } from "../../reading/data-file.js";
 import type { Contents } from "../../reading/grids.js";
 import { readDataset } from "./contents.js";

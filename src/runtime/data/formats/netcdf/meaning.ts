@@ -1,8 +1,8 @@
 // Holds what a variable's attributes say of its unit and its sign against the model's declaration.
+import type { ColumnRequest } from "../../../../contract/data-request.js";
 import { quoted, type DataFile } from "../../reading/data-file.js";
 import { folded, splitHeading } from "../../reading/names.js";
 import { doubtUnit, isLike, isUnit, requireUnit } from "../../reading/units.js";
-import type { ColumnRequest } from "../../request.js";
 import { baseName, textOf, type Variable } from "./dataset.js";
 
 /** Where writers put a unit, when not in `units`. */

@@ -1,5 +1,5 @@
 // The stored numbers of a variable as values: unpacked, in SI, and NaN where missing (CF conventions, 2.5.1 and 8.1).
-import { pointsIn } from "../../../backend.js";
+import { pointsIn } from "../../../support/arrays.js";
 import { quoted, type DataFile } from "../../reading/data-file.js";
 import { requireFewPoints } from "../../reading/limits.js";
 import { numbersOf, textOf, type NumberType, type Variable } from "./dataset.js";

@@ -1,7 +1,7 @@
 // Finds the variable for each value and coordinate that a model asks for. Order alone never decides.
+import type { ColumnRequest } from "../../../../contract/data-request.js";
 import { listed, quoted, shortened, type DataFile } from "../../reading/data-file.js";
 import { directionOf, folded, matchesOf, wantedName } from "../../reading/names.js";
-import type { ColumnRequest } from "../../request.js";
 import { baseName, textOf, type Variable } from "./dataset.js";
 
 export function valueVariable(file: DataFile, column: ColumnRequest, variables: Variable[]): Variable {

@@ -1,9 +1,9 @@
 // Settles which column of a table holds each thing that the model asks for.
-import { plural } from "../../../output/format.js";
+import type { ColumnRequest } from "../../../../contract/data-request.js";
+import { plural } from "../../../../contract/format.js";
 import { listed, quoted, shortened, type DataFile } from "../../reading/data-file.js";
 import { isAlias, matchesOf, splitHeading, stemOf, wantedName } from "../../reading/names.js";
 import { doubtUnit, isUnit, requireUnit } from "../../reading/units.js";
-import type { ColumnRequest } from "../../request.js";
 import type { Headings } from "./cuttings.js";
 import type { Layout } from "./layout.js";
 import { isOrderClear, requireDeclaredOrder } from "./order.js";

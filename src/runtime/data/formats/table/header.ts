@@ -1,18 +1,10 @@
 // Picks the header and the row of units out of the lines above a table's rows.
+import type { DataRequest } from "../../../../contract/data-request.js";
 import { matchesOf, wantedName } from "../../reading/names.js";
 import { isNumber } from "../../reading/numbers.js";
 import { isLike } from "../../reading/units.js";
-import type { DataRequest } from "../../request.js";
-import {
-  cuttingsOf,
-  isUnit,
-  isUnits,
-  MOST_LINES,
-  partsOf,
-  withoutBrackets,
-  type Headings,
-  type RowShape,
-} from "./cuttings.js";
+import { cuttingsOf, isUnit, isUnits, MOST_LINES, partsOf, withoutBrackets } from "./cuttings.js";
+import type { Headings, RowShape } from "./cuttings.js";
 import { isNumbered } from "./legends.js";
 import type { Line } from "./lines.js";
 import { hasLink, isProse, looksLikeHeader } from "./prose.js";

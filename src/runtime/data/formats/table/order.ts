@@ -1,8 +1,8 @@
 // Whether the columns of a table may be taken in the order in which the model declares them.
-import { plural } from "../../../output/format.js";
+import type { ColumnRequest } from "../../../../contract/data-request.js";
+import { plural } from "../../../../contract/format.js";
 import { listed, quoted, type DataFile } from "../../reading/data-file.js";
 import { folded, isAlias, isQuantity, matchesOf, splitHeading, wantedName } from "../../reading/names.js";
-import type { ColumnRequest } from "../../request.js";
 import type { Headings } from "./cuttings.js";
 import type { Layout } from "./layout.js";
 import { hasLink } from "./prose.js";

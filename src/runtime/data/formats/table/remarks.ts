@@ -1,8 +1,8 @@
 // Warns where the comments above a table contradict the model. They are often stale, so they never stop it.
+import type { ColumnRequest } from "../../../../contract/data-request.js";
 import { quoted, type DataFile } from "../../reading/data-file.js";
 import { folded, isAlias, splitHeading, stemOf, wantedName } from "../../reading/names.js";
 import { disagrees, doubtUnit, isLike, isUnit } from "../../reading/units.js";
-import type { ColumnRequest } from "../../request.js";
 import { MOST_LINES, withoutBrackets } from "./cuttings.js";
 import type { Layout } from "./layout.js";
 import { LONGEST_LINE, type Legend } from "./legends.js";

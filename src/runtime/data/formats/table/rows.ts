@@ -1,5 +1,5 @@
 // Reads the rows of a table whose layout is known, and refuses any that it would have to guess at.
-import { plural } from "../../../output/format.js";
+import { plural } from "../../../../contract/format.js";
 import { quoted, type DataFile } from "../../reading/data-file.js";
 import { stridesOf } from "../../reading/grids.js";
 import { requireFewPoints } from "../../reading/limits.js";

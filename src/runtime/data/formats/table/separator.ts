@@ -1,6 +1,6 @@
 // Tells from the first lines of a table what parts its cells.
+import type { DataRequest } from "../../../../contract/data-request.js";
 import { isNumber } from "../../reading/numbers.js";
-import type { DataRequest } from "../../request.js";
 import { cellsOf, type Separator } from "./cells.js";
 import type { Line } from "./lines.js";
 

@@ -1,6 +1,6 @@
 // Tables of text, with a row for each point.
+import { plural } from "../../../../contract/format.js";
 import { GeocError } from "../../../error.js";
-import { plural } from "../../../output/format.js";
 import type { DataFile } from "../../reading/data-file.js";
 import type { Points } from "../../reading/grids.js";
 import { isNumber, NumberReader, type LonePoint } from "../../reading/numbers.js";

@@ -1,8 +1,8 @@
 // Finds the field, or the component of one, that a model asks of a frame.
+import type { ColumnRequest } from "../../../../contract/data-request.js";
 import { listed, quoted, shortened } from "../../reading/data-file.js";
 import { matchesOf, wantedName } from "../../reading/names.js";
 import { requireUnit, toSI } from "../../reading/units.js";
-import type { ColumnRequest } from "../../request.js";
 import type { StoredFrame } from "./frame.js";
 import { within, type XmlElement } from "./xml.js";
 

@@ -1,22 +1,16 @@
 // geoc's own output: a series, or one frame of a grid, of cells or of particles. Positions there are in SI.
 import { dirname, isAbsolute, join } from "node:path";
-import { pointsIn } from "../../../backend.js";
-import { decodeText } from "../../../decode.js";
-import { plural } from "../../../output/format.js";
+import type { DataLattice } from "../../../../contract/data-request.js";
+import { plural } from "../../../../contract/format.js";
+import { pointsIn } from "../../../support/arrays.js";
+import { decodeText } from "../../../support/decode.js";
 import { readBytes, readHead } from "../../reading/bytes.js";
 import { DataFile, listed, quoted } from "../../reading/data-file.js";
 import { frameIndex, requireNoFrame } from "../../reading/frames.js";
-import {
-  arranged,
-  risingAxes,
-  stridesOf,
-  type Contents,
-  type Points,
-  type StoredAxis,
-} from "../../reading/grids.js";
+import { arranged, risingAxes, stridesOf } from "../../reading/grids.js";
+import type { Contents, Points, StoredAxis } from "../../reading/grids.js";
 import { LIMITS, requireFewPoints } from "../../reading/limits.js";
 import { wantedName } from "../../reading/names.js";
-import type { DataLattice } from "../../request.js";
 import { findComponent, readComponent } from "./fields.js";
 import { damaged, VtkFrame, type StoredFrame } from "./frame.js";
 import { PiecedFrame } from "./pieces.js";

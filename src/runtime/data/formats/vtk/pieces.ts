@@ -1,9 +1,9 @@
 // A frame that several ranks wrote: an index, and a piece from each (see output/shared-folder.ts). It reads as one frame.
 import { dirname, join } from "node:path";
-import { pointsIn } from "../../../backend.js";
-import { decodeText } from "../../../decode.js";
-import { intersect, shapeOf, type Box, type Range } from "../../../split/boxes.js";
-import { placeIn } from "../../../split/gather.js";
+import { intersect, shapeOf, type Box, type Range } from "../../../partition/boxes.js";
+import { placeIn } from "../../../partition/gather.js";
+import { pointsIn } from "../../../support/arrays.js";
+import { decodeText } from "../../../support/decode.js";
 import { readBytes } from "../../reading/bytes.js";
 import { DataFile } from "../../reading/data-file.js";
 import { LIMITS, requireFewPoints } from "../../reading/limits.js";

@@ -1,0 +1,171 @@
+// How an expression depends on some fields or variables, seen through substitutions.
+import { mark, rebuild } from "../../ir/build.js";
+import { nodesOf } from "../../ir/expr.js";
+import type { Expr, ExprOf } from "../../ir/graph.js";
+
+export const [CONSTANT, LINEAR, NONLINEAR] = [0, 1, 2];
+
+const PASSES_THROUGH = new Set([
+  "add",
+  "sub",
+  "neg",
+  "wide",
+  "derivative",
+  "midway",
+  "shift",
+  "term",
+  "gather",
+  "scatter",
+  "shape",
+  "mirrored",
+  "located",
+  "ddt",
+  "equation",
+  "element",
+  "trace",
+  "assembled",
+  "atPoint",
+]);
+
+const REACHES_OUT = new Set([
+  "derivative",
+  "midway",
+  "shift",
+  "reduce",
+  "reduceLayers",
+  "gather",
+  "scatter",
+  "quadrature",
+  "overCell",
+  "assembled",
+  "atPoint",
+]);
+
+export class Dependence {
+  private readonly pointwise = new Map<Expr, boolean>();
+  private readonly degrees = new Map<Expr, number>();
+  private readonly laggedForms = new Map<Expr, Expr>();
+  private readonly inner = new Map<string, Dependence>();
+
+  /** `frozenCounts` is false for the dependence that a Jacobian sees. */
+  constructor(
+    private readonly leaves: Map<Expr, number>,
+    private readonly frozenCounts: boolean,
+  ) {}
+
+  static on(unknowns: Expr[], frozenCounts = true): Dependence {
+    return new Dependence(new Map(unknowns.map((unknown) => [unknown, LINEAR])), frozenCounts);
+  }
+
+  degreeOf(expr: Expr): number {
+    if (!this.degrees.has(expr)) this.degrees.set(expr, Math.min(NONLINEAR, this.measure(expr)));
+    return this.degrees.get(expr)!;
+  }
+
+  /** Freezes all but one factor of each product, and every divisor, which leaves Picard's operator. */
+  lagged(expr: Expr): Expr {
+    if (this.degreeOf(expr) !== NONLINEAR) return expr;
+    if (!this.laggedForms.has(expr)) this.laggedForms.set(expr, this.lag(expr));
+    return this.laggedForms.get(expr)!;
+  }
+
+  private measure(expr: Expr): number {
+    if (expr.op === "substitute") return this.within(expr).degreeOf(expr.args[0]);
+    if (expr.op === "field" && expr.buffer.conditions.length) return this.withBoundaries(expr);
+    const degrees = expr.args.map((arg) => this.degreeOf(arg));
+    const [a, b] = degrees;
+    const highest = Math.max(this.leaves.get(expr) ?? CONSTANT, ...degrees);
+    if (expr.op === "scatter" && expr.greatest) return NONLINEAR * highest;
+    if (!expr.args.length || (PASSES_THROUGH.has(expr.op) && expr.op !== "gather")) return highest;
+    switch (expr.op) {
+      case "mul":
+        return a + b;
+      case "div":
+        return a + NONLINEAR * b;
+      case "select":
+        return highest;
+      case "frozen":
+        return this.frozenCounts ? NONLINEAR * a : CONSTANT;
+      case "gather":
+        return Math.max(a, ...degrees.slice(1).map((degree) => NONLINEAR * degree));
+      case "reduce":
+      case "reduceLayers":
+        return expr.reduction === "max" ? NONLINEAR * highest : highest;
+      case "quadrature":
+      case "overCell":
+        return expr.fold === "max" ? NONLINEAR * highest : highest;
+      case "jacobian":
+      case "diagonal":
+      case "rowSum":
+        return a === NONLINEAR ? a : Math.max(CONSTANT, ...degrees.slice(1));
+      default:
+        return expr.boolean && !this.frozenCounts ? CONSTANT : NONLINEAR * highest;
+    }
+  }
+
+  private withBoundaries(field: ExprOf<"field">): number {
+    const own = this.leaves.get(field) ?? CONSTANT;
+    // Picard's method lags factors, and a field is never split into them.
+    if (!this.frozenCounts) return own;
+    // A condition may name its own field.
+    this.degrees.set(field, own);
+    const atSides = field.buffer.conditions.map(({ value, slope, rest }) =>
+      Math.max(this.degreeOf(rest), NONLINEAR * Math.max(this.degreeOf(value), this.degreeOf(slope))),
+    );
+    return Math.max(own, ...atSides);
+  }
+
+  /** Whether it reads the leaves only at the point itself. */
+  isPointwise(expr: Expr): boolean {
+    if (!this.pointwise.has(expr)) {
+      const staysPut = !REACHES_OUT.has(expr.op) && expr.args.every((arg) => this.isPointwise(arg));
+      const inner = expr.op === "substitute" && this.within(expr);
+      const holds = inner
+        ? inner.isPointwise(expr.args[0]) && expr.args.slice(1).every((arg) => this.isPointwise(arg))
+        : staysPut;
+      this.pointwise.set(expr, holds || !this.degreeOf(expr));
+    }
+    return this.pointwise.get(expr)!;
+  }
+
+  private lag(expr: Expr): Expr {
+    const [a, b] = expr.args;
+    const freeze = (part: Expr): Expr => (this.degreeOf(part) ? mark("frozen", part) : part);
+    if (expr.op === "substitute") return rebuild(expr, expr.args.with(0, this.within(expr).lagged(a)));
+    if (expr.op === "div" && this.degreeOf(a)) return rebuild(expr, [this.lagged(a), freeze(b)]);
+    if (expr.op === "mul")
+      return rebuild(
+        expr,
+        this.rank(a) > this.rank(b) ? [this.lagged(a), freeze(b)] : [freeze(a), this.lagged(b)],
+      );
+    // A function that stands alone, such as a reaction term, keeps its slope.
+    return PASSES_THROUGH.has(expr.op) || expr.op === "select"
+      ? rebuild(
+          expr,
+          expr.args.map((arg) => this.lagged(arg)),
+        )
+      : expr;
+  }
+
+  /** The factor to keep is the one that lagging makes linear, and of two such, the one with a derivative. */
+  private rank(factor: Expr): number {
+    if (!this.degreeOf(factor)) return 0;
+    const isDifferenced = nodesOf([factor]).some((part) => part.op === "derivative" && this.degreeOf(part));
+    return (
+      1 +
+      4 * Number(this.degreeOf(this.lagged(factor)) === LINEAR) +
+      2 * Number(isDifferenced) +
+      Number(this.degreeOf(factor) === LINEAR)
+    );
+  }
+
+  within({ targets, args }: ExprOf<"substitute">): Dependence {
+    const degrees = args.slice(1).map((value) => this.degreeOf(value));
+    const key = targets.map((target, index) => `${target.id}:${degrees[index]}`).join();
+    if (!this.inner.has(key)) {
+      const replaced = targets.map((target, index): [Expr, number] => [target, degrees[index]]);
+      this.inner.set(key, new Dependence(new Map([...this.leaves, ...replaced]), this.frozenCounts));
+    }
+    return this.inner.get(key)!;
+  }
+}

@@ -1,0 +1,100 @@
+// Questions about values that are answered before the run, so that a scheme can adapt to its equations.
+import { fail } from "../../../diagnostic.js";
+import * as build from "../../../ir/build.js";
+import { findAll, ZERO } from "../../../ir/expr.js";
+import type { Expr } from "../../../ir/graph.js";
+import { allNodes, CENTRES } from "../../../ir/grid.js";
+import { homeOf, nearest } from "../../../ir/home.js";
+import { contentsOf, storageOf } from "../../../ir/nodal.js";
+import { pointsOf } from "../../../ir/points.js";
+import { CONSTANT, Dependence, NONLINEAR } from "../../analysis/dependence.js";
+import { componentAt, locate, placeIn, staggerOf } from "../declarations/fields.js";
+import { constantOf } from "../expressions/arithmetic.js";
+import {
+  boolean,
+  conditionOf,
+  expressionsIn,
+  list,
+  mismatch,
+  NOTHING,
+  numericOf,
+  scalar,
+} from "../state/values.js";
+import type { Operand, Value } from "../state/values.js";
+import { expandWarn } from "../statements/assertions.js";
+import { builtin, type BuiltinDefinition } from "./define.js";
+
+export const isTimeDerivative = ({ value }: Operand): boolean =>
+  value.kind === "builtin" && value.name === "ddt";
+
+export function storageIn(operand: Operand): Expr[] {
+  const items = [...new Set(expressionsIn(operand.value).flatMap(storageOf))].filter((item) => item !== ZERO);
+  const isStorage = items.every((item) => item.op === "field" || item.op === "var");
+  return isStorage ? items : mismatch(operand, "fields or variables", "name the unknowns here");
+}
+
+const answer = (holds: boolean): Value => boolean(build.truth(holds));
+
+function degreesOf(value: Operand, unknowns: Operand): number[] {
+  const dependence = Dependence.on(storageIn(unknowns));
+  return expressionsIn(value.value).map((expr) => dependence.degreeOf(expr));
+}
+
+export const INQUIRY: BuiltinDefinition[] = [
+  builtin("depends(value, on)", (_, [value, on]) =>
+    answer(
+      isTimeDerivative(on)
+        ? findAll(expressionsIn(value.value), "ddt").length > 0
+        : degreesOf(value, on).some((degree) => degree !== CONSTANT),
+    ),
+  ),
+  builtin("is_linear(value, unknowns)", (_, [value, unknowns]) =>
+    answer(!degreesOf(value, unknowns).includes(NONLINEAR)),
+  ),
+  builtin("is_pointwise(value, fields)", (_, [value, fields]) => {
+    const dependence = Dependence.on(storageIn(fields));
+    return answer(expressionsIn(value.value).every((expr) => dependence.isPointwise(expr)));
+  }),
+  builtin("is_wide(fields)", (_, [fields]) =>
+    answer(storageIn(fields).every((item) => item.op !== "field" || item.buffer.wide)),
+  ),
+  builtin("lives_at(value, place)", (context, [given, where], span) => {
+    const [place, value] = [placeIn(where), numericOf(given)];
+    const { rank, items } = value;
+    if ((place === "faces" && rank !== 1) || (place === "edges" && rank !== 2)) return answer(false);
+    return answer(
+      items.every((item, index) => {
+        const location = locate(place, componentAt(value, index), context.dimension(span), span);
+        return (
+          !pointsOf(item) &&
+          !contentsOf(item).isInCells &&
+          (nearest(homeOf(item), location) & allNodes(context.dimension(span))) === location
+        );
+      }),
+    );
+  }),
+  builtin("stagger(value)", (context, [given], span) => {
+    const location = nearest(homeOf(numericOf(given, 0).items[0]), CENTRES);
+    return staggerOf(location, context.dimension(span));
+  }),
+  builtin("settled(value)", (context, [given]) => {
+    if (given.value.kind !== "boolean") return scalar(build.constant(constantOf(context, given, "this")));
+    const holds = context.valueNow(given.value.expr);
+    return holds === undefined
+      ? fail("this must be known before the run", given.span, "build it from numbers and params")
+      : answer(Boolean(holds));
+  }),
+  builtin("warn(condition, message, hint)", (context, [condition, message, hint], span) => {
+    expandWarn(context, conditionOf(condition), [message, hint], span);
+    return NOTHING;
+  }),
+  builtin("rank(value)", (_, [value]) => scalar(build.constant(numericOf(value).rank))),
+  builtin("keys(record)", (_, [owner]) => {
+    if (owner.value.kind !== "record") return mismatch(owner, "a record");
+    return list([...owner.value.entries.keys()].map((key) => ({ kind: "text", parts: [key] })));
+  }),
+  builtin("has(record, key)", (_, [owner, key]) => {
+    if (key.value.kind !== "text") return mismatch(key, "text in quotes");
+    return answer(owner.value.kind === "record" && owner.value.entries.has(key.value.parts.join("")));
+  }),
+];

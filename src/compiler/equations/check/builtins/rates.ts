@@ -1,0 +1,123 @@
+// Solves equations for the time derivatives of their unknowns, as explicit schemes need.
+import { fail, type Span } from "../../../diagnostic.js";
+import * as build from "../../../ir/build.js";
+import { differentiator } from "../../../ir/differentiate.js";
+import { findAll, isPointwise, node, ONE, ZERO } from "../../../ir/expr.js";
+import type { Expr, ExprOf } from "../../../ir/graph.js";
+import { storageOf, testsIn } from "../../../ir/nodal.js";
+
+/** From each unknown component to its rate of change. Any other field changes at `rateOfOther`. */
+export function solveForRates(
+  residuals: Expr[],
+  time: Expr,
+  rateOfOther: (field: Expr) => Expr,
+  span: Span,
+): Map<Expr, Expr> {
+  const equations = [...new Set(residuals.flatMap(storageOf))]
+    .filter((each) => each !== ZERO)
+    .map((each): ExprOf<"equation"> => {
+      return each.op === "equation"
+        ? each
+        : fail("these residuals are no longer those of a `solve`", span, "take the rates first");
+    });
+  const unknowns = equations.map(({ buffer }) => build.fieldOf(buffer));
+  const derivatives = unknowns.map((unknown) => node({ op: "ddt" }, [unknown]));
+  const inTime = differentiator((leaf, change) => {
+    if (leaf === time) return ONE;
+    if (unknowns.includes(leaf)) return derivatives[unknowns.indexOf(leaf)];
+    if (leaf.op === "field") return rateOfOther(leaf);
+    if (leaf.op === "element") return build.rebuild(leaf, leaf.args.map(change));
+    if (!leaf.args.length || leaf.op === "substitute") return ZERO;
+    const inner = change(leaf.args[0]);
+    return inner === ZERO
+      ? ZERO
+      : leaf.op === "ddt"
+        ? node({ op: "ddt" }, [inner])
+        : build.rebuild(leaf, [inner, ...leaf.args.slice(1)]);
+  });
+  const applyChainRule = build.rewriter((each, again) =>
+    each.op === "ddt" ? inTime(again(each.args[0])) : undefined,
+  );
+  if (residuals.some((each) => each.op === "element"))
+    return lumpedRates(equations, derivatives, applyChainRule);
+  const atRest = build.rewriter((each) =>
+    derivatives.includes(each) ? ZERO : isPointwise(each) ? undefined : each,
+  );
+
+  // Each row holds the coefficient of every derivative, then what remains.
+  const rows = equations.map((equation) => {
+    const residual = applyChainRule(equation.args[0]);
+    const coefficients = derivatives.map((wanted) =>
+      differentiator((leaf) => (leaf === wanted ? ONE : ZERO))(residual),
+    );
+    const row = [...coefficients, atRest(residual)];
+    const elsewhere = coefficients.some(
+      (each, index) => each !== ZERO && equations[index].buffer.location !== equation.buffer.location,
+    );
+    if (elsewhere || findAll(row, "ddt").length) {
+      const hint =
+        "an explicit scheme needs terms of the form `coefficient * ddt(unknown)`, with the unknown in the equation's own place";
+      fail("this equation cannot be solved for its `ddt` point by point", equation.span, hint);
+    }
+    return row;
+  });
+
+  for (const [pivot, { buffer, span: where }] of equations.entries()) {
+    if (rows[pivot][pivot] === ZERO) {
+      refuseSteady(buffer.fieldName, where);
+    }
+    for (const [index, row] of rows.entries()) {
+      if (index === pivot || row[pivot] === ZERO) continue;
+      const ratio = build.div(row[pivot], rows[pivot][pivot]);
+      rows[index] = row.map((entry, column) =>
+        column === pivot ? ZERO : build.sub(entry, build.mul(ratio, rows[pivot][column])),
+      );
+    }
+  }
+  const rate = (row: Expr[], index: number): Expr =>
+    build.rebuild(equations[index], [build.neg(build.div(row[row.length - 1], row[index]))]);
+  return new Map(rows.map((row, index) => [unknowns[index], rate(row, index)]));
+}
+
+function refuseSteady(name: string, span: Span): never {
+  const hint =
+    "equation k belongs to unknown k, and an explicit scheme needs a `ddt` in each; name other quantities with `let`, or take an implicit scheme such as `time.bdf2`";
+  fail(`this equation has no \`ddt(${name})\``, span, hint);
+}
+
+/**
+ * A weak form's mass matrix is lumped: each node takes the sum of its row. Derivatives of the test function are left
+ * out of that sum, since upwinding would cancel the whole mass of a node from which the flow parts.
+ */
+function lumpedRates(
+  equations: ExprOf<"equation">[],
+  derivatives: Expr[],
+  applyChainRule: build.Rewriter,
+): Map<Expr, Expr> {
+  const isRate = (expr: Expr): boolean => expr.op === "element" && derivatives.includes(expr.args[0]);
+  const atRest = build.rewriter((each) => (isRate(each) ? ZERO : undefined));
+  const centred = build.rewriter((each) =>
+    each.op === "derivative" && testsIn(each).length ? ZERO : undefined,
+  );
+  const rateOf = (equation: ExprOf<"equation">, index: number): Expr => {
+    const row = applyChainRule(equation.args[0]);
+    const refuse = (): never =>
+      fail(
+        "this form cannot be solved for its `ddt` node by node",
+        equation.span,
+        "an explicit scheme needs terms of the form `coefficient * ddt(unknown) * w`, with that unknown's test function",
+      );
+    const massOf = differentiator((leaf, change) => {
+      if (isRate(leaf)) return leaf.args.includes(derivatives[index]) ? ONE : refuse();
+      if (!findAll([leaf], "ddt").length) return ZERO;
+      return leaf.op === "term" ? change(leaf.args[0]) : refuse();
+    });
+    const masses = row.args.map((part) => centred(massOf(part)));
+    if (masses.every((mass) => mass === ZERO)) refuseSteady(equation.buffer.fieldName, equation.span);
+    if (findAll(masses, "ddt").length) refuse();
+    return build.rebuild(equation, [build.neg(build.div(atRest(row), build.rebuild(row, masses)))]);
+  };
+  return new Map(
+    equations.map((equation, index) => [build.fieldOf(equation.buffer), rateOf(equation, index)]),
+  );
+}

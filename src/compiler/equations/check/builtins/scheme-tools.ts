@@ -1,0 +1,206 @@
+// What a scheme may ask about the equations that it was handed.
+import { fail, type Span } from "../../../diagnostic.js";
+import * as build from "../../../ir/build.js";
+import { node, ZERO } from "../../../ir/expr.js";
+import type { Buffer, Expr } from "../../../ir/graph.js";
+import { allNodes, type Location } from "../../../ir/grid.js";
+import { atNodes, elementOf, storageOf } from "../../../ir/nodal.js";
+import { CoefficientSplitter } from "../../analysis/coefficients.js";
+import { Dependence } from "../../analysis/dependence.js";
+import { commonUnit, itemByItem } from "../expressions/arithmetic.js";
+import { invoke } from "../expressions/calls.js";
+import { markComputed } from "../state/computed-fields.js";
+import type { Context } from "../state/context.js";
+import { over, unknownUnit } from "../state/units.js";
+import {
+  expressionsIn,
+  leavesOf,
+  list,
+  mapItems,
+  mapLeaves,
+  mismatch,
+  NOTHING,
+  numericOf,
+  record,
+  scalar,
+} from "../state/values.js";
+import type { Operand, Value } from "../state/values.js";
+import { messageOf } from "../statements/assertions.js";
+import { pairWithStorage } from "../statements/assignment.js";
+import { atStartOfStep, mapExpressionsOf } from "./calculus.js";
+import { builtin, eachOf, type BuiltinDefinition } from "./define.js";
+import { isTimeDerivative, storageIn } from "./inquiry.js";
+import { solveForRates } from "./rates.js";
+
+function mapAll(operand: Operand, change: (expr: Expr) => Expr): Value {
+  return mapLeaves(operand.value, (value) => mapExpressionsOf({ ...operand, value }, change));
+}
+
+function buffersOf(operand: Operand): Buffer[] {
+  const items = [...new Set(expressionsIn(operand.value).flatMap(storageOf))].filter((item) => item !== ZERO);
+  return items.map((item) =>
+    item.op === "field" ? item.buffer : mismatch(operand, "fields", "name the unknowns here"),
+  );
+}
+
+function replaceTimeDerivatives(context: Context, value: Operand, formula: Operand): Value {
+  const replace = build.rewriter((expr, again) => {
+    if (expr.op !== "ddt") return undefined;
+    const [unit, { span }] = [unknownUnit(), formula];
+    const result = {
+      value: invoke(context, formula, [{ value: scalar(again(expr.args[0]), unit), span }], span),
+      span,
+    };
+    commonUnit(context, { value: scalar(expr, over(unit, context.timeUnit)), span }, result);
+    return numericOf(result, 0).items[0];
+  });
+  return mapAll(value, replace);
+}
+
+/** Applies an operation to each component of an equation, with the same component of its unknown. */
+function byOwnUnknown(
+  op: "diagonal" | "rowSum",
+  equations: Operand,
+  unknowns: Operand,
+  buffers: (own: Buffer) => Buffer[],
+): Value {
+  return itemByItem(equations, unknowns, (left, right) => {
+    const [residual, field] = [numericOf(left), numericOf(right)];
+    if (residual.items.length !== field.items.length) mismatch(left, "the shape of its unknown");
+    const derive = (item: Expr, own: Expr): Expr => {
+      if (own.op === "element")
+        return elementOf(
+          own.space,
+          own.args.map((part, kind) => derive(atNodes(item, own.space, kind), part)),
+        );
+      return own.op === "field" && item !== ZERO ? node({ op, buffers: buffers(own.buffer) }, [item]) : ZERO;
+    };
+    return mapItems(
+      residual,
+      (item, index) => derive(item, field.items[index]),
+      over(residual.unit, field.unit),
+    );
+  });
+}
+
+function linearised(
+  context: Context,
+  op: "jacobian" | "rowSum",
+  value: Operand,
+  unknowns: Operand,
+  direction: Operand,
+): Value {
+  const pairs = new Map<Expr, Expr>(pairWithStorage(context, unknowns, direction));
+  const buffers = buffersOf(unknowns);
+  for (const buffer of buffers) buffer.isLinearised = true;
+  const directions = buffers.map((buffer) => pairs.get(build.fieldOf(buffer))!);
+  return mapAll(value, (expr) => (expr.continuous ? node({ op, buffers }, [expr, ...directions]) : ZERO));
+}
+
+function splitCoefficients(context: Context, residuals: Operand, unknowns: Operand, span: Span): Value {
+  const fields = new Map<Expr, Expr>();
+  const store = (value: Expr, location: Location): Expr => {
+    const placed = node({ op: "located", location }, [node({ op: "mirrored" }, [value])]);
+    if (!fields.has(placed)) {
+      const name = `coefficient ${fields.size}`;
+      const buffer: Buffer = {
+        ...{ id: context.buffers.length, name, fieldName: name, span: context.site(span), location },
+        ...{ mean: "arithmetic", wide: context.precision === "f64", conditions: [], exposed: false },
+        measure: context.measure(unknownUnit()),
+        isGiven: true,
+      };
+      context.buffers.push(buffer);
+      fields.set(placed, build.fieldOf(buffer));
+    }
+    return fields.get(placed)!;
+  };
+  const splitter = new CoefficientSplitter(storageIn(unknowns), allNodes(context.dimension(span)), store);
+  const operator = mapAll(residuals, (expr) => splitter.split(expr));
+  const listed = (exprs: Iterable<Expr>): Value =>
+    list([...exprs].map((expr) => scalar(expr, unknownUnit())));
+  return record({
+    operator,
+    fields: listed(fields.values()),
+    values: listed(fields.keys()),
+    others: listed(splitter.others),
+  });
+}
+
+export const SCHEME_TOOLS: BuiltinDefinition[] = [
+  builtin("rates(system)", (context, [system]) => {
+    const entries = system.value.kind === "record" ? system.value.entries : undefined;
+    const [unknowns, residuals] = ["unknowns", "residuals"].map(
+      (key) => entries?.get(key) ?? mismatch(system, "the system of a `solve`"),
+    );
+    const { t, dt } = context.clock;
+    const rateSoFar = (field: Expr): Expr =>
+      build.div(build.sub(field, atStartOfStep(context, field, [t])), dt);
+    const rates = solveForRates(expressionsIn(residuals), t, rateSoFar, system.span);
+    const rateOf = (item: Expr): Expr =>
+      item.op === "element" ? elementOf(item.space, item.args.map(rateOf)) : (rates.get(item) ?? ZERO);
+    return mapLeaves(unknowns, (leaf) => {
+      const field = numericOf({ ...system, value: leaf });
+      return mapItems(field, rateOf, over(field.unit, context.timeUnit));
+    });
+  }),
+  builtin("substitute(value, targets, replacements)", (context, [value, targets, replacements]) => {
+    if (isTimeDerivative(targets)) return replaceTimeDerivatives(context, value, replacements);
+    const pairs = [...pairWithStorage(context, targets, replacements)].filter(
+      ([target, replacement]) => target !== replacement,
+    );
+    if (pairs.some(([target, replacement]) => target.op === "var" && replacement.varying)) {
+      fail(
+        "a variable cannot be replaced by something that differs from point to point",
+        replacements.span,
+        "replace a field instead",
+      );
+    }
+    return mapAll(value, (expr) =>
+      build.substitute(
+        expr,
+        pairs.map((pair) => pair[0]),
+        pairs.map((pair) => pair[1]),
+      ),
+    );
+  }),
+  builtin("lagged(value, unknowns)", (_, [value, unknowns]) => {
+    const dependence = Dependence.on(storageIn(unknowns), false);
+    return mapAll(value, (expr) => dependence.lagged(expr));
+  }),
+  eachOf("scaled(value)", (_, [value]) => mapItems(numericOf(value), (item) => item, unknownUnit())),
+  builtin("jacobian(value, unknowns, direction)", (context, [value, unknowns, direction]) =>
+    linearised(context, "jacobian", value, unknowns, direction),
+  ),
+  builtin("diagonal(residuals, unknowns)", (_, [residuals, unknowns]) =>
+    byOwnUnknown("diagonal", residuals, unknowns, (own) => [own]),
+  ),
+  builtin("row_sums(residuals, unknowns, weights?)", (context, [residuals, unknowns, weights]) => {
+    if (weights) return linearised(context, "rowSum", residuals, unknowns, weights);
+    // Only unknowns of one unit can share a sum.
+    const fields = leavesOf(unknowns.value).map((value) => ({
+      unit: numericOf({ ...unknowns, value }).unit,
+      buffers: buffersOf({ ...unknowns, value }),
+    }));
+    return byOwnUnknown("rowSum", residuals, unknowns, (own) => {
+      const { unit } = fields.find((field) => field.buffers.includes(own))!;
+      return fields.flatMap((field) => (over(field.unit, unit).size ? [] : field.buffers));
+    });
+  }),
+  builtin("split_coefficients(residuals, unknowns)", (context, [residuals, unknowns], span) =>
+    splitCoefficients(context, residuals, unknowns, span),
+  ),
+  eachOf("frozen(value)", (_, [value]) => mapExpressionsOf(value, (expr) => build.mark("frozen", expr))),
+  eachOf("wide(value)", (_, [value]) => mapExpressionsOf(value, (expr) => build.mark("wide", expr))),
+  builtin("computed(fields, hint)", (_, [fields, hint], span) => {
+    const { value } = hint;
+    if (value.kind !== "text" || value.parts.some((part) => typeof part !== "string"))
+      return mismatch(hint, "plain text in quotes");
+    markComputed(buffersOf(fields), value.parts.join(""), span);
+    return NOTHING;
+  }),
+  builtin("status(text)", (context, [text], span) => {
+    const values: Expr[] = [];
+    context.emit({ kind: "status", message: messageOf(context, text, values) }, span, values);
+    return NOTHING;
+  }),
+];

@@ -1,0 +1,89 @@
+// Checks names, shapes and units by expanding the model into one program over scalar expressions.
+import type { Precision } from "../../../contract/definition.js";
+import { CompileError, type Diagnostic } from "../../diagnostic.js";
+import { allStatements, type Program } from "../../ir/program.js";
+import type { Settings } from "../../settings.js";
+import type { Module, ModuleLoader } from "../../syntax/modules.js";
+import type { Statement } from "../../syntax/tree.js";
+import { provideBuiltins } from "./builtins/index.js";
+import { expandModule } from "./declarations/declarations.js";
+import { checkUnusedDefinitions } from "./declarations/names.js";
+import { operand } from "./expressions/expressions.js";
+import { Context, type Sketch } from "./state/context.js";
+import { expandBlock } from "./statements/statements.js";
+
+const DECLARATIONS: Statement["kind"][] = [
+  "use",
+  "param",
+  "let",
+  "var",
+  "field",
+  "fn",
+  "proc",
+  "grid",
+  "particles",
+  "data",
+  "boundary",
+];
+
+/** A context that holds the built-in names, and nothing of a model yet. */
+export function startChecking(
+  loader: ModuleLoader,
+  settings: Settings,
+  precision: Precision,
+  sketch?: Sketch,
+): Context {
+  const context = new Context({ operand, expandBlock }, loader, settings, precision, sketch);
+  provideBuiltins(context);
+  return context;
+}
+
+export function check(
+  main: Module,
+  loader: ModuleLoader,
+  settings: Settings,
+  precision: Precision,
+  sketch?: Sketch,
+): { program: Program; diagnostics: Diagnostic[]; context: Context } {
+  const context = startChecking(loader, settings, precision, sketch);
+  let paused = false;
+  const pauseOnce = (): void => {
+    if (!paused) context.emit({ kind: "pause" }, { file: main.file, start: 0, end: 0 });
+    paused = true;
+  };
+  // A host program first gets control when the last top-level field has its initial value.
+  const firstAction = main.statements.find(
+    (each) =>
+      !DECLARATIONS.includes(each.kind) &&
+      (each.kind === "evolve" || each.kind === "solve" || !declaresLater(main, each)),
+  );
+  try {
+    expandModule(context, main, "", (next) => next === firstAction && pauseOnce());
+    pauseOnce();
+    checkUnusedDefinitions(context);
+  } catch (error) {
+    if (!(error instanceof CompileError)) throw error;
+    if (error.diagnostic) context.report(error.diagnostic);
+  }
+  const evolve = allStatements(context.body).find((each) => each.kind === "evolve");
+  const time = evolve?.time ?? context.measure(context.timeUnit);
+  context.settleMeasures();
+  for (const warning of context.startingValues.warnings()) context.report(warning);
+  const { params, pointSets, buffers, variables, snapshots, body, diagnostics } = context;
+  const grid = context.grid === "broken" ? undefined : context.grid;
+  const leastCells = grid?.axes.map(() => 1) ?? [];
+  return {
+    program: {
+      ...{ precision, params, grid, pointSets, buffers, variables, snapshots, time, body, leastCells },
+      ...{ data: context.data, settle: [], magnitudes: [], kernels: [] },
+    },
+    diagnostics,
+    context,
+  };
+}
+
+function declaresLater({ statements }: Module, statement: Statement): boolean {
+  return statements
+    .slice(statements.indexOf(statement))
+    .some((each) => each.kind === "field" || each.kind === "particles");
+}

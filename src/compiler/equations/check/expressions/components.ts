@@ -1,0 +1,86 @@
+// The names of the components of vectors and tensors: `x`, `y` and `z` in order, or a curved grid's own axes.
+import { fail, listOf, suggest } from "../../../diagnostic.js";
+import { AXIS_NAMES } from "../../../ir/grid.js";
+import { LATERAL } from "../../../mesh/patches/patches.js";
+import type { Name } from "../../../syntax/tree.js";
+import type { Context } from "../state/context.js";
+import { describe, entryOf, scalar, type Numeric } from "../state/values.js";
+
+export function componentNamed(context: Context, value: Numeric, { text, span }: Name): Numeric {
+  const spelt = (names: string[]): Spelling[] =>
+    spellings(value.rank === 1 ? names.slice(0, value.size) : names, value.rank);
+  const [own, ordered] = [spelt(context.curved?.names ?? []), spelt(AXIS_NAMES)];
+  const isShared = ({ axes }: Spelling): boolean =>
+    !context.curved?.patches || !axes.some((axis) => LATERAL.includes(axis));
+  const known = [
+    ...own.filter(isShared),
+    ...ordered.filter(({ axes }) => !axes.some((axis) => isTaken(context, axis))),
+  ];
+  const found = known.find(({ name }) => name === text);
+  if (found) {
+    const [row, column] = found.axes;
+    return scalar(value.rank === 1 ? value.items[row] : entryOf(value, row, column), value.unit);
+  }
+  if (own.some(({ name }) => name === text))
+    fail(
+      `\`${text}\` would lie along each patch's own axes`,
+      span,
+      value.rank === 1
+        ? "for the parts along `coordinates.east()` and `north()`, write `coordinates.eastward(V)` and `northward(V)`"
+        : "take `coordinates.eastward` or `northward` of a row, as in `coordinates.eastward(S * up)`",
+    );
+  const title = `${describe(value)} has no component \`${text}\``;
+  const names = new Set(known.map(({ name }) => name));
+  if (value.rank === 2 && hasClash(context)) {
+    const [first, last] = [own[0].name, own.at(-1)!.name];
+    const hidden = own.length < ordered.length ? "; the direction out of the plane is `S[2, 2]`" : "";
+    fail(
+      title,
+      span,
+      `\`z\` is this grid's own axis, so name both axes, from \`S.${first}\` to \`S.${last}\`${hidden}`,
+    );
+  }
+  // A guess among two sets of short names could point to the wrong axis.
+  fail(
+    title,
+    span,
+    context.curved ? `the components are ${listOf(names)}` : suggest(text, names, "components"),
+  );
+}
+
+/** What follows the name of a field or a report. Read as part of a model, it gives that component. */
+export function suffixOf(context: Context, component: number[]): string {
+  if (!component.length) return "";
+  if (!hasClash(context)) return `.${component.map((axis) => AXIS_NAMES[axis] ?? axis).join("")}`;
+  const names = component.map((axis) => context.curved!.names.at(axis));
+  return names.every(Boolean) ? `.${names.join("")}` : component.map((axis) => `[${axis}]`).join("");
+}
+
+interface Spelling {
+  name: string;
+  axes: number[];
+}
+
+function spellings(names: string[], rank: number): Spelling[] {
+  const single = names.map((name, axis) => ({ name, axes: [axis] }));
+  if (rank === 1) return single;
+  return single.flatMap((row) =>
+    single.map((column) => ({ name: row.name + column.name, axes: [...row.axes, ...column.axes] })),
+  );
+}
+
+/** Whether the grid gives this axis's letter to another, as `(r, z)` does with `z`. */
+const isTaken = ({ curved }: Context, axis: number): boolean =>
+  Boolean(curved?.names.some((name, own) => name === AXIS_NAMES[axis] && own !== axis));
+
+const hasClash = (context: Context): boolean => AXIS_NAMES.some((_, axis) => isTaken(context, axis));
+
+/** On a curved grid a position is no vector, and particles have unequal shares of the volume. */
+export const NOT_ON_CURVES = new Map([
+  ["position", "their coordinates go by name, as do the Cartesian `x`, `y` and `z`"],
+  ["size", "their shares of the grid are unequal; `grid.spacing` gives the widths of the cells"],
+  [
+    "volume",
+    "their shares of the grid are unequal; bring values to the grid with `basis.average`, and take the `integral` there",
+  ],
+]);

@@ -1,0 +1,177 @@
+// `grid`: the axes, and how each is stretched.
+import { plural } from "../../../../contract/format.js";
+import { CompileError, fail, listOf, suggest, type Span } from "../../../diagnostic.js";
+import * as build from "../../../ir/build.js";
+import { evaluate } from "../../../ir/evaluate.js";
+import { ONE, ZERO } from "../../../ir/expr.js";
+import type { Buffer, Expr } from "../../../ir/graph.js";
+import { allNodes, AXIS_NAMES } from "../../../ir/grid.js";
+import type { Axis, Stretch } from "../../../ir/program.js";
+import { evenFraction, fractionAt } from "../../../mesh/stretched/stretch.js";
+import type { Expression, StatementOf } from "../../../syntax/tree.js";
+import { requireTopLevel, valueAtStart } from "../declarations/declarations.js";
+import { commonUnit, requireUnit } from "../expressions/arithmetic.js";
+import { invoke } from "../expressions/calls.js";
+import type { Context } from "../state/context.js";
+import { displayUnitOf } from "../state/display-unit.js";
+import { PURE } from "../state/units.js";
+import { mismatch, numericOf, scalar, type Operand } from "../state/values.js";
+import { curveAxes, readSystem, requireAngles } from "./coordinates.js";
+import { ensureUpright, readMap } from "./mapping.js";
+import { makeQuadtree } from "./tree.js";
+
+const CURVED_AXES = ["r", "phi", "theta", "lon", "lat"];
+
+export function declareGrid(context: Context, statement: StatementOf<"grid">): void {
+  requireTopLevel(context, statement);
+  const { entries, span } = statement;
+  if (context.grid === "broken") throw new CompileError();
+  if (context.grid)
+    fail(
+      "this is a second grid",
+      [{ span }, { span: context.grid.span, text: "the first" }],
+      "a model has one grid",
+    );
+  const curving = entries.find(({ name }) => name.text === "curved");
+  const system = curving && readSystem(evaluated(context, curving.value));
+  try {
+    context.within({ inGrid: true }, () => layOut(context, statement, system));
+  } catch (error) {
+    // Names with no value silence the errors that would follow from this one.
+    for (const name of system?.names ?? []) context.builtins.provide(name, undefined);
+    throw error;
+  }
+}
+
+const evaluated = (context: Context, syntax: Expression): Operand =>
+  context.within({ pure: "a `grid`" }, () => context.operand(syntax));
+
+function layOut(
+  context: Context,
+  { entries, span }: StatementOf<"grid">,
+  system: ReturnType<typeof readSystem> | undefined,
+): void {
+  const axisNames = system?.names ?? AXIS_NAMES;
+  const allowed = [...axisNames, "cells", "curved", ...(system ? [] : ["mapped", "refinements"])];
+  const given = new Map<string, Operand & { periodic?: boolean; stretch?: Expression }>();
+  for (const { name, value, periodic, stretch } of entries) {
+    if (!allowed.includes(name.text)) {
+      const hint =
+        !system && CURVED_AXES.includes(name.text)
+          ? "such an axis needs a system of `coordinates`, as in `curved: coordinates.spherical_annulus`"
+          : suggest(name.text, allowed, "entries");
+      fail(`${system ? "this" : "a"} grid has no \`${name.text}\``, name.span, hint);
+    }
+    if (given.has(name.text)) fail(`\`${name.text}\` is given twice`, name.span, "remove one");
+    if (system?.entry(name.text) && axisNames.includes(name.text))
+      fail(`these coordinates fix \`${name.text}\``, name.span, "remove it");
+    if (periodic && !axisNames.includes(name.text))
+      fail("`periodic` belongs to an axis", name.span, "write `x: 0 .. 1 periodic`");
+    if (stretch && !axisNames.includes(name.text))
+      fail("`stretched` belongs to an axis", name.span, "write `x: 0 .. 1 stretched fn(s) = s^2`");
+    given.set(name.text, { ...evaluated(context, value), periodic, stretch });
+  }
+  // Counts of cells, sides and `up` all go by the system's order, which a reader would take to be the one written.
+  const written = [...given.keys()].filter((name) => system?.names.includes(name));
+  const ordered = axisNames.filter((name) => written.includes(name));
+  if (String(written) !== String(ordered))
+    fail(
+      "these axes are out of order",
+      span,
+      `write ${ordered.map((name) => `\`${name}\``).join(", then ")}, and count \`cells\` in that order`,
+    );
+  for (const name of system?.names.filter(system.entry) ?? []) given.set(name, system!.entry(name)!);
+  const names =
+    system?.names ??
+    AXIS_NAMES.slice(
+      0,
+      Math.max(1, given.size - ["cells", "mapped", "refinements"].filter((name) => given.has(name)).length),
+    );
+  const missing = [...names, "cells"].find((name) => !given.has(name));
+  if (missing)
+    fail(
+      `this grid lacks \`${missing}\``,
+      span,
+      `a ${names.length}D grid has ${listOf([...names, "cells"])}${missing === "y" ? "; in 2D the vertical axis is `y`" : ""}`,
+    );
+
+  const cells = given.get("cells")!;
+  const counts = requireUnit(cells, PURE, "a number of cells");
+  if (counts.rank === 2 || (counts.rank === 1 && counts.size !== names.length)) {
+    mismatch(
+      cells,
+      `${plural(names.length, "count")} of cells`,
+      "give one count for each axis, or one for all",
+    );
+  }
+  const ends: Operand[] = [];
+  const straight = names.map((name, axis): Axis => {
+    const extent = given.get(name)!;
+    if (extent.value.kind !== "range") return mismatch(extent, "a range", `write \`${name}: 0 .. 1\``);
+    const { from, to } = extent.value;
+    const end = { value: to.bare ? from : to, span: extent.span };
+    ends.push(end);
+    if (system) context.coordinateUnits[axis] = commonUnit(context, { ...end, value: from }, end);
+    else context.lengthUnit = commonUnit(context, ends[0], end, "these axes");
+    const count = counts.items[counts.rank ? axis : 0];
+    for (const expr of [from.items[0], to.items[0], count])
+      valueAtStart(context, expr, expr === count ? cells.span : extent.span);
+    const stretch = extent.stretch && stretchOf(context, extent.stretch, axis, names.length);
+    return {
+      min: from.items[0],
+      max: to.items[0],
+      cells: count,
+      periodic: Boolean(extent.periodic),
+      stretch,
+    };
+  });
+  if (system) requireAngles(context, system, ends);
+  context.system = system?.record;
+  const { axes, curved } = system
+    ? curveAxes(context, system, straight, context.coordinateUnits)
+    : { axes: straight, curved: undefined };
+  const last = entries.reduce<Span>(
+    (latest, entry) => (entry.value.span.end > latest.end ? entry.value.span : latest),
+    span,
+  );
+  const mapping = given.get("mapped");
+  const length = ends.find((_, axis) => !curved || curved.arcs[axis] === ONE);
+  context.grid = {
+    axes,
+    map: mapping && readMap(context, mapping, axes.length),
+    curved,
+    span: { ...span, end: last.end },
+    measure: context.measure(context.lengthUnit, length && displayUnitOf(numericOf(length))),
+  };
+  for (const [axis, name] of curved?.names.entries() ?? [])
+    context.builtins.provide(name, scalar(curved!.coordinates[axis], context.coordinateUnits[axis]));
+  if (given.has("refinements")) makeQuadtree(context, context.grid, given.get("refinements")!);
+  if (mapping) ensureUpright(context, axes.length, mapping.span);
+}
+
+/** The function is scaled and shifted to span the axis, so only its shape counts. */
+function stretchOf(context: Context, syntax: Expression, axis: number, dimension: number): Stretch {
+  const { span } = syntax;
+  const shape = context.within({ pure: "a `grid`" }, () => {
+    const given = context.operand(syntax);
+    if (given.value.kind !== "function")
+      mismatch(given, "a function", "write `stretched fn(s) = s^2`, or the like");
+    return numericOf(
+      { value: invoke(context, given, [{ value: scalar(evenFraction()), span }], span), span },
+      0,
+    ).items[0];
+  });
+  const isKnown = (leaf: Expr): number | boolean | undefined =>
+    leaf === evenFraction() ? 0.5 : context.valueNow(leaf, true);
+  if (evaluate(shape, isKnown) === undefined)
+    fail("this must be known before the run", span, "build it from its argument, numbers and params");
+  const [start, end] = [ZERO, ONE].map((at) => fractionAt(shape, at));
+  const name = `cell width along ${AXIS_NAMES[axis]}`;
+  const widths: Buffer = {
+    ...{ id: context.buffers.length, name, fieldName: name, span, along: axis },
+    ...{ location: allNodes(dimension) ^ (1 << axis), mean: "arithmetic", conditions: [], exposed: false },
+    ...{ wide: context.precision === "f64", measure: context.measure(context.lengthUnit) },
+  };
+  context.buffers.push(widths);
+  return { fraction: build.div(build.sub(shape, start), build.sub(end, start)), widths };
+}

@@ -1,0 +1,310 @@
+// `particles`: a set of points that carry fields, and how it gains, loses and moves them.
+import { plural } from "../../../../contract/format.js";
+import { fail, suggest, type Span } from "../../../diagnostic.js";
+import * as build from "../../../ir/build.js";
+import { node, ONE, TRUE, ZERO } from "../../../ir/expr.js";
+import type { Buffer, DataSet, Expr, PointSet } from "../../../ir/graph.js";
+import { axesOf, AXIS_NAMES, sideName } from "../../../ir/grid.js";
+import { coordinateOf } from "../../../ir/points.js";
+import { addVariable } from "../../../ir/program.js";
+import type { StatementOf } from "../../../syntax/tree.js";
+import { dataIn } from "../declarations/data.js";
+import { requireTopLevel, valueAtStart } from "../declarations/declarations.js";
+import { pureScalar, requireUnit } from "../expressions/arithmetic.js";
+import { NOT_ON_CURVES } from "../expressions/components.js";
+import type { Context } from "../state/context.js";
+import { describeUnit, PURE, raised, unify, unitOf } from "../state/units.js";
+import { boolean, conditionOf, mismatch, scalar, vector } from "../state/values.js";
+import type { Operand, Value, ValueOf } from "../state/values.js";
+import { emitEnsure } from "../statements/assertions.js";
+import { cellsIn, crossPatches, isSeeded } from "./curved-points.js";
+
+export type Particles = ValueOf<"particles">;
+
+export const PARTICLE_OPTIONS = ["per_cell", "jitter", "seed", "outflow"];
+
+/** A particle that rounding puts less than this part of a cell past a wall is put back on it. */
+const WALL_SLACK = 1e-3;
+/** In single precision, a fraction of a cell takes any multiple of this with no rounding. */
+const LEAST_STRIDE = 2 ** -23;
+
+export function declareParticles(context: Context, statement: StatementOf<"particles">): void {
+  requireTopLevel(context, statement);
+  const { name, span } = statement;
+  const axes = axesOf(context.dimension(name.span));
+  const grid = context.needGrid(span);
+  if (grid.axes.some((axis) => axis.stretch))
+    fail(
+      "particles need a grid with even cells",
+      [{ span }, { span: grid.span, text: "this is stretched" }],
+      "remove `stretched`",
+    );
+  if (grid.map)
+    fail(
+      "particles need a grid with straight cells",
+      [{ span }, { span: grid.span, text: "this is mapped" }],
+      "remove `mapped`",
+    );
+  const given = readOptions(context, statement);
+  const rows = statement.source && rowsIn(context, context.operand(statement.source), axes.length);
+  if (rows)
+    context.refuseIfCurved("a curved grid takes no particles from a file", span, "seed them with `where`");
+  const perCell = countsPerCell(context, given.get("per_cell"), axes);
+  const [jitter, seed] = ["jitter", "seed"].map((key) =>
+    given.has(key) ? pureScalar(given.get(key)!, `\`${key}\``) : ZERO,
+  );
+  for (const [key, expr] of Object.entries({ jitter, seed }))
+    valueAtStart(context, expr, given.get(key)?.span ?? span);
+
+  const points = addPointSet(context, context.here.prefix + name.text, span);
+  const outflow = given.get("outflow");
+  if (outflow) {
+    const sides = outflow.value.kind === "boolean" ? outflow.value.sides : undefined;
+    points.outflow =
+      sides ?? mismatch(outflow, "sides", "write `outflow: right`, `outflow: left or top` or `outflow: all`");
+    points.mortal = true;
+  }
+  const candidates = addPointSet(context, points.name, span);
+  candidates.mortal = true;
+
+  const firstFresh = addVariable(context.variables, `first_fresh_${name.text}`, "counter");
+  const size = axes.map((axis) =>
+    build.div(node({ op: "grid", measure: "width", axis, level: 0, points }), perCell[axis]),
+  );
+  const members: Record<string, Value> = {
+    position: vector(
+      axes.map((axis) => coordinateOf(points, axis)),
+      context.lengthUnit,
+    ),
+    cell: vector(points.cell.map(build.fieldOf), PURE),
+    fraction: vector(points.fraction.map(build.fieldOf), PURE),
+    id: scalar(build.fieldOf(points.label)),
+    fresh: boolean(build.compare("le", build.variableOf(firstFresh), build.fieldOf(points.label))),
+    per_cell: vector(perCell, PURE),
+    size: vector(size, context.lengthUnit),
+    volume: scalar(build.product(size), raised(context.lengthUnit, axes.length)),
+    count: scalar(node({ op: "reduce", reduction: "sum", points }, [ONE, TRUE])),
+  };
+  if (grid.curved) for (const name of NOT_ON_CURVES.keys()) delete members[name];
+  const particles: Particles = {
+    ...{ kind: "particles", points, members: new Map(Object.entries(members)), initialisers: [] },
+    seeding: { candidates, firstFresh, options: [jitter, seed, ...perCell], rows },
+  };
+  const region = statement.region
+    ? conditionOf(context.within({ pure: "`particles`" }, () => context.operand(statement.region!)))
+    : TRUE;
+  emitSeeding(context, particles, region, span, true);
+  context.particles.set(points, particles);
+  context.here.scope.declare(name, particles);
+}
+
+function rowsIn(context: Context, source: Operand, dimension: number): DataSet {
+  const data = dataIn(source);
+  const { coordinates } = data.request;
+  const labels = [{ span: source.span }, { span: data.span, text: "declared here" }];
+  if (coordinates.length !== dimension) {
+    const title = `\`${data.name}\` has ${plural(coordinates.length, "coordinate")}, but the grid has ${dimension}`;
+    fail(title, labels, "its coordinates are the particles' positions; other columns go in the braces");
+  }
+  const odd = coordinates.find(({ unit }) => !unify(unitOf(unit.dimensions), context.lengthUnit));
+  if (odd) {
+    const title = `\`${odd.name}\` is not in the unit of the grid`;
+    fail(title, labels, `the grid has ${describeUnit(context.lengthUnit)}`);
+  }
+  data.asRows = true;
+  return data;
+}
+
+function readOptions(context: Context, { entries }: StatementOf<"particles">): Map<string, Operand> {
+  const given = new Map<string, Operand>();
+  for (const { name, value } of entries) {
+    if (!PARTICLE_OPTIONS.includes(name.text))
+      fail(`particles have no \`${name.text}\``, name.span, suggest(name.text, PARTICLE_OPTIONS, "entries"));
+    if (given.has(name.text)) fail(`\`${name.text}\` is given twice`, name.span, "remove one");
+    given.set(
+      name.text,
+      context.within({ pure: "`particles`" }, () => context.operand(value)),
+    );
+  }
+  return given;
+}
+
+function countsPerCell(context: Context, given: Operand | undefined, axes: number[]): Expr[] {
+  if (!given) return axes.map(() => build.constant(2));
+  const counts = requireUnit(given, PURE, "a number of particles");
+  if (counts.rank === 2 || (counts.rank === 1 && counts.size !== axes.length)) {
+    mismatch(given, "a count for each axis", "give one count for each axis, or one for all");
+  }
+  for (const count of counts.items) valueAtStart(context, count, given.span);
+  return axes.map((axis) => counts.items[counts.rank ? axis : 0]);
+}
+
+function addPointSet(context: Context, name: string, span: Span): PointSet {
+  const points = {
+    id: context.pointSets.length,
+    name,
+    span,
+    mortal: false,
+    outflow: [],
+  } as unknown as PointSet;
+  const buffer = (part: string, wide = context.precision === "f64"): Buffer => {
+    context.buffers.push({
+      ...{
+        id: context.buffers.length,
+        name: `${name}.${part}`,
+        fieldName: name,
+        span,
+        location: 0,
+        mean: "arithmetic",
+      },
+      ...{
+        wide,
+        conditions: [],
+        measure: context.measure(PURE),
+        exposed: false,
+        points,
+        standsFor: `${name}.position`,
+      },
+    });
+    return context.buffers[context.buffers.length - 1];
+  };
+  const axes = AXIS_NAMES.slice(0, context.dimension(span));
+  points.cell = axes.map((axis) => buffer(`cell.${axis}`));
+  points.fraction = axes.map((axis) => buffer(`fraction.${axis}`));
+  [points.label, points.alive] = [buffer("id", true), buffer("alive")];
+  if (context.precision !== "f64") points.remainder = axes.map((axis) => buffer(`remainder.${axis}`));
+  context.pointSets.push(points);
+  return points;
+}
+
+function emitSeeding(
+  context: Context,
+  { points, seeding }: Particles,
+  region: Expr,
+  span: Span,
+  first: boolean,
+): void {
+  const { candidates, firstFresh, options } = seeding;
+  const choose = context.collect({}, () =>
+    context.emit({ kind: "accept", points, candidates }, span, [
+      build.and(isSeeded(context.curved, points), region),
+    ]),
+  );
+  const required = first && region.op !== "truth";
+  const rows = first ? seeding.rows : undefined;
+  context.emit({ kind: "seed", points, candidates, firstFresh, required, rows }, span, options, [choose]);
+}
+
+/** New particles take the initial values that their fields were declared with. */
+export function insertParticles(context: Context, particles: Particles, region: Expr, span: Span): void {
+  emitSeeding(context, particles, region, span, false);
+  const fresh = conditionOf({ value: particles.members.get("fresh")!, span });
+  for (const { buffers, values } of particles.initialisers) {
+    const masked = values.map((value, index) => build.select(fresh, value, build.fieldOf(buffers[index])));
+    context.emit({ kind: "assign", buffers }, span, masked);
+  }
+}
+
+/** `alive` carries the choice to the host, so that it takes no storage of its own. */
+export function duplicateParticles(
+  context: Context,
+  { points, seeding }: Particles,
+  condition: Expr,
+  span: Span,
+): void {
+  points.mortal = true;
+  const alive = build.fieldOf(points.alive);
+  const setAlive = (value: Expr): void =>
+    context.emit({ kind: "assign", buffers: [points.alive] }, span, [value]);
+  setAlive(build.select(condition, build.add(alive, alive), alive));
+  const chosen = node({ op: "reduce", reduction: "sum", points }, [ONE, build.compare("lt", ONE, alive)]);
+  context.emit({ kind: "duplicate", points, firstFresh: seeding.firstFresh }, span, [chosen]);
+  setAlive(build.call("min", alive, ONE));
+}
+
+export function removeParticles(context: Context, { points }: Particles, condition: Expr, span: Span): void {
+  points.mortal = true;
+  context.emit({ kind: "assign", buffers: [points.alive] }, span, [
+    build.select(condition, ZERO, build.fieldOf(points.alive)),
+  ]);
+}
+
+export function moveParticles(
+  context: Context,
+  particles: Particles,
+  displacement: Expr[],
+  span: Span,
+): void {
+  const { points } = particles;
+  const { axes } = context.needGrid(span);
+  const { add, sub, mul, div, call, compare, constant, select } = build;
+  const due = displacement.map((length, axis) =>
+    add(
+      cellsIn(context.curved, length, axis),
+      points.remainder ? build.fieldOf(points.remainder[axis]) : ZERO,
+    ),
+  );
+  const strides = due.map((cells) =>
+    points.remainder
+      ? mul(constant(LEAST_STRIDE), call("floor", mul(constant(1 / LEAST_STRIDE), cells)))
+      : cells,
+  );
+  const inBox = axes.map(({ periodic }, axis) => {
+    const cells = build.gridMeasure("cells", axis);
+    const reach = add(build.fieldOf(points.fraction[axis]), strides[axis]);
+    const [cell, fraction] = [
+      add(build.fieldOf(points.cell[axis]), call("floor", reach)),
+      sub(reach, call("floor", reach)),
+    ];
+    const remainder = sub(due[axis], strides[axis]);
+    if (periodic)
+      return {
+        cell: sub(cell, mul(cells, call("floor", div(add(cell, constant(0.5)), cells)))),
+        fraction,
+        remainder,
+        beyond: [],
+      };
+    const last = sub(cells, ONE);
+    return {
+      cell: call("min", call("max", cell, ZERO), last),
+      fraction: select(compare("lt", cell, ZERO), ZERO, select(compare("lt", last, cell), ONE, fraction)),
+      remainder: select(build.or(compare("lt", cell, ZERO), compare("lt", last, cell)), ZERO, remainder),
+      beyond: [build.neg(add(add(cell, fraction), remainder)), add(sub(cell, cells), fraction)],
+    };
+  });
+
+  const moved = crossPatches(context.curved, points, strides, inBox);
+
+  let gone = build.truth(false);
+  for (const [axis, { beyond }] of moved.entries()) {
+    for (const [high, distance] of beyond.entries()) {
+      const side = { axis, high: Boolean(high) };
+      const name = sideName(side, axes.length);
+      if (points.outflow.some((open) => open.axis === axis && open.high === side.high)) {
+        gone = build.or(gone, compare("lt", ZERO, distance));
+        continue;
+      }
+      const hint = `stop the flow at that side, take smaller steps, or let it go with \`outflow: ${name}\` in \`particles ${points.name}\``;
+      emitEnsure(
+        context,
+        compare("lt", constant(WALL_SLACK), distance),
+        `a particle has left the grid at \`${name}\``,
+        hint,
+        span,
+      );
+    }
+  }
+  const alive = gone.op === "truth" ? [] : [select(gone, ZERO, build.fieldOf(points.alive))];
+  const buffers = [
+    ...points.cell,
+    ...points.fraction,
+    ...(points.remainder ?? []),
+    ...alive.map(() => points.alive),
+  ];
+  context.emit({ kind: "assign", buffers }, span, [
+    ...moved.map((each) => each.cell),
+    ...moved.map((each) => each.fraction),
+    ...(points.remainder ? moved.map((each) => each.remainder) : []),
+    ...alive,
+  ]);
+}

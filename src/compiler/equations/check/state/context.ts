@@ -1,0 +1,222 @@
+// The state of one expansion: the program so far, and where in the model the checker stands.
+import type { Precision } from "../../../../contract/definition.js";
+import type { DisplayUnit } from "../../../../contract/measure.js";
+import { CompileError, errorAt, fail, type Diagnostic, type Label, type Span } from "../../../diagnostic.js";
+import { variableOf } from "../../../ir/build.js";
+import { evaluate } from "../../../ir/evaluate.js";
+import type { Buffer, DataSet, Expr, Param, PointSet, Space, Variable } from "../../../ir/graph.js";
+import { addVariable, paramsBehind, statement } from "../../../ir/program.js";
+import type { Action, Grid, Measure, Statement } from "../../../ir/program.js";
+import { LIMITS } from "../../../limits.js";
+import type { Curvature } from "../../../mesh/curved/curved.js";
+import type { Settings } from "../../../settings.js";
+import type { Module, ModuleLoader } from "../../../syntax/modules.js";
+import type { Expression, Statement as Syntax } from "../../../syntax/tree.js";
+import { History } from "./history.js";
+import { Scope, type OnDeclare } from "./scope.js";
+import { StartingValues } from "./starting-values.js";
+import { describeDimensions, dimensionsOf, unknownUnit, type Unit } from "./units.js";
+import type { Operand, Value, ValueOf } from "./values.js";
+
+/** What surrounds the statement being expanded. */
+export interface Surroundings {
+  scope: Scope<Value>;
+  block: Statement[];
+  /** The calls being expanded, outermost first. */
+  calls: Span[];
+  module?: Module;
+  /** Put before the names that a module exposes. */
+  prefix: string;
+  /** At the top level of a file, or under an `if` there that is settled at compile time. */
+  topLevel: boolean;
+  /** The innermost run-time loop. */
+  loop?: "evolve" | "plain";
+  canBreak: boolean;
+  /** Inside an `evolve`: the first `solve` of the step with a `ddt`, and the settings of `dt` after it. */
+  step?: { timeStepped?: Span; lateSteps: Map<Statement, Span> };
+  /** Where a proc may not be called: the construct to blame. */
+  pure?: string;
+  /** While the entries of `grid` are read. */
+  inGrid?: boolean;
+  /** The run-time conditions that an expression is being evaluated under. */
+  guard?: Expr;
+  /** The proc being expanded. */
+  proc?: { block: Statement[]; result?: Value };
+}
+
+/** Asks for an editor's quick check. It passes over library procs that return nothing, so its program cannot run. */
+export interface Sketch {
+  /** Whatever needs a grid that the file lacks is passed over too. */
+  isModule: boolean;
+  onDeclare: OnDeclare<Value>;
+}
+
+/** The two ends of the checker's recursion. The context is handed them, so that no construct imports all the others. */
+export interface Expander {
+  operand(context: Context, syntax: Expression): Operand;
+  expandBlock(context: Context, statements: Syntax[], before?: (next: Syntax) => void): void;
+}
+
+export class Context {
+  readonly diagnostics: Diagnostic[] = [];
+  readonly params: Param[] = [];
+  readonly buffers: Buffer[] = [];
+  readonly pointSets: PointSet[] = [];
+  readonly data: DataSet[] = [];
+  readonly particles = new Map<PointSet, ValueOf<"particles">>();
+  /** The elements that have been read, by what defines them. */
+  readonly spaces = new Map<string, Space>();
+  readonly variables: Variable[] = [];
+  readonly snapshots = new Map<Expr, Expr>();
+  readonly body: Statement[] = [];
+  readonly modules = new Map<Module, Scope<Value>>();
+  readonly builtins: Scope<Value>;
+  readonly clock = {
+    t: variableOf(addVariable(this.variables, "t", "time")),
+    dt: variableOf(addVariable(this.variables, "dt", "timeStep")),
+    step: variableOf(addVariable(this.variables, "step", "stepCount")),
+  };
+  readonly history = new History([this.clock.t, this.clock.step]);
+  readonly startingValues = new StartingValues(this.history, () => this.here);
+  readonly timeUnit = unknownUnit();
+  lengthUnit = unknownUnit();
+  /** On a curved grid, that of each coordinate. */
+  coordinateUnits: Unit[] = [];
+  /** The record that `curved` was given. */
+  system?: Value;
+  /** "broken" after an error in its declaration, which then silences the errors that follow from it. */
+  grid?: Grid | "broken";
+  here: Surroundings;
+  /** How many expressions are being evaluated, one inside the other. */
+  depth = 0;
+  private readonly pendingMeasures: (() => void)[] = [];
+  private steps = 0;
+
+  constructor(
+    private readonly expander: Expander,
+    readonly loader: ModuleLoader,
+    readonly settings: Settings,
+    readonly precision: Precision,
+    readonly sketch?: Sketch,
+  ) {
+    const scope = (this.builtins = new Scope(undefined, sketch?.onDeclare));
+    this.here = { scope, block: this.body, calls: [], prefix: "", topLevel: true, canBreak: false };
+  }
+
+  operand(syntax: Expression): Operand {
+    return this.expander.operand(this, syntax);
+  }
+
+  expandBlock(statements: Syntax[], before?: (next: Syntax) => void): void {
+    this.expander.expandBlock(this, statements, before);
+  }
+
+  within<Result>(changes: Partial<Surroundings>, run: () => Result): Result {
+    const outer = this.here;
+    this.here = { ...outer, ...changes };
+    try {
+      return run();
+    } finally {
+      this.here = outer;
+    }
+  }
+
+  emit(action: Action, span: Span, values: Expr[] = [], blocks: Statement[][] = []): void {
+    const site = span.file.library ? { ...this.site(span), isOfLibrary: true } : span;
+    this.here.block.push(statement(action, site, values, blocks));
+    this.history.note(action, values, this.here.step);
+  }
+
+  /** The statements that `run` emits, kept out of the current block. */
+  collect(changes: Partial<Surroundings>, run: () => void): Statement[] {
+    const block: Statement[] = [];
+    this.within({ topLevel: false, ...changes, block }, run);
+    return block;
+  }
+
+  /** The span itself in a user's file, or else the user's call that led into the library. */
+  site(span: Span): Span {
+    return span.file.library ? (this.here.calls.findLast((call) => !call.file.library) ?? span) : span;
+  }
+
+  needGrid(span: Span): Grid {
+    if (this.grid === "broken" || (!this.grid && this.sketch?.isModule)) throw new CompileError();
+    if (!this.grid && this.here.inGrid)
+      fail(
+        "a grid's own entries cannot use the grid",
+        span,
+        "write a vector out, as in `(a, b)`; in 1D, a plain number serves",
+      );
+    return (
+      this.grid ?? fail("this needs a grid", span, "declare one first, as in `grid { x: 0 .. 1, cells: 64 }`")
+    );
+  }
+
+  get curved(): Curvature | undefined {
+    return typeof this.grid === "object" ? this.grid.curved : undefined;
+  }
+
+  refuseIfCurved(title: string, span: Span, hint: string): void {
+    if (this.curved)
+      fail(title, [{ span }, { span: this.needGrid(span).span, text: "this is curved" }], hint);
+  }
+
+  dimension(span: Span): number {
+    return this.needGrid(span).axes.length;
+  }
+
+  /** A unit may be inferred from a later line, so the measure is filled in at the end. */
+  measure(unit: Unit, written?: DisplayUnit): Measure {
+    const measure: Measure = { dimensions: [], unit: { label: "", factor: 1 } };
+    this.onceMeasured(() => {
+      measure.dimensions = dimensionsOf(unit);
+      measure.unit = {
+        label: written?.label ?? describeDimensions(measure.dimensions),
+        factor: written?.factor ?? 1,
+      };
+    });
+    return measure;
+  }
+
+  /** Puts `action` off until the whole model is expanded, and the measures made so far are filled in. */
+  onceMeasured(action: () => void): void {
+    this.pendingMeasures.push(action);
+  }
+
+  settleMeasures(): void {
+    for (const settle of this.pendingMeasures) settle();
+  }
+
+  /** The value from the present params. Unless only `peeking`, the generated code then depends on them. */
+  valueNow(expr: Expr, peeking = false): number | boolean | undefined {
+    const used: Param[] = [];
+    const value = evaluate(expr, (leaf) => {
+      if (leaf.op !== "param") return undefined;
+      used.push(leaf.param);
+      return leaf.param.value as number | boolean;
+    });
+    if (value !== undefined && !peeking) for (const param of paramsBehind(used)) param.structural = true;
+    return value;
+  }
+
+  countStep(span: Span): void {
+    if (++this.steps <= LIMITS.expansionSteps) return;
+    const title = `expanding this takes more than ${LIMITS.expansionSteps} steps`;
+    throw new CompileError(errorAt(title, span, "use a run-time loop, such as `for k in 1 .. n`"), true);
+  }
+
+  report(diagnostic: Diagnostic): void {
+    const place = ({ span }: Label): string => `${span.file.path}:${span.start}`;
+    const identity = (each: Diagnostic): string => each.title + each.labels.slice(0, 1).map(place).join();
+    if (!this.diagnostics.some((each) => identity(each) === identity(diagnostic)))
+      this.diagnostics.push(diagnostic);
+  }
+
+  warn(title: string, where: Span | Label[], hint: string): void {
+    this.report({ ...errorAt(title, where, hint), severity: "warning" });
+  }
+
+  get failed(): boolean {
+    return this.diagnostics.some((each) => each.severity === "error");
+  }
+}

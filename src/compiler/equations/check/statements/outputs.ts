@@ -1,0 +1,153 @@
+// `save`, `report`, `assert` and `warn`.
+import { fail, type Span } from "../../../diagnostic.js";
+import * as build from "../../../ir/build.js";
+import { ONE, ZERO } from "../../../ir/expr.js";
+import type { Expr, PointSet } from "../../../ir/graph.js";
+import { allNodes, AXIS_NAMES, CENTRES } from "../../../ir/grid.js";
+import { homeOf } from "../../../ir/home.js";
+import { contentsOfAll } from "../../../ir/nodal.js";
+import { pointsAmong } from "../../../ir/points.js";
+import type { Measure, SavedField } from "../../../ir/program.js";
+import type { Curvature } from "../../../mesh/curved/curved.js";
+import type { Expression, Output, StatementOf } from "../../../syntax/tree.js";
+import { componentOf, shapeOf, storedComponents } from "../declarations/fields.js";
+import { requireUnit, unitFrom } from "../expressions/arithmetic.js";
+import { suffixOf } from "../expressions/components.js";
+import type { Context } from "../state/context.js";
+import { entryOf, mapItems, mapLeaves, mismatch, numericOf, scalar, tensor, upTo } from "../state/values.js";
+import type { Numeric } from "../state/values.js";
+
+interface Shown {
+  name: string;
+  value: Numeric;
+  measure: Measure;
+  span: Span;
+}
+
+function shownBy(
+  context: Context,
+  { kind, outputs }: StatementOf<"save" | "report">,
+  sets = new Set<PointSet | undefined>(),
+): Shown[] {
+  const shown: Shown[] = [];
+  for (const output of outputs) {
+    const { value, span } = context.operand(output.value);
+    if (value.kind === "particles" && kind === "save") {
+      sets.add(value.points);
+      continue;
+    }
+    const written = output.unit && unitFrom(context, output.unit);
+    const stem = nameOf(output, kind);
+    mapLeaves(value, (leaf, path) => {
+      const number =
+        leaf.kind === "boolean" ? scalar(build.asNumber(leaf.expr)) : numericOf({ value: leaf, span });
+      const name = stem + path;
+      if (written) requireUnit({ value: number, span }, written.unit, `\`${name}\``);
+      if (shown.some((each) => each.name === name))
+        fail(`\`${name}\` is listed twice`, span, "remove one, or rename it");
+      const unit = written ?? (kind === "save" ? number.written : undefined);
+      shown.push({ name, value: number, measure: context.measure(number.unit, unit), span });
+      return leaf;
+    });
+  }
+  return shown;
+}
+
+function nameOf({ name, value }: Output, keyword: string): string {
+  const path = (each: Expression): string =>
+    each.kind === "name"
+      ? each.name
+      : each.kind === "member"
+        ? `${path(each.owner)}.${each.name.text}`
+        : fail("this needs a name", value.span, `write \`${keyword} NAME = …\``);
+  return name?.text ?? path(value);
+}
+
+function componentsOf(value: Numeric, dimension: number): { name: string; expr: Expr }[] {
+  return storedComponents(shapeOf(value), dimension, value).map((component) => ({
+    name: component.map((axis) => AXIS_NAMES[axis] ?? axis).join(""),
+    expr: componentOf(value, component),
+  }));
+}
+
+export function expandSave(context: Context, statement: StatementOf<"save" | "report">): void {
+  const sets = new Set<PointSet | undefined>();
+  const shown = shownBy(context, statement, sets);
+  const setOf = ({ value }: Shown): PointSet | undefined => pointsAmong(value.items);
+  for (const points of new Set([...shown.map(setOf), ...sets])) {
+    emitSave(
+      context,
+      shown.filter((each) => setOf(each) === points),
+      points,
+      statement.span,
+    );
+  }
+}
+
+/** Files hold Cartesian components, as their readers expect. */
+function inCartesian({ directions }: Curvature, value: Numeric): Numeric {
+  const cosine = (axis: number, part: number): Expr =>
+    directions[axis]?.[part] ?? (axis === part ? ONE : ZERO);
+  const turned = (part: number, item: (axis: number) => Expr): Expr =>
+    build.sum(upTo(value.size).map((axis) => build.mul(cosine(axis, part), item(axis))));
+  if (value.rank === 0 || value.size < directions.length) return value;
+  if (value.rank === 1) return mapItems(value, (_, part) => turned(part, (axis) => value.items[axis]));
+  return tensor(value.size, value.unit, (row, column) =>
+    turned(row, (i) => turned(column, (j) => entryOf(value, i, j))),
+  );
+}
+
+function emitSave(context: Context, shown: Shown[], points: PointSet | undefined, site: Span): void {
+  const dimension = context.dimension(site);
+  const { tree } = context.needGrid(site);
+  const values: Expr[] = [];
+  const fields = shown.map(({ name, value, measure, span }): SavedField => {
+    if (value.size > 3) mismatch({ value, span }, "at most three components", "save them one by one");
+    const components = componentsOf(context.curved ? inCartesian(context.curved, value) : value, dimension);
+    values.push(...components.map((component) => component.expr));
+    const onNodes =
+      !context.curved &&
+      components.every(({ expr }) => (homeOf(expr).nodes & allNodes(dimension)) === allNodes(dimension));
+    const isContinuous =
+      tree && contentsOfAll(components.map(({ expr }) => expr)).spaces.some((space) => space.continuous);
+    const kind = shapeOf(value).symmetric
+      ? "symmetric"
+      : (["scalar", "vector", "tensor"] as const)[value.rank];
+    return {
+      name,
+      kind,
+      measure,
+      location: onNodes || isContinuous ? allNodes(dimension) : CENTRES,
+      components: components.map((each) => each.name),
+    };
+  });
+  const [{ isInCells, spaces }, mapped] = [contentsOfAll(values), Boolean(context.needGrid(site).map)];
+  const order = Math.max(1, ...spaces.map((space) => space.degree));
+  const lattice = !points && !tree && (isInCells || mapped) ? { order, mapped } : undefined;
+  context.emit({ kind: "save", fields, points, lattice }, site, values);
+}
+
+export function expandReport(context: Context, statement: StatementOf<"save" | "report">): void {
+  const reports = shownBy(context, statement).flatMap(({ name, value, measure, span }) => {
+    if (value.items.some((item) => item.varying)) {
+      const hint = "reduce it with `max`, `min`, `mean`, `sum` or `integral`, or write all of it with `save`";
+      fail("a report is one number, but this differs from point to point", span, hint);
+    }
+    const dimension = typeof context.grid === "object" ? context.grid.axes.length : value.size;
+    return storedComponents(shapeOf(value), dimension, value).map((component) => ({
+      name: name + suffixOf(context, component),
+      measure,
+      expr: componentOf(value, component),
+    }));
+  });
+  const action = {
+    kind: "report" as const,
+    reports: reports.map(({ name, measure }) => ({ name, measure })),
+    series: Boolean(context.here.loop),
+  };
+  context.emit(
+    action,
+    statement.span,
+    reports.map((report) => report.expr),
+  );
+}

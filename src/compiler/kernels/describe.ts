@@ -1,0 +1,61 @@
+// What the runtime must know about the kernels, as plain data.
+import type { KernelPlan, Position } from "../../contract/plan.js";
+import { findAll } from "../ir/expr.js";
+import type { Buffer } from "../ir/graph.js";
+import { isFromEnd, N } from "../ir/grid.js";
+import { expressionsOfKernel, sampledBy, type Kernel, type KernelSet } from "../ir/kernel.js";
+
+export function describeKernels(
+  kernels: Kernel[],
+  buffers: Buffer[],
+  periodic: boolean[],
+  slots: number,
+): KernelSet {
+  const described = kernels.map(describeKernel);
+  const plan = {
+    periodic,
+    reach: periodic.map((_, axis) =>
+      described.reduce((far, { reach }) => Math.max(far, reach[axis] ?? 0), 0),
+    ),
+    buffers: buffers.map(({ name, wide, points, levelled, isDormant }) => ({
+      name,
+      wide,
+      points: points?.id,
+      levelled,
+      dormant: isDormant,
+    })),
+    pointSets: Math.max(0, ...buffers.map(({ points }) => (points ? points.id + 1 : 0))),
+    slots,
+    kernels: described,
+  };
+  return { plan, buffers, kernels };
+}
+
+export const positionFrom = (index: number): Position =>
+  isFromEnd(index) ? { fromEnd: true, offset: index - N } : { fromEnd: false, offset: index };
+
+function describeKernel(kernel: Kernel): KernelPlan {
+  const roots = expressionsOfKernel(kernel);
+  const loads = findAll(roots, "load");
+  const reads = [...loads, ...findAll(roots, "sample").filter(({ level }) => !level)];
+  const samples = sampledBy(kernel).map(({ buffer, level }) => ({ buffer: buffer.id, level }));
+  return {
+    name: kernel.name,
+    wide: kernel.wide,
+    box: kernel.box.map(([low, high]) => [positionFrom(low), positionFrom(high)]),
+    uniforms: kernel.uniformCount,
+    reach: kernel.box.map((_, axis) =>
+      loads.reduce((far, { offset }) => Math.max(far, Math.abs(offset[axis] ?? 0)), 0),
+    ),
+    reads: [...new Set(reads.map((read) => read.buffer.id))],
+    writes: kernel.stores.map((store) => store.buffer.id),
+    folds: kernel.folds.map(({ slot, fold }) => ({ slot, fold })),
+    swaps: kernel.swaps.map(([a, b]) => [a.id, b.id]),
+    points: kernel.points,
+    scatters: kernel.scatters?.map((scatter) => scatter.buffer.id),
+    maxima: kernel.scatters?.flatMap(({ buffer, greatest }) => (greatest ? [buffer.id] : [])),
+    samples: samples.length ? samples : undefined,
+    gate: kernel.gate,
+    clip: kernel.clip,
+  };
+}

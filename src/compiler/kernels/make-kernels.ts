@@ -1,0 +1,176 @@
+// Sweeps and sets of device scalars become kernels. Whatever the host can compute becomes a uniform.
+import { identifier } from "../emit/naming.js";
+import { and, asBoolean, asNumber, loadHere, rewriter, select, variableOf } from "../ir/build.js";
+import { node } from "../ir/expr.js";
+import type { Expr, Variable } from "../ir/graph.js";
+import { hull, N, type Box, type Location } from "../ir/grid.js";
+import { expressionsOfKernel, insideBox, mapKernel, readFromElsewhere, sampledBy } from "../ir/kernel.js";
+import type { Kernel } from "../ir/kernel.js";
+import { allStatements, expressionsOf, spareBuffer, statement } from "../ir/program.js";
+import type { PlannedKernel, Program, Statement, StatementOf } from "../ir/program.js";
+import { isOnDevice } from "../schedule/passes/place-variables.js";
+import { buffersReadBy } from "../stencils/passes/drop-buffers.js";
+
+type Outputs = PlannedKernel["outputs"];
+
+const [LEAST_F32, MOST_F32] = [2 ** -126, 2 ** 127];
+
+export function makeKernels(program: Program): Program {
+  const kernels: Program["kernels"] = [];
+  const known = new Map<string, number>();
+  const plan = (each: Statement): Statement => {
+    const isDeviceSet = each.kind === "set" && each.variables.some(isOnDevice);
+    if (each.kind !== "sweep" && !isDeviceSet)
+      return { ...each, blocks: each.blocks.map((block) => block.map(plan)) };
+    const made = each.kind === "sweep" ? fromSweep(program, each) : fromSet(each as StatementOf<"set">);
+    const uniforms: Expr[] = [];
+    const kernel = mapKernel(
+      each.gate ? gated(made.kernel, each.gate) : made.kernel,
+      uniformHoister(uniforms),
+    );
+    const key = identityOf(kernel, made.outputs);
+    if (!known.has(key)) {
+      const name = `k${kernels.length}_${identifier(kernel.name)}`;
+      known.set(
+        key,
+        kernels.push({ ...kernel, name, uniformCount: uniforms.length, outputs: made.outputs }) - 1,
+      );
+    }
+    return statement({ kind: "launch", kernel: known.get(key)! }, each.site, uniforms);
+  };
+  const [body, settle] = [program.body, program.settle].map((block) => block.map(plan));
+  markLevelled(program, body, kernels);
+  // From here on, a buffer's id is its index.
+  program.buffers.forEach((buffer, index) => (buffer.id = index));
+  return { ...program, body, settle, kernels };
+}
+
+/** A proc that is called twice on the same fields makes the same kernels twice, and they need compiling only once. */
+function identityOf(kernel: Kernel, outputs: Outputs): string {
+  const { wide, box, stores, folds, sets, swaps, points, scatters = [], gate } = kernel;
+  return JSON.stringify([
+    [wide, box, points, gate],
+    expressionsOfKernel(kernel).map(({ id }) => id),
+    [stores, scatters].map((targets) => targets.map(({ buffer }) => buffer.id)),
+    scatters.map(({ terms, greatest }) => [greatest, terms.map(({ offset }) => offset)]),
+    [folds, sets].map((targets) => targets.map(({ slot }) => slot)),
+    swaps.flat().map(({ id }) => id),
+    outputs.map(({ site, name }) => [site.file.path, site.start, name]),
+  ]);
+}
+
+function markLevelled(program: Program, body: Statement[], kernels: Kernel[]): void {
+  const launches = allStatements(allStatements(body).filter((each) => each.kind === "level"));
+  const onLevels = launches.flatMap((each) => (each.kind === "launch" ? [kernels[each.kernel]] : []));
+  const buffers = [
+    ...onLevels.flatMap((kernel) => [
+      ...buffersReadBy(expressionsOfKernel(kernel)),
+      ...kernel.stores.map(({ buffer }) => buffer),
+      ...kernel.swaps.flat(),
+    ]),
+    ...kernels.flatMap(sampledBy).flatMap(({ buffer, level }) => (level ? [buffer] : [])),
+  ];
+  // A back end makes levels only for a buffer that needs them.
+  const site = onLevels.flatMap(({ folds }) => folds)[0]?.site;
+  if (site && !buffers.length) buffers.push(spareBuffer(program, false, 0, site));
+  for (const buffer of buffers) buffer.levelled = true;
+}
+
+function fromSweep(program: Program, sweep: StatementOf<"sweep">): { kernel: Kernel; outputs: Outputs } {
+  // A field that is read from its neighbours is written to a spare buffer, which then takes its place.
+  const stencilled = readFromElsewhere(expressionsOf(sweep));
+  const swaps: Kernel["swaps"] = [];
+  const stores = sweep.stores.map(({ buffer, value, box, site, guard = insideBox(box), isWhole }) => {
+    // A save may be using the first spare.
+    const taken =
+      swaps.filter(([other]) => other.wide === buffer.wide).length +
+      Number(sweep.stores.some((store) => store.buffer.spare));
+    const target = stencilled.has(buffer) ? spareBuffer(program, buffer.wide, taken, site) : buffer;
+    if (target !== buffer) swaps.push([buffer, target]);
+    return { buffer: target, value, guard, site, isWhole };
+  });
+  const folds = sweep.folds.map(({ variable, fold, term, condition, box, site }) => ({
+    ...{ slot: variable.slot!, fold, term, site },
+    guard: and(insideBox(box), condition),
+  }));
+  const { points, scatters = [] } = sweep;
+  const names = [
+    ...sweep.stores.map((store) => store.label.replace(/\.[xyz]+$/, "")),
+    ...scatters.map((scatter) => scatter.buffer.fieldName),
+    ...sweep.folds.map((fold) => (fold.failure ? "assert" : fold.fold)),
+  ];
+  const box = points ? [] : hull([...sweep.stores, ...sweep.folds].map((each) => each.box));
+  return {
+    kernel: {
+      name: [...new Set(names)].slice(0, 4).join("_"),
+      wide: sweep.wide,
+      occasion: sweep.occasion,
+      box,
+      stores,
+      folds,
+      sets: [],
+      swaps,
+      uniformCount: 0,
+      ...(points ? { points: points.id, scatters } : { isOnPatches: Boolean(program.grid?.curved?.patches) }),
+    },
+    outputs: [
+      ...sweep.stores.map(({ site, label, location }) => ({ site, name: label, location })),
+      ...sweep.folds.map((fold) => ({
+        site: fold.site,
+        failure: fold.failure,
+        location: fold.location ?? locationOf(fold.box),
+      })),
+      ...scatters.map(({ site, buffer }) => ({ site, name: buffer.standsFor ?? buffer.name })),
+    ],
+  };
+}
+
+/** The host trades buffers whether the gate is open or not, so such a kernel must copy what it does not change. */
+function gated(kernel: Kernel, gate: Variable): Kernel {
+  if (!kernel.swaps.length) return { ...kernel, gate: gate.slot };
+  const stores = kernel.stores.map((store) => {
+    const buffer = kernel.swaps.find(([, spare]) => spare === store.buffer)?.[0] ?? store.buffer;
+    const unchanged = loadHere(buffer, kernel.box.length);
+    return { ...store, value: select(asBoolean(variableOf(gate)), store.value, unchanged) };
+  });
+  return {
+    ...kernel,
+    stores,
+    folds: kernel.folds.map((fold) => ({ ...fold, guard: and(fold.guard, asBoolean(variableOf(gate))) })),
+  };
+}
+
+/** A box that ends past the last centre, or is a wall, lies on nodes. */
+const locationOf = (box: Box): Location =>
+  box.reduce((mask, [low, high], axis) => mask | (Number(high === N || low === high) << axis), 0);
+
+function fromSet({ variables, values, site }: StatementOf<"set">): { kernel: Kernel; outputs: Outputs } {
+  const sets = variables.map((variable, index) => ({ slot: variable.slot!, value: values[index], site }));
+  const name = variables
+    .slice(0, 4)
+    .map((variable) => variable.name)
+    .join("_");
+  return {
+    kernel: { name, wide: true, box: [], stores: [], folds: [], sets, swaps: [], uniformCount: 0 },
+    outputs: [],
+  };
+}
+
+function uniformHoister(uniforms: Expr[]): (expr: Expr) => Expr {
+  const hosted = new Map<Expr, boolean>();
+  const isHosted = (expr: Expr): boolean => {
+    if (!hosted.has(expr))
+      hosted.set(
+        expr,
+        !expr.varying && !(expr.op === "var" && isOnDevice(expr.variable)) && expr.args.every(isHosted),
+      );
+    return hosted.get(expr)!;
+  };
+  return rewriter((expr) => {
+    if (!isHosted(expr)) return undefined;
+    const size = expr.op === "const" ? Math.abs(expr.value) : NaN;
+    if (expr.op === "truth" || size === 0 || (size >= LEAST_F32 && size <= MOST_F32)) return expr;
+    const uniform = node({ op: "uniform", index: uniforms.push(asNumber(expr)) - 1 });
+    return expr.boolean ? asBoolean(uniform) : uniform;
+  });
+}

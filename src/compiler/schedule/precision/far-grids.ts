@@ -1,0 +1,79 @@
+// On a grid that lies far from the origin, a coordinate has no digits to spare. Where its offset could not be cancelled,
+// as in `norm(position) - radius`, the sweep is computed wide.
+import { hash } from "../../../contract/math.js";
+import * as build from "../../ir/build.js";
+import { evaluate } from "../../ir/evaluate.js";
+import { FALSE, findAll, nodesOf, TRUE, ZERO } from "../../ir/expr.js";
+import type { Expr, ExprOf } from "../../ir/graph.js";
+import { expressionsOf, mapStatements, statement, type Axis, type Program } from "../../ir/program.js";
+
+/** In lengths of the axis. Nearer than this, a coordinate loses at most four bits. */
+const FAR = 16;
+const TRIALS = 16;
+
+/** For each axis, the condition that it lies far from the origin. It is false if no likely params put it there. */
+export function farnessOf({ grid }: Program): Expr[] {
+  return (grid?.axes ?? []).map((axis, index) => {
+    const trials = Array.from({ length: TRIALS }, (_, trial) => distanceOf(axis, trial));
+    const isFixed = trials.every((distance) => Math.abs(distance - trials[0]) <= 1e-6 * Math.abs(distance));
+    if (isFixed || trials.every((distance) => distance <= 0)) return build.truth(trials[0] > FAR);
+    const [min, max] = [build.gridMeasure("min", index), build.gridMeasure("max", index)];
+    const gap = build.call("max", min, build.neg(max));
+    return build.compare("lt", build.mul(build.constant(FAR), build.sub(max, min)), gap);
+  });
+}
+
+/** From the origin to the nearer end, in lengths of the axis, with each param at a random size and its default's sign. */
+function distanceOf({ min, max }: Axis, trial: number): number {
+  const valueOf = (expr: Expr): number =>
+    Number(
+      evaluate(expr, (leaf) => {
+        if (leaf.op !== "param") return undefined;
+        if (leaf.boolean) return hash(trial, leaf.param.id) < 0.5;
+        const sign = valueOf(leaf.param.initial ?? ZERO) < 0 ? -1 : 1;
+        return sign * 10 ** (12 * hash(trial, leaf.param.id) - 6);
+      }),
+    );
+  const [low, high] = [valueOf(min), valueOf(max)];
+  return Math.max(Math.min(low, high), -Math.max(low, high)) / Math.abs(high - low);
+}
+
+export function widenFarSweeps(program: Program): Program {
+  const farness = farnessOf(program);
+  // Every stencil of a curved grid reads the radius, for scale factors that need no more digits.
+  if (program.grid?.curved || farness.every((isFar) => isFar === FALSE)) return program;
+  return mapStatements(program, (each) => {
+    if (each.kind !== "sweep" || each.wide || each.points) return [each];
+    const offsets = nodesOf(expressionsOf(each), (part) => part.varying).flatMap((part) =>
+      part.varying && (part.op === "add" || part.op === "sub") ? part.args.filter((arg) => !arg.varying) : [],
+    );
+    const conditions = offsets.flatMap((offset) =>
+      // What a function has taken, such as the remainder of a period, is no longer an offset.
+      nodesOf([offset], ({ op }) => op !== "call")
+        .filter(isOrigin)
+        .map(({ axis }) => build.and(farness[axis], isUncancelled(offset, axis, program.grid!.axes))),
+    );
+    const isFar = build.combine([...new Set(conditions)], build.or, FALSE);
+    if (isFar.op === "truth") return [{ ...each, wide: isFar.value }];
+    const wide = { ...each, wide: true, occasion: "if the grid lies far from the origin" };
+    return [statement({ kind: "if" }, each.site, [isFar], [[wide], [each]])];
+  });
+}
+
+export const isOrigin = (expr: Expr): expr is ExprOf<"grid"> => expr.op === "grid" && expr.measure === "min";
+
+/** Whether an offset dwarfs what the length of the axis adds to it. Unless params have a say, that is settled now. */
+function isUncancelled(offset: Expr, axis: number, axes: Axis[]): Expr {
+  if (findAll([offset], "var").some(({ variable }) => variable.slot !== undefined)) return TRUE;
+  const atOtherEnd = build.rewriter((part) =>
+    isOrigin(part) && part.axis === axis ? build.gridMeasure("max", axis) : undefined,
+  );
+  const span = build.call("abs", build.sub(atOtherEnd(offset), offset));
+  const condition = build.compare("lt", build.mul(build.constant(FAR), span), build.call("abs", offset));
+  const known = evaluate(condition, (leaf) =>
+    leaf.op === "grid" && (leaf.measure === "min" || leaf.measure === "max")
+      ? evaluate(axes[leaf.axis][leaf.measure], () => undefined)
+      : undefined,
+  );
+  return known === undefined ? condition : build.truth(Boolean(known));
+}

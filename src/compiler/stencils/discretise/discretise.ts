@@ -1,0 +1,170 @@
+// Lowers every statement: assignments and saves become sweeps over the grid.
+import { CompileError, type Diagnostic, type Span } from "../../diagnostic.js";
+import { node } from "../../ir/expr.js";
+import type { Buffer, Expr } from "../../ir/graph.js";
+import { CENTRES, wholeBox, type Box } from "../../ir/grid.js";
+import { isAlive } from "../../ir/points.js";
+import { mapExpressions, mapStatements, spareBuffer, statement } from "../../ir/program.js";
+import type { Program, Statement, StatementOf, Store } from "../../ir/program.js";
+import { evenRule, richest, spread } from "../../ir/spaces.js";
+import { TreeDiscretiser } from "../../mesh/tree/discretiser.js";
+import { alongRows } from "../../mesh/tree/rows.js";
+import { needsWide } from "../passes/precision.js";
+import { lowerAcceptance } from "./at-particles.js";
+import { describeIdle, describeMissing } from "./boundary-advice.js";
+import { lowerAtCellPoint } from "./cell-sums.js";
+import { Discretiser } from "./discretiser.js";
+import { measureWidths } from "./geometry.js";
+import { placeAmong, placeOver, storedBox } from "./place.js";
+
+export function discretise(program: Program, diagnostics: Diagnostic[]): Program {
+  const spaces = program.buffers.flatMap((buffer) => buffer.space ?? []);
+  const { axes = [], map, curved, tree } = program.grid ?? {};
+  const discretiser = tree
+    ? new TreeDiscretiser(axes, tree)
+    : new Discretiser(axes, map, richest(spaces.filter((space) => space.continuous)), curved);
+  const attempt = (site: Span, lower: () => Statement[]): Statement[] => {
+    discretiser.site = site;
+    try {
+      return lower();
+    } catch (error) {
+      if (!(error instanceof CompileError) || !error.diagnostic) throw error;
+      if (!error.diagnostic.labels.length) error.diagnostic.labels.push({ span: site });
+      if (error.fatal) throw error;
+      const { title, labels } = error.diagnostic;
+      const isNew = diagnostics.every(
+        (each) => each.title !== title || each.labels[0]?.span !== labels[0].span,
+      );
+      if (isNew) diagnostics.push(error.diagnostic);
+      return [];
+    }
+  };
+  const lowered = mapStatements(program, (each) =>
+    attempt(each.site, () => lowerStatement(discretiser, program, each)),
+  );
+  const settle = program.buffers
+    .filter((buffer) => buffer.exposed && !buffer.points)
+    .flatMap((buffer) => attempt(buffer.span, () => settleWalls(discretiser, buffer)));
+  diagnostics.push(
+    ...describeMissing(
+      discretiser.missing,
+      discretiser.periodic.length,
+      !program.grid?.tree && !program.grid?.curved?.patches,
+    ),
+    ...discretiser.warnings.values(),
+  );
+  if (!diagnostics.length) diagnostics.push(...describeIdle(program, discretiser.usedInEquations));
+  const body = [...measureWidths(program), ...lowered.body];
+  const whole = { ...lowered, body, settle, leastCells: discretiser.leastCells };
+  const isSound = diagnostics.every(({ severity }) => severity !== "error");
+  return discretiser instanceof TreeDiscretiser && isSound ? alongRows(whole, discretiser) : whole;
+}
+
+function sweep(stores: Store[], site: Span): Statement {
+  const wide = stores.some((store) => store.buffer.wide) || needsWide(stores.map((store) => store.value));
+  return statement({ kind: "sweep", stores, folds: [], wide, points: stores[0].buffer.points }, site);
+}
+
+const storeInto = (buffer: Buffer, value: Expr, box: Box, site: Span): Store => ({
+  buffer,
+  value,
+  box,
+  site,
+  label: buffer.standsFor ?? buffer.name,
+  location: buffer.location,
+});
+
+function lowerStatement(discretiser: Discretiser, program: Program, each: Statement): Statement[] {
+  if (each.kind === "save") return (each.lattice ? lowerSaveOfCells : lowerSave)(discretiser, program, each);
+  if (each.kind === "accept") {
+    const value = lowerAcceptance(discretiser, each.values[0], each.points, each.candidates);
+    return [sweep([storeInto(each.candidates.alive, value, [], each.site)], each.site)];
+  }
+  if (each.kind !== "assign") {
+    const lowered = mapExpressions(each, (value) => discretiser.lowerUniform(value));
+    return each.kind === "resize" ? [lowered, ...measureWidths(program)] : [lowered];
+  }
+  const stores = each.buffers
+    .map((buffer, index) =>
+      storeInto(
+        buffer,
+        discretiser.lowerInto(each.values[index], buffer),
+        storedBox(buffer, discretiser.periodic),
+        each.site,
+      ),
+    )
+    .filter(({ buffer, value }) => !isPlainLoad(value) || value.buffer !== buffer);
+  return stores.length
+    ? [
+        sweep(
+          stores.map((store) => guarded(discretiser, store)),
+          each.site,
+        ),
+      ]
+    : [];
+}
+
+/** A removed particle may hold anything, except in the buffer that says so. */
+function guarded(discretiser: Discretiser, store: Store): Store {
+  const { points } = store.buffer;
+  if (!points?.mortal || store.buffer === points.alive) return store;
+  return { ...store, guard: discretiser.lower(isAlive(points), placeAmong(points)) };
+}
+
+const isPlainLoad = (expr: Expr): expr is Expr & { op: "load" } =>
+  expr.op === "load" && !expr.offset.some(Boolean);
+
+/** Components pass one at a time through a spare buffer, unless a field holds them as they are. */
+function lowerSave(discretiser: Discretiser, program: Program, save: StatementOf<"save">): Statement[] {
+  const { site, points } = save;
+  const components = save.fields.flatMap((field) => field.components.map((name) => ({ field, name })));
+  const fetches = components.flatMap(({ field: { name: fieldName, location }, name }, index) => {
+    const box = points ? [] : wholeBox(location, discretiser.periodic);
+    const value = discretiser.lower(save.values[index], { ...placeOver(location, box), points });
+    if (isPlainLoad(value)) return [statement({ kind: "fetch", buffer: value.buffer, location }, site)];
+    const buffer = spareBuffer(program, needsWide([value]), 0, site, points);
+    const store = { buffer, value, box, site, location, label: name ? `${fieldName}.${name}` : fieldName };
+    return [sweep([guarded(discretiser, store)], site), statement({ kind: "fetch", buffer, location }, site)];
+  });
+  return [...fetches, { ...save, values: [] }];
+}
+
+/** Each cell gives its own values on an even lattice, so that curves and jumps are kept. */
+function lowerSaveOfCells(
+  discretiser: Discretiser,
+  program: Program,
+  save: StatementOf<"save">,
+): Statement[] {
+  const { periodic, map, shapeSpace } = discretiser;
+  const order = Math.max(save.lattice!.order, (map && (shapeSpace?.degree ?? 2)) ?? 1);
+  const lattice = spread(
+    evenRule(Array.from({ length: order + 1 }, (_, k) => k / order)),
+    periodic.length,
+  ).points;
+  const positions = (map ?? []).map((part, axis) => node({ op: "position", axis }, [part]));
+  const names = save.fields.flatMap(({ name, components }) =>
+    components.map((part) => (part ? `${name}.${part}` : name)),
+  );
+  const labels = [...positions.map(() => "position"), ...names];
+  const [{ site }, box] = [save, wholeBox(CENTRES, periodic)];
+  const fetches = [...positions, ...save.values].flatMap((expr, index) => {
+    const values = lattice.map((point) =>
+      lowerAtCellPoint(discretiser, expr, point, placeOver(CENTRES, box)),
+    );
+    const stores = values.map((value, rank) => {
+      const buffer = spareBuffer(program, needsWide(values), rank, site);
+      return { buffer, value, box, site, location: CENTRES, label: labels[index] };
+    });
+    return [
+      sweep(stores, site),
+      ...stores.map(({ buffer }) => statement({ kind: "fetch", buffer, location: CENTRES }, site)),
+    ];
+  });
+  return [...fetches, { ...save, lattice: { ...save.lattice!, order }, values: [] }];
+}
+
+function settleWalls(discretiser: Discretiser, buffer: Buffer): Statement[] {
+  const box = wholeBox(buffer.location, discretiser.periodic);
+  const value = discretiser.lower(discretiser.settled(buffer), placeOver(buffer.location, box));
+  return isPlainLoad(value) ? [] : [sweep([storeInto(buffer, value, box, buffer.span)], buffer.span)];
+}

@@ -1,0 +1,22 @@
+// Settles precision. The marks have done their work once every sweep knows whether it is wide.
+import { rewriter } from "../../ir/build.js";
+import { nodesOf } from "../../ir/expr.js";
+import type { Expr } from "../../ir/graph.js";
+import { mapExpressions, mapStatements, type Program } from "../../ir/program.js";
+
+/** Marked `wide`, or reading a wide field. What a fold reads is its own affair. */
+export function needsWide(roots: Expr[]): boolean {
+  return nodesOf(roots, (each) => each.op !== "fold").some(
+    (each) => each.op === "wide" || ((each.op === "load" || each.op === "sample") && each.buffer.wide),
+  );
+}
+
+export function dropMarks(program: Program): Program {
+  const strip = rewriter((expr, again) =>
+    expr.op === "frozen" || expr.op === "wide" ? again(expr.args[0]) : undefined,
+  );
+  return mapStatements(program, (each) => {
+    const plain = mapExpressions(each, strip);
+    return [plain.kind === "sweep" && program.precision === "f64" ? { ...plain, wide: true } : plain];
+  });
+}

@@ -1,0 +1,132 @@
+// The terms of a sum or maximum may be out of range although what is made of it is not, as in `sqrt(mean(a^2))`.
+// A first sweep then finds the exponent that matters, and the second takes the terms at that scale. Neither depends
+// on the order of the points.
+import { ENDLESS } from "../../../contract/math.js";
+import { add, call, compare, constant, mul, neg, rewriter, sub, variableOf } from "../../ir/build.js";
+import { findAll, nodesOf, ZERO } from "../../ir/expr.js";
+import type { Expr, Variable } from "../../ir/graph.js";
+import {
+  addVariable,
+  allStatements,
+  expressionsOf,
+  mapBlocks,
+  mapExpressions,
+  statement,
+} from "../../ir/program.js";
+import type { Fold, Program, Statement, StatementOf } from "../../ir/program.js";
+import { variablesIn } from "../../schedule/passes/place-variables.js";
+import { defaultsOf, type Defaults } from "./defaults.js";
+import { careFor, isOutside, LEAST_SIGNAL, RANGE, Reaches } from "./reach.js";
+import { mapWithLoops } from "./statements.js";
+
+/** Exponents are counted from minus this, so that a sign can be put on them. */
+const BIAS = 2 ** 20;
+/** In binary orders. */
+const MOST_TERMS = 30;
+
+/** A result below this may have lost a thousandth to terms that were flushed. */
+const DOUBTFUL = 2 ** (LEAST_SIGNAL + MOST_TERMS);
+
+export function scaleFolds(program: Program): Program {
+  const defaults = defaultsOf(program);
+  const awaited = awaitedByHost(program);
+  const results = new Map<Variable, Expr>();
+  const restore = rewriter((expr) => (expr.op === "var" ? results.get(expr.variable) : undefined));
+  const retries = new Set<Expr>();
+  const scaled = mapWithLoops(program, (written, isInLoop) => {
+    if (written.site.isOfLibrary) return [written];
+    const each = mapExpressions(written, restore);
+    if (each.kind === "set") keepExtremesOnHost(each, defaults);
+    if (each.kind !== "sweep" || each.folds.length !== 1 || each.folds[0].failure) return [each];
+
+    const [fold] = each.folds;
+    const reach = new Reaches(careFor(fold.term, true, true), defaults).of(fold.term);
+    const mayPileUp = fold.fold === "sum" && reach.isSteep && reach.up + MOST_TERMS > RANGE;
+    const isUnlikely = isInLoop && !reach.isSteep;
+    if (!(isOutside(reach) || mayPileUp) || (isUnlikely && !awaited.has(fold.variable))) return [each];
+
+    const peak = addVariable(program.variables, "exponent");
+    const { key, exponent, term } = scaling(fold, variableOf(peak));
+    const sweeps: Statement[] = [
+      { ...each, folds: [{ ...fold, variable: peak, fold: "max", term: key }] },
+      { ...each, folds: [{ ...fold, term }] },
+    ];
+    const result = variableOf(fold.variable);
+    if (!isUnlikely) {
+      results.set(fold.variable, call("scalbn", result, exponent));
+      return sweeps;
+    }
+    // A plain sweep serves in every step but those in which it gives next to nothing.
+    const used = addVariable(program.variables, "exponent");
+    const use = (value: Expr): Statement => statement({ kind: "set", variables: [used] }, each.site, [value]);
+    const isDoubtful = compare("lt", call("abs", result), constant(DOUBTFUL));
+    results.set(fold.variable, call("scalbn", result, variableOf(used)));
+    retries.add(isDoubtful);
+    return [
+      each,
+      statement({ kind: "if" }, each.site, [isDoubtful], [[...sweeps, use(exponent)], [use(ZERO)]]),
+    ];
+  });
+  const isRetry = ({ kind, values }: Statement): boolean => kind === "if" && retries.has(values[0]);
+  return retries.size ? mapBlocks(scaled, (block) => withRetriesLast(block, isRetry)) : scaled;
+}
+
+/** The reductions of one statement can then still share a sweep and a read-back. */
+function withRetriesLast(block: Statement[], isRetry: (each: Statement) => boolean): Statement[] {
+  const waiting: Statement[] = [];
+  const ordered = block.flatMap((each) => {
+    if (isRetry(each)) {
+      waiting.push(each);
+      return [];
+    }
+    const isPlainFold =
+      each.kind === "sweep" &&
+      !each.stores.length &&
+      !each.scatters?.length &&
+      !findAll(expressionsOf(each), "call").some(({ name }) => name === "scalbn");
+    return isPlainFold ? [each] : [...waiting.splice(0), each];
+  });
+  return [...ordered, ...waiting];
+}
+
+/** A sum goes by its largest term. A maximum goes by the winner, which among negative terms is the smallest. */
+function scaling({ fold, term }: Fold, peak: Expr): { key: Expr; exponent: Expr; term: Expr } {
+  const within = (value: Expr, limit: number): Expr =>
+    call("min", call("max", value, constant(-limit)), constant(limit));
+  if (fold === "sum") {
+    const exponent = within(peak, ENDLESS);
+    return { key: call("logb", term), exponent, term: call("scalbn", term, neg(exponent)) };
+  }
+  const key = mul(call("sign", term), add(within(call("logb", term), BIAS - 1), constant(BIAS)));
+  const exponent = sub(call("abs", within(peak, 2 * BIAS)), constant(BIAS));
+  return { key, exponent, term: call("max", call("scalbn", term, neg(exponent)), constant(-2)) };
+}
+
+const compresses = (expr: Expr): boolean =>
+  expr.op === "call" && ["sqrt", "pow", "log", "log10"].includes(expr.name);
+
+/** The results that the host waits for anyway, and so can afford to look at in every turn of a loop. */
+function awaitedByHost({ body }: Program): Set<Variable> {
+  const all = allStatements(body);
+  const passedOn = new Set(
+    variablesIn(all.filter(({ kind }) => kind === "sweep" || kind === "set").flatMap(expressionsOf)),
+  );
+  const isAwaited = (each: Statement): boolean =>
+    each.kind === "set"
+      ? each.variables.every((variable) => variable.role === "plain" && !passedOn.has(variable))
+      : each.kind === "report" || each.kind === "if";
+  return new Set(variablesIn(all.filter(isAwaited).flatMap(expressionsOf)));
+}
+
+/** A scalar on the device has only the range of f32 by the time that a kernel reads it. */
+function keepExtremesOnHost(set: StatementOf<"set">, defaults: Defaults): void {
+  for (const [index, variable] of set.variables.entries()) {
+    const value = set.values[index];
+    const isScaled = nodesOf([value], (part) => !compresses(part)).some(
+      (part) =>
+        (part.op === "call" && part.name === "scalbn") || (part.op === "var" && part.variable.isExtreme),
+    );
+    const known = defaults(value) !== undefined && isOutside(new Reaches("once", defaults).of(value));
+    if (variable.role === "plain" && (isScaled || known)) variable.isExtreme = true;
+  }
+}

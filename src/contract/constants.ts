@@ -1,0 +1,13 @@
+// Values that generated code and the runtime must read alike.
+
+/** What a leaf asks for, as the device gives it. */
+export const MARK = { merge: -1, stay: 0, split: 1 };
+
+/** Stands for the first coordinate where no value is wanted. Single precision holds it exactly. */
+export const NOT_IN_USE = -(2 ** 120);
+
+/** A step that would leave less than this part of itself to do goes all the way. */
+export const LANDING_SLACK = 1e-6;
+
+/** Where the device keeps its clock. Times count from the start of the batch. */
+export type ClockSlots = Record<"taken" | "elapsed" | "previous" | "wanted" | "dt", number>;

@@ -1,0 +1,68 @@
+// The kernels of a compiled model, and the plan by which a back end runs them.
+import type { SplitPlan } from "./split-plan.js";
+
+/** An index along an axis: `offset`, plus the number of cells if `fromEnd`. */
+export interface Position {
+  fromEnd: boolean;
+  offset: number;
+}
+
+export interface KernelPlan {
+  name: string;
+  wide: boolean;
+  /** The first and last index along each axis. With no axes, the kernel runs once and sets slots. */
+  box: [Position, Position][];
+  uniforms: number;
+  /** The largest offset of its loads along each axis. */
+  reach: number[];
+  /** Indices of buffers: those that it loads, and the target of each store. */
+  reads: number[];
+  writes: number[];
+  folds: { slot: number; fold: "sum" | "max" }[];
+  /** Buffers, of one precision, that trade their storage afterwards. */
+  swaps: [number, number][];
+  /** The set whose particles it visits. Its box is then empty, and `reads` includes what it samples. */
+  points?: number;
+  /** The target of each scatter. */
+  scatters?: number[];
+  /** Those of them that take the greatest term, and not the sum. */
+  maxima?: number[];
+  /** What a kernel over the grid samples, each from a level that is counted from its own. */
+  samples?: { buffer: number; level: number }[];
+  /** A slot. While that holds zero, the kernel does nothing. It then has no swaps. */
+  gate?: number;
+  /** Only under MPI. From this uniform on come the first and last index to visit, along each axis in turn. */
+  clip?: number;
+}
+
+export interface Plan {
+  /** One entry for each axis of the grid. A model with no grid has no buffers and no kernels. */
+  periodic: boolean[];
+  /** The largest offset of any load along each axis. A load past a side is harmless: its value goes unused. */
+  reach: number[];
+  /** Each has room for one more point than there are cells along every axis, and starts as zero. One that is `levelled` has separate storage on each coarser grid, and one that is `dormant` may never be used. */
+  buffers: { name: string; wide: boolean; points?: number; levelled?: boolean; dormant?: boolean }[];
+  /** The number of particle sets. A buffer with `points` holds a value for each particle of one. They start empty. */
+  pointSets?: number;
+  /** The number of wide scalars that stay on the device. They start as zero. */
+  slots: number;
+  kernels: KernelPlan[];
+  /** Only for kernels that run on one rank's part of the grid. */
+  split?: SplitPlan;
+}
+
+export interface Kernels {
+  plan: Plan;
+  c: string;
+  js: string;
+  wgsl: {
+    /** One shader for each kernel. */
+    kernels: string[];
+    /** By kernel, a second shader that reads neighbours through workgroup memory, and the one shape that suits it. */
+    staged: Record<number, { code: string; tile: number[] }>;
+    /** The shaders that the `gpu` back end needs beside them. */
+    support: Record<string, string>;
+  };
+}
+
+export const bytesPerValue = ({ wide }: { wide: boolean }): number => (wide ? 8 : 4);

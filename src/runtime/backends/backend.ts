@@ -1,0 +1,94 @@
+// The contract between a compiled model and the three back ends that run its kernels.
+import type { Kernels, Plan, Position } from "../../contract/plan.js";
+import type { SplitAccess } from "../partition/access.js";
+import { pointsIn, type Access, type Values } from "../support/arrays.js";
+
+/** The earliest launch that stored or folded a value that is not finite, at a point where it counts. */
+export interface Fault {
+  /** Counted from 0 over the life of the device. */
+  launch: number;
+  /** Counts through the stores, then the folds, then the scatters. */
+  output: number;
+  /** For a kernel over particles, the index of one. */
+  point: number[];
+}
+
+/** The buffers and kernels of one model. Calls take effect in order. */
+export interface Device {
+  /** It holds a wide value as two singles, whose sum may have more digits than a double. */
+  readonly keepsPairs: boolean;
+  /** Only under MPI, where the device holds one rank's part. */
+  readonly split?: SplitAccess;
+  /** Queues a kernel, on the model's own grid unless a level says otherwise. The uniforms are copied. */
+  launch(kernel: number, uniforms: number[], level?: number): void;
+  /** Waits for all that is queued, in one read-back. After a fault, slots and buffers hold anything. */
+  finish(): Promise<{ slots: Float64Array; fault: Fault | undefined }>;
+  /** The first `shape[axis]` points along each axis, dense, x fastest, in the buffer's own precision. */
+  read(buffer: number, shape: number[]): Promise<Values>;
+  /** The same values in small parts, each of which is good until the next is asked for. */
+  stream(buffer: number, shape: number[], access?: Access): AsyncIterable<Values>;
+  write(buffer: number, shape: number[], values: Values, access?: Access): void;
+  /** As pairs if it `keepsPairs`, and else as doubles. */
+  readSlots(): Promise<Values>;
+  writeSlots(values: Values): void;
+  /** Changes the number of particles in a set, whose buffers have the shape `[count]`. Those that stay keep their values, and new ones are zero. */
+  resize(set: number, count: number): void;
+  /** Keeps the first particles of a set, and replaces the rest with a copy of each that is listed. */
+  rearrange(set: number, kept: number, sources: Uint32Array): void;
+  /** From now on, it adds up the time of each kernel. */
+  startTiming(): void;
+  /** The seconds of each kernel so far. Undefined if the device has no clock. */
+  timings(): Promise<Float64Array | undefined>;
+  dispose(): void;
+}
+
+export type BackendName = "gpu" | "native" | "js";
+
+export interface Backend {
+  name: BackendName;
+  /** What was found, such as `gcc 12.2, 8 threads`. */
+  description: string;
+  /** Why `auto` took no faster one, and what to do about it: for each, a message that is ready to print. */
+  passedOver?: string[];
+  /** The memory that `load` would take, before any particles. It allocates nothing, and is quick for any grid. */
+  bytesNeeded(plan: Plan, cells: number[], coarser?: number[][]): number;
+  /** Tells one that builds C what `load` will be given, so that it can start now. */
+  expect?(c: string): void;
+  /** `coarser` holds the cells of level 1, level 2 and so on. */
+  load(kernels: Kernels, cells: number[], coarser?: number[][]): Promise<Device>;
+  /** Lets the process end. Its devices are no longer usable. */
+  close(): void;
+}
+
+/** A back end cannot do what was asked of it. */
+export class BackendError extends Error {
+  constructor(
+    message: string,
+    /** What the user can do about it. */
+    readonly hint: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Nothing is wrong: the machine seems to have no GPU. */
+export class NoHardware extends BackendError {}
+
+/** Whether a buffer has storage on the grid of a level. */
+export const isOnLevel = ({ points, levelled }: Plan["buffers"][number], level: number): boolean =>
+  points === undefined && (level === 0 || Boolean(levelled));
+
+export const indexAt = ({ fromEnd, offset }: Position, cells: number): number =>
+  fromEnd ? cells + offset : offset;
+
+const POINTS_IN_A_PART = 2 ** 18;
+
+/** Cuts a shape across its last axis, for `stream`. The first part is the largest. */
+export function partsOf(shape: number[]): { first: number; shape: number[] }[] {
+  const layers = shape[shape.length - 1];
+  const thickness = Math.ceil(POINTS_IN_A_PART / pointsIn(shape.slice(0, -1)));
+  return Array.from({ length: Math.ceil(layers / thickness) }, (_, part) => ({
+    first: part * thickness,
+    shape: shape.with(-1, Math.min(thickness, layers - part * thickness)),
+  }));
+}

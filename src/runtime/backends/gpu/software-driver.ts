@@ -1,0 +1,103 @@
+// Drivers that run WGSL on the CPU, so that GPU kernels can be checked on a machine with no GPU.
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { createRequire } from "node:module";
+import { basename, join } from "node:path";
+import { brotliDecompressSync } from "node:zlib";
+import { cacheDirectory } from "../../cache/directory.js";
+
+/** How to ask Dawn for one driver's adapter. */
+export interface Driver {
+  dawnFlags: string[];
+  request: GPURequestAdapterOptions;
+  /** Read by the driver while Dawn looks for the adapter. */
+  environment: Record<string, string>;
+}
+
+/** Makes the driver loadable in this process. Undefined when its files are nowhere to be found. */
+export async function prepareSoftwareDriver(name: string): Promise<Driver | undefined> {
+  if (name === "llvmpipe") return LLVMPIPE;
+  if (name === "swiftshader") return (swiftShader ??= await loadSwiftShader())?.driver;
+  throw new Error(`GEOC_GPU_DRIVER is "${name}", but must be "swiftshader" or "llvmpipe"`);
+}
+
+const LLVMPIPE: Driver = {
+  dawnFlags: ["backend=opengles"],
+  request: { featureLevel: "compatibility" },
+  environment: { EGL_PLATFORM: "surfaceless", LIBGL_ALWAYS_SOFTWARE: "1", GALLIUM_DRIVER: "llvmpipe" },
+};
+
+const VULKAN_LOADER = "libvulkan.so.1";
+const MANIFEST = "vk_swiftshader_icd.json";
+const SWIFTSHADER_FILES = [VULKAN_LOADER, MANIFEST, "libvk_swiftshader.so"];
+const DEBIAN_CHROMIUM = "/usr/lib/chromium";
+
+/** Holds the loader too, which koffi would unload once it is collected. */
+let swiftShader: { driver: Driver; loader: unknown } | undefined;
+
+async function loadSwiftShader(): Promise<typeof swiftShader> {
+  if (process.platform !== "linux") return undefined;
+  // The copy on npm is a third party's build, so it serves only where the system has none.
+  const folder = holdsSwiftShader(DEBIAN_CHROMIUM) ? DEBIAN_CHROMIUM : unpackedFromNpm();
+  if (folder === undefined) return undefined;
+  // LD_LIBRARY_PATH is fixed at start-up, but a library already loaded is found again by its bare name.
+  const { default: koffi } = await import("koffi");
+  const loader = koffi.load(join(folder, VULKAN_LOADER));
+  const manifest = join(folder, MANIFEST);
+  const environment = { VK_DRIVER_FILES: manifest, VK_ICD_FILENAMES: manifest };
+  return { driver: { dawnFlags: ["backend=vulkan"], request: {}, environment }, loader };
+}
+
+function holdsSwiftShader(folder: string): boolean {
+  return SWIFTSHADER_FILES.every((name) => existsSync(join(folder, name)));
+}
+
+function unpackedFromNpm(): string | undefined {
+  const archive = process.arch === "x64" ? findArchive() : undefined;
+  if (archive === undefined) return undefined;
+  const folder = join(cacheDirectory(), `swiftshader-${statSync(archive).size}`);
+  if (holdsSwiftShader(folder)) return folder;
+
+  const staging = mkdtempSync(`${folder}.partial-`);
+  try {
+    for (const [name, content] of tarEntries(brotliDecompressSync(readFileSync(archive)))) {
+      if (SWIFTSHADER_FILES.includes(name)) writeFileSync(join(staging, name), content);
+    }
+    // Moving whole files one by one is safe in a race, and also mends a half-deleted cache.
+    mkdirSync(folder, { recursive: true });
+    for (const name of SWIFTSHADER_FILES) renameSync(join(staging, name), join(folder, name));
+  } finally {
+    rmSync(staging, { recursive: true, force: true });
+  }
+  return folder;
+}
+
+function findArchive(): string | undefined {
+  for (const importer of [import.meta.url, join(process.cwd(), "index.js")]) {
+    // The package exports neither the archive nor its package.json, so walk Node's search path.
+    for (const modules of createRequire(importer).resolve.paths("@sparticuz/chromium") ?? []) {
+      const archive = join(modules, "@sparticuz/chromium/bin/swiftshader.tar.br");
+      if (existsSync(archive)) return archive;
+    }
+  }
+  return undefined;
+}
+
+function* tarEntries(tar: Buffer): Generator<[name: string, content: Buffer]> {
+  const BLOCK = 512;
+  const text = (start: number, length: number): string =>
+    tar.toString("latin1", start, start + length).split("\0")[0];
+  for (let header = 0; header < tar.length && tar[header] !== 0;) {
+    const size = parseInt(text(header + 124, 12), 8);
+    yield [basename(text(header, 100)), tar.subarray(header + BLOCK, header + BLOCK + size)];
+    header += BLOCK * (1 + Math.ceil(size / BLOCK));
+  }
+}

@@ -1,0 +1,165 @@
+// Finds the fastest shape of workgroup for each busy kernel, by timing the model's own launches in one shape after
+// another. No result depends on the shape, since kernels that fold are left alone.
+import { bytesPerValue, type Kernels } from "../../../contract/plan.js";
+import type { Layout } from "./layout.js";
+import type { Resources } from "./resources.js";
+import { pointsOf, scheduleKernel, shapesFor, type FoldRun, type Schedule } from "./schedule.js";
+import { PassTimer } from "./timer.js";
+
+export interface Shape {
+  tile: number[];
+  /** Whether it reads neighbours through workgroup memory. */
+  staged: boolean;
+}
+
+export interface Tuning {
+  /** The shape that an earlier run found, for a description of the device, shader and grid. */
+  recall(description: string): Shape | undefined;
+  keep(description: string, shape: Shape): void;
+  /** Smaller kernels are over too soon for their shape to matter. */
+  leastPoints: number;
+  /** A shorter run would not repay compiling each shape. */
+  leastSeconds: number;
+}
+
+export interface Variant {
+  shape: Shape;
+  pipeline: GPUComputePipeline;
+  schedule: Schedule;
+}
+
+interface Trial {
+  kernel: number;
+  variants: Variant[];
+  timer: PassTimer;
+  launches: number;
+  /** When it last had one. */
+  seen: number;
+}
+
+const ROUNDS = 5;
+/** A shape must beat the usual one by more than the noise. */
+const MARGIN = 0.97;
+/** The most of a run that may go on compiling shapes. */
+const SHARE = 0.2;
+/** A kernel that is not launched for this long gives up its turn. */
+const PATIENCE_MS = 30_000;
+
+export class Tuner {
+  /** The launches of each kernel that is still to be tuned. */
+  private readonly waiting = new Map<number, number>();
+  private readonly chosen = new Map<number, Variant>();
+  private readonly recalled = new Set<number>();
+  private readonly started = performance.now();
+  private trial: Trial | undefined;
+  private spent = 0;
+
+  constructor(
+    private readonly resources: Resources,
+    private readonly kernels: Kernels,
+    private readonly layout: Layout,
+    private readonly foldRun: FoldRun,
+    private readonly tuning: Tuning,
+  ) {
+    for (const [index, kernel] of kernels.plan.kernels.entries())
+      if (kernel.box.length > 1 && !kernel.folds.length && pointsOf(kernel, layout) >= tuning.leastPoints)
+        this.waiting.set(index, 0);
+  }
+
+  /** For a launch on the finest level. Undefined stands for the usual shape. */
+  next(kernel: number): Variant | undefined {
+    const { trial, waiting } = this;
+    if (waiting.has(kernel)) waiting.set(kernel, waiting.get(kernel)! + 1);
+    if (trial?.kernel !== kernel || trial.launches === ROUNDS * trial.variants.length)
+      return this.chosen.get(kernel);
+    trial.seen = performance.now();
+    this.resources.batch.timeAs(trial.launches);
+    return trial.variants[trial.launches++ % trial.variants.length];
+  }
+
+  /** Called when the device is idle. A run that is profiled takes the shapes that are known, and tries no others. */
+  async review(mayTry: boolean): Promise<void> {
+    for (const [kernel, launches] of this.waiting)
+      if (launches && !this.recalled.has(kernel)) await this.recall(kernel);
+    if (this.trial) await this.conclude(this.trial);
+    const elapsed = performance.now() - this.started;
+    if (!mayTry || this.trial || elapsed < 1000 * this.tuning.leastSeconds || this.spent > SHARE * elapsed)
+      return;
+    const [busiest] = [...this.waiting]
+      .filter(([, launches]) => launches >= ROUNDS)
+      .sort((a, b) => this.load(b) - this.load(a));
+    if (busiest) await this.begin(busiest[0]);
+  }
+
+  private load([kernel, launches]: [number, number]): number {
+    const { kernels, buffers } = this.kernels.plan;
+    const { reads, writes } = kernels[kernel];
+    return launches * [...reads, ...writes].reduce((bytes, id) => bytes + bytesPerValue(buffers[id]), 0);
+  }
+
+  private describe(kernel: number): string {
+    const sizes = this.layout.cells.map((cells) => Math.round(Math.log2(cells + 1)));
+    return [sizes, this.layout.order, this.kernels.wgsl.kernels[kernel]].join("\n");
+  }
+
+  private shapesOf(kernel: number): Shape[] {
+    const { plan, wgsl } = this.kernels;
+    const threads = this.resources.device.limits.maxComputeInvocationsPerWorkgroup;
+    const plain = shapesFor(plan.kernels[kernel], this.layout, threads).map((tile) => ({
+      tile,
+      staged: false,
+    }));
+    const staged = wgsl.staged[kernel];
+    return staged ? [...plain, { tile: staged.tile, staged: true }] : plain;
+  }
+
+  private async variantOf(kernel: number, shape: Shape): Promise<Variant> {
+    const { plan, wgsl } = this.kernels;
+    const code = shape.staged ? wgsl.staged[kernel].code : wgsl.kernels[kernel];
+    const { failures, pipelines } = this.resources;
+    const pipeline = await failures.after(
+      failures.watch(() => pipelines.reshape(plan.kernels[kernel].name, code, shape.tile)),
+    );
+    return {
+      shape,
+      pipeline,
+      schedule: scheduleKernel(plan.kernels[kernel], this.layout, this.foldRun, shape.tile),
+    };
+  }
+
+  private async recall(kernel: number): Promise<void> {
+    this.recalled.add(kernel);
+    const known = JSON.stringify(this.tuning.recall(this.describe(kernel)));
+    const shapes = this.shapesOf(kernel);
+    const index = shapes.findIndex((shape) => JSON.stringify(shape) === known);
+    if (index >= 0) this.waiting.delete(kernel);
+    if (index > 0) this.chosen.set(kernel, await this.variantOf(kernel, shapes[index]));
+  }
+
+  private async begin(kernel: number): Promise<void> {
+    const { device, batch } = this.resources;
+    if (!device.features.has("timestamp-query")) return;
+    const start = performance.now();
+    this.waiting.delete(kernel);
+    const variants = await Promise.all(this.shapesOf(kernel).map((shape) => this.variantOf(kernel, shape)));
+    const timer = (batch.timer = new PassTimer(device, ROUNDS * variants.length));
+    this.trial = { kernel, variants, timer, launches: 0, seen: performance.now() };
+    this.spent += performance.now() - start;
+  }
+
+  private async conclude({ kernel, variants, timer, launches, seen }: Trial): Promise<void> {
+    const isComplete = launches === ROUNDS * variants.length;
+    if (!isComplete && performance.now() - seen < PATIENCE_MS) return;
+    const seconds = await timer.total();
+    timer.dispose();
+    this.trial = this.resources.batch.timer = undefined;
+    if (!isComplete) return;
+    const medians = variants.map((_, index) => {
+      const own = seconds.filter((_each, launch) => launch % variants.length === index).sort();
+      return own[Math.floor(ROUNDS / 2)] * (index ? 1 : MARGIN);
+    });
+    const best = variants[medians.indexOf(Math.min(...medians))];
+    this.chosen.set(kernel, best);
+    this.tuning.keep(this.describe(kernel), best.shape);
+  }
+}

@@ -1,0 +1,142 @@
+// Moves halos between ranks. However many buffers and boxes there are, each neighbour gets one message.
+import type { Plan } from "../../contract/plan.js";
+import type { Depth } from "../../contract/split-plan.js";
+import { lowPart } from "../backends/gpu/packing.js";
+import { pointsIn, type Values } from "../support/arrays.js";
+import { freshBytes, Packing, viewOf, type PartDevice, type Piece } from "./part-device.js";
+import type { Partition } from "./partition.js";
+import { routesOf, type Direction, type Route } from "./routes.js";
+import type { Team } from "./team.js";
+import type { Window } from "./window.js";
+
+/** A buffer, and how deep its halo goes. */
+export type Cargo = [buffer: number, depth: Depth];
+
+interface Load {
+  pieces: Piece[];
+  bytes: number;
+  table: Float64Array;
+  /** The same pieces, in lists that do not overlap. */
+  rounds: Piece[][];
+}
+
+/** Depths that follow the data could otherwise fill the memory with lists. */
+const MOST_REMEMBERED = 1024;
+
+/** Shorter messages go at once, or cost less than waking a thread. */
+const MOST_BYTES_UNTENDED = 2 ** 16;
+
+export class Exchange {
+  private readonly known = new Map<string, [sent: Load, received: Load]>();
+  private readonly memory = [0, 0, 0].map(freshBytes);
+  private arriving: Load | undefined;
+
+  /** It serves as long as the device and its windows do. */
+  constructor(
+    private readonly team: Team,
+    private readonly partition: Partition,
+    private readonly plan: Plan,
+    private readonly device: PartDevice,
+    private readonly windows: Window[],
+  ) {}
+
+  /** Work that needs none of it can go on until `end`. */
+  async begin(level: number, cargo: Cargo[], direction: Direction = "halos"): Promise<void> {
+    const [sent, received] = this.loadsOf(level, cargo, direction);
+    const [outgoing, incoming] = [this.room(0, sent), this.room(1, received)];
+    await this.device.pack(sent.pieces, outgoing);
+    this.team.post({ table: sent.table, bytes: outgoing }, { table: received.table, bytes: incoming });
+    this.arriving = received;
+  }
+
+  /** For a rank that has work to do before `end`. */
+  keepMoving(): void {
+    if (this.arriving!.bytes > MOST_BYTES_UNTENDED) this.team.tend();
+  }
+
+  end(): void {
+    this.team.wait();
+    this.device.unpack(this.arriving!.pieces, this.memory[1]);
+  }
+
+  /** Joins what each rank's particles have scattered around its own points to the points' owners, in the order of the ranks. */
+  async joinShares(cargo: Cargo[], maxima: number[]): Promise<void> {
+    const { device, plan } = this;
+    await this.begin(0, cargo, "shares");
+    this.team.wait();
+    const [theirs, mine] = [this.memory[1], this.room(2, this.arriving!)];
+    for (const round of this.arriving!.rounds) {
+      await device.pack(round, mine);
+      for (const { buffer, shape, offset } of round) {
+        const { wide } = plan.buffers[buffer];
+        const [into, from] = [mine, theirs].map((bytes) =>
+          viewOf(bytes, offset, pointsIn(shape), wide, device.keepsPairs),
+        );
+        const [plain, inPairs] = maxima.includes(buffer) ? [keepLarger, keepLargerPairs] : [add, addPairs];
+        (wide && device.keepsPairs ? inPairs : plain)(into, from);
+      }
+      device.unpack(round, mine);
+    }
+  }
+
+  private room(which: number, { bytes }: Load): Uint8Array {
+    if (this.memory[which].length < bytes) this.memory[which] = freshBytes(bytes);
+    return this.memory[which];
+  }
+
+  private loadsOf(level: number, cargo: Cargo[], direction: Direction): [Load, Load] {
+    const key = `${direction}${level};${cargo}`;
+    let loads = this.known.get(key);
+    if (!loads) {
+      const routes = cargo.map(([, depth]) =>
+        routesOf(this.partition, this.team.rank, level, depth, direction),
+      );
+      const [sent, received] = (["sent", "received"] as const).map((end) =>
+        this.loadOf(
+          level,
+          routes.map((each, at) => [cargo[at][0], each[end]]),
+        ),
+      );
+      if (this.known.size === MOST_REMEMBERED) this.known.clear();
+      this.known.set(key, (loads = [sent, received]));
+    }
+    return loads;
+  }
+
+  private loadOf(level: number, routes: [buffer: number, routes: Route[]][]): Load {
+    const ranks = [...new Set(routes.flatMap(([, each]) => each.map(({ rank }) => rank)))].sort(
+      (a, b) => a - b,
+    );
+    const packing = new Packing(this.plan);
+    const rounds: Piece[][] = [];
+    const table = ranks.flatMap((rank) => {
+      const [start, firstRound] = [packing.bytes, rounds.length];
+      for (const [buffer, each] of routes)
+        for (const [at, box] of (each.find((route) => route.rank === rank)?.boxes ?? []).entries())
+          (rounds[firstRound + at] ??= []).push(packing.add(buffer, level, this.windows[level].local(box)));
+      return [rank, start, packing.bytes - start];
+    });
+    return { pieces: packing.pieces, bytes: packing.bytes, table: Float64Array.from(table), rounds };
+  }
+}
+
+function add(into: Values, from: Values): void {
+  for (let at = 0; at < into.length; at++) into[at] += from[at];
+}
+
+function keepLarger(into: Values, from: Values): void {
+  for (let at = 0; at < into.length; at++) if (from[at] > into[at]) into[at] = from[at];
+}
+
+function keepLargerPairs(into: Values, from: Values): void {
+  for (let at = 0; at < into.length; at += 2)
+    if ((from[at] - into[at] || from[at + 1] - into[at + 1]) > 0) into.set(from.subarray(at, at + 2), at);
+}
+
+function addPairs(into: Values, from: Values): void {
+  for (let at = 0; at < into.length; at += 2) {
+    const sum = into[at] + from[at] + (into[at + 1] + from[at + 1]);
+    into[at] = sum;
+    into[at + 1] = lowPart(sum);
+  }
+}

@@ -1,0 +1,266 @@
+// What a generated host program calls. Its numbers are in the kernels' units.
+import type { Axis, Description, HostProgram } from "../../contract/definition.js";
+import { withUnit } from "../../contract/format.js";
+import type { Measure, Message, Site } from "../../contract/measure.js";
+import type { Scales, Units } from "../../contract/scales.js";
+import type { Device, Fault } from "../backends/backend.js";
+import { Resumption } from "../checkpoint/resumption.js";
+import { Lookups } from "../data/lookups.js";
+import type { DataSets } from "../data/sets.js";
+import { explained, GeocError } from "../error.js";
+import type { Moment, Observer } from "../frames/observer.js";
+import { Saving } from "../frames/saving.js";
+import { Box, type Corners } from "../mesh/box.js";
+import { Levels } from "../mesh/levels.js";
+import type { Adaptation, AdaptiveGrid } from "../mesh/tree/adaptive-grid.js";
+import { ParticleSets } from "../particles/sets.js";
+import { Batch } from "./batch.js";
+import { Clock } from "./clock.js";
+import { adviseOnFault, describeParticle, describePoint, describeTreePoint } from "./faults.js";
+import { LaunchQueue, type Launch } from "./queue.js";
+import { StatusHistory } from "./status-history.js";
+
+/** How long the event loop may go unserved, so that an interrupt is still heard. */
+const BREATH_MS = 200;
+
+export class Run<Params> {
+  readonly params = Object.create(null) as Params;
+  readonly grid: Axis[];
+  readonly box: Box;
+  readonly levels: Levels;
+  readonly units: Units;
+  readonly clock = new Clock((time) => this.describe(time, this.time));
+  /** The device's scalars, as of the last `wait`. */
+  readonly slots: Float64Array;
+  readonly reports: Record<string, number> = Object.create(null);
+  readonly batch: Batch;
+  readonly particles: ParticleSets;
+  readonly saving: Saving;
+  readonly lookups: Lookups;
+  readonly resumption = new Resumption();
+  /** How often a program has set a param or written a field. */
+  edits = 0;
+  /** Of the latest `evolve`. */
+  time: Measure;
+  private readonly queue: LaunchQueue;
+  private readonly warned = new Set<string>();
+  private readonly history = new StatusHistory();
+  /** Of each kernel. */
+  private readonly samples: { level: number }[][];
+  private readonly isOffLevels = ({ level }: { level: number }): boolean => !this.levels.has(level);
+  /** The latest step of this loop that ran to its end. */
+  private lastWholeStep: number | undefined;
+  private evolvingSince: number | undefined;
+  private evolvedSeconds = 0;
+  private lastBreath = performance.now();
+
+  constructor(
+    private readonly definition: Description<Params>,
+    /** In SI, finest first. */
+    private readonly grids: Axis[][],
+    private readonly scales: Scales,
+    device: Device,
+    data: DataSets,
+    public observer: Observer,
+    readonly tree?: AdaptiveGrid,
+  ) {
+    this.box = new Box(grids, scales.factor(definition.grid?.measure.dimensions ?? []));
+    this.levels = new Levels(this.box.scaled);
+    this.grid = this.levels.grid;
+    this.units = scales.units;
+    this.time = definition.time;
+    this.samples = definition.kernels.plan.kernels.map(({ samples = [] }) => samples);
+    this.queue = new LaunchQueue(device, definition.kernels.plan.slots);
+    this.slots = this.queue.slots;
+    this.batch = new Batch(this.clock, this.slots, () => this.wait());
+    this.particles = new ParticleSets(definition.pointSets, definition.kernels.plan, device, grids[0], () =>
+      this.wait(),
+    );
+    this.saving = new Saving(definition, grids[0], scales, device, this);
+    this.lookups = new Lookups(data, definition.kernels.plan, device, scales, this);
+  }
+
+  get moment(): Moment {
+    return {
+      step: this.clock.step + this.batch.ahead.steps,
+      time: this.now / this.scales.factor(this.time.dimensions),
+      timeUnit: this.time.unit,
+    };
+  }
+
+  private get now(): number {
+    return this.clock.t + this.batch.ahead.time;
+  }
+
+  get evolveSeconds(): number {
+    return (
+      this.evolvedSeconds +
+      (this.evolvingSince === undefined ? 0 : (performance.now() - this.evolvingSince) / 1000)
+    );
+  }
+
+  launch(kernel: number, uniforms: number[]): void {
+    const { clock, levels, definition } = this;
+    const missing = this.samples[kernel].find(this.isOffLevels);
+    if (missing) {
+      const title = `there is no ${missing.level < 0 ? "finer" : "coarser"} grid to gather from`;
+      throw new GeocError(
+        "run",
+        title,
+        definition.outputs[kernel][0].site,
+        "`grid.levels` counts this grid and those below it",
+      );
+    }
+    this.queue.push(kernel, uniforms, levels.present, clock.stepInHand, clock.t);
+  }
+
+  /** Lets the device catch up, which brings `slots` up to date and any fault to light. */
+  async wait(): Promise<void> {
+    const fault = await this.queue.finish();
+    if (fault) throw await this.explain(fault);
+    for (const { slot, name, site } of this.definition.slots) this.defined(this.slots[slot], name, site);
+    this.observer.progress?.({
+      ...this.moment,
+      fraction: this.clock.fractionAt(this.now),
+      status: this.history.line,
+    });
+    if (performance.now() - this.lastBreath < BREATH_MS) return;
+    await new Promise((resume) => setTimeout(resume));
+    this.lastBreath = performance.now();
+  }
+
+  /** It waits first, so that a fault is placed in the box where it arose. */
+  async resize(corners: Corners, site: Site): Promise<void> {
+    await this.wait();
+    this.box.refuseCollapse(corners, this.definition.grid!.measure, this.when(), site);
+    this.box.moveTo(corners);
+    this.lookups.forget();
+  }
+
+  /** The first part launches the sweeps that take the fields to the new mesh, and any other those that follow there. */
+  async adapt(adaptation: Adaptation, ...parts: (() => Promise<void>)[]): Promise<void> {
+    await this.wait();
+    await this.tree!.adapt(
+      adaptation,
+      this.when(),
+      parts.map((part) => () => part().then(() => this.wait())),
+    );
+  }
+
+  /** Runs a loop that only launches kernels. It yields when a wait is due, and yields its number for a checkpoint. */
+  async follow(loop: Iterable<number | void>): Promise<void> {
+    for (const number of loop)
+      await (typeof number === "number" ? this.resumption.keep(number) : this.wait());
+  }
+
+  isDue(loop: "evolve" | "inner"): boolean {
+    return this.queue.isDue(loop === "inner");
+  }
+
+  async beginEvolve(time: Measure): Promise<void> {
+    await this.wait();
+    this.time = time;
+    this.evolvingSince = performance.now();
+    this.lastWholeStep = undefined;
+    if (!this.resumption.isSeeking) this.clock.beginLoop();
+  }
+
+  /** True if a checkpoint should be written now. */
+  endStep(): boolean {
+    this.lastWholeStep = this.clock.step;
+    return this.resumption.isDue && !this.batch.isOpen;
+  }
+
+  /** The model's `last` loop leaves a checkpoint, from which a run can go further, unless it broke off within a step. */
+  async endEvolve(last?: number): Promise<void> {
+    await this.wait();
+    [this.evolvedSeconds, this.evolvingSince] = [this.evolveSeconds, undefined];
+    const { step, stepInHand } = this.clock;
+    if (last !== undefined && this.lastWholeStep === step && stepInHand === step)
+      await this.resumption.keep(last, true);
+    this.clock.endLoop();
+  }
+
+  report(name: string, scaled: number, measure: Measure, series: boolean, site: Site): void {
+    const value = this.scales.show(scaled, measure);
+    if (!Number.isFinite(value)) {
+      const hint = "look for a division by zero, or a reduction over a region with no points";
+      throw new GeocError("run", `the report \`${name}\` is ${value}${this.when()}`, site, hint);
+    }
+    this.reports[name] = value;
+    this.observer.report?.({ ...this.moment, name, value, unit: measure.unit.label, series });
+  }
+
+  /** Passes a value on, unless it is NaN, which would make every comparison quietly false. */
+  defined(value: number, name: string, site: Site): number {
+    if (!Number.isNaN(value)) return value;
+    const hint = "look for 0 / 0, or a root or logarithm of a negative number";
+    throw new GeocError(
+      "run",
+      `${name} is not a number${this.when()}`,
+      site,
+      this.history.describe(site),
+      hint,
+    );
+  }
+
+  status(message: Message, values: number[], site: Site): void {
+    this.history.add(this.fill(message, values), site);
+  }
+
+  /** Each is given once in a run, with the values that it first has. Older host programs pass plain text. */
+  warn(message: Message | string, hint: Message | string, site: Site, values: number[] = []): void {
+    const identity = JSON.stringify(message) + site;
+    if (this.warned.has(identity)) return;
+    this.warned.add(identity);
+    const [title, advice] = [message, hint].map((each) => this.fill([each].flat(), values));
+    this.observer.warning?.(explained(title + this.when(), site, advice));
+  }
+
+  /** A fault that is still on its way is the likelier cause, so it comes first. */
+  async fail(message: Message, hint: Message, values: number[], site: Site): Promise<never> {
+    await this.wait();
+    const [title, advice] = [message, hint].map((each) => this.fill(each, values));
+    throw new GeocError("run", title + this.when(), site, this.history.describe(site), advice);
+  }
+
+  private fill(message: Message, values: number[]): string {
+    return message
+      .map((part) => (typeof part === "string" ? part : this.describe(values.shift()!, part)))
+      .join("");
+  }
+
+  private describe(value: number, measure: Measure): string {
+    return withUnit(this.scales.show(value, measure), measure.unit.label);
+  }
+
+  private when(step = this.clock.stepInHand, time = this.now): string {
+    return step ? ` at step ${step} (t = ${this.describe(time, this.time)})` : "";
+  }
+
+  private async explain({ kernel, level, output, point, step, time }: Fault & Launch): Promise<GeocError> {
+    const { outputs, kernels, grid } = this.definition;
+    const { site, name, failure } = outputs[kernel][output];
+    const { points } = kernels.plan.kernels[kernel];
+    const place =
+      points === undefined
+        ? (this.tree
+            ? describeTreePoint(outputs[kernel][output], point[0], this.tree, level, grid!.measure)
+            : describePoint(outputs[kernel][output], point, this.grids[level], grid!.measure)) +
+          (level ? ` of level ${level}` : "")
+        : await describeParticle(this.particles.stores[points], point[0], grid!.measure);
+    const what = failure?.title ?? `${name ? `\`${name}\`` : "the operand of a reduction"} is not finite`;
+    const history = this.history.describe(site);
+    return new GeocError(
+      "run",
+      `${what}${this.when(step, time + this.batch.ahead.time)}, ${place}`,
+      site,
+      history,
+      failure ? failure.hint : adviseOnFault(Boolean(history), step),
+    );
+  }
+}
+
+export interface Definition<Params> extends Description<Params> {
+  start(run: Run<Params>): HostProgram;
+}
