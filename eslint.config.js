@@ -22,9 +22,10 @@ export default tseslint.config(
   },
   forbidImports(
     ["src/compiler/**", "grammar/**"],
-    ["node:*", "**/cli/**"],
-    "The compiler does no I/O: text in, files and diagnostics out.",
+    ["node:*", "**/cli/**", "**/runtime/**"],
+    "The compiler is text in, files and diagnostics out. What it shares with the runtime is in src/contract.",
   ),
+  forbidImports(["src/contract/**"], ["node:*", "../**"], "The contract imports no other part of geoc."),
   forbidImports(
     ["src/editor/**", "src/format/**"],
     ["node:fs", "**/cli/**"],

@@ -3,7 +3,7 @@ import { readFileSync, statSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { errorAt, type Diagnostic, type SourceFile } from "../compiler/diagnostic.js";
-import type { Program } from "../compiler/ir/program.js";
+import type { Discretised } from "../compiler/ir/program.js";
 import type { Buffers, Host, Workspace } from "../editor/host.js";
 import { GeocError } from "../runtime/error.js";
 import { axesOf } from "./commands/check.js";
@@ -82,7 +82,7 @@ function isSpecial(path: string): boolean {
   }
 }
 
-function checkGrid(program: Program): Diagnostic[] {
+function checkGrid(program: Discretised): Diagnostic[] {
   try {
     axesOf(program);
     return [];

@@ -1,6 +1,6 @@
 // From a path and `--set` options to a compiled program, or to errors that are ready to print.
 import { existsSync } from "node:fs";
-import { compile, type PassName } from "../compiler/compile.js";
+import { compile, type FormAfter, type PassName } from "../compiler/compile.js";
 import { suggest, type Diagnostic, type SourceFile } from "../compiler/diagnostic.js";
 import type { Program } from "../compiler/ir/program.js";
 import { LIMITS } from "../compiler/limits.js";
@@ -38,8 +38,8 @@ export interface ParamSummary {
   site: Site;
 }
 
-interface CompiledModel {
-  program: Program;
+interface CompiledModel<Form> {
+  program: Form;
   warnings: string[];
   /** Without those that a run gives by itself. */
   warningsBeforeRun: string[];
@@ -52,12 +52,12 @@ export function openModel(sources: DiskSources, path: string): SourceFile {
   throw new GeocError("usage", `cannot read ${path}: ${main}`, undefined, hint);
 }
 
-export function compileModel(
+export function compileModel<Last extends PassName = "sharing">(
   main: SourceFile,
   sources: DiskSources,
   flags: ModelFlags,
-  stopAfter?: PassName,
-): CompiledModel {
+  stopAfter?: Last,
+): CompiledModel<FormAfter<Last>> {
   const { program, diagnostics } = compile(main, sources, {
     precision: flags.precision,
     settings: flags.set,

@@ -3,14 +3,17 @@ import type { Precision } from "../contract/definition.js";
 import { CompileError, type Diagnostic, type SourceFile } from "./diagnostic.js";
 import { check } from "./equations/check/check.js";
 import { giveLastingNames } from "./equations/check/state/lasting-names.js";
+import type { Equations } from "./equations/form.js";
 import { findRunningTotals } from "./equations/passes/running-totals.js";
 import { takeSnapshots } from "./equations/passes/snapshots.js";
 import { widenStamps } from "./equations/passes/stamps.js";
-import { forgetExpressions } from "./ir/expr.js";
-import type { Program } from "./ir/program.js";
+import { Graph, inGraph } from "./ir/expr.js";
 import { makeKernels } from "./kernels/make-kernels.js";
 import { shareBuffers } from "./kernels/share-buffers.js";
 import { stageStencils } from "./mesh/tree/stages.js";
+import { Pipeline, type FormsOf } from "./pipeline.js";
+import { beginSchedule } from "./schedule/begin.js";
+import type { Schedule } from "./schedule/form.js";
 import { batchSteps } from "./schedule/passes/batch-steps.js";
 import { collectTerms } from "./schedule/passes/collect-terms.js";
 import { fuse } from "./schedule/passes/fuse.js";
@@ -27,6 +30,7 @@ import { gatherOffsets } from "./schedule/precision/offsets.js";
 import { keepRemainders } from "./schedule/precision/remainders.js";
 import type { Settings } from "./settings.js";
 import { discretise } from "./stencils/discretise/discretise.js";
+import type { Stencils } from "./stencils/form.js";
 import { refillHalos } from "./stencils/halos/halos.js";
 import { dropUnusedBuffers } from "./stencils/passes/drop-buffers.js";
 import { hoistCellSums } from "./stencils/passes/hoist-cells.js";
@@ -40,80 +44,106 @@ import { guardFlushes } from "./stencils/range/guard-flushes.js";
 import { scaleFolds } from "./stencils/range/scale-folds.js";
 import { ModuleLoader, type Sources } from "./syntax/modules.js";
 
-const PASSES = {
-  check: giveLastingNames,
-  snapshots: takeSnapshots,
-  stamps: widenStamps,
-  totals: findRunningTotals,
-  discretise,
-  cells: hoistCellSums,
-  layers: hoistLayers,
-  folds: hoistFolds,
-  scatters: hoistScatters,
-  stages: stageStencils,
-  gathers: expandGathers,
-  halos: refillHalos,
-  precision: dropMarks,
-  buffers: dropUnusedBuffers,
-  magnitudes: estimateMagnitudes,
-  extremes: markExtremes,
-  flushes: guardFlushes,
-  peaks: scaleFolds,
-  batches: batchSteps,
-  variables: placeVariables,
-  quadrature: expandCellSums,
-  lookups: hoistLookups,
-  fuse,
-  temporaries: dropUnusedBuffers,
-  seeds: prepareSeeds,
-  offsets: gatherOffsets,
-  factors: gatherFactors,
-  range: keepInRange,
-  invariants: storeInvariants,
-  origins: widenFarSweeps,
-  remainders: keepRemainders,
-  terms: collectTerms,
-  scales: gatherScales,
-  kernels: makeKernels,
-  sharing: shareBuffers,
-} satisfies Record<string, (program: Program, diagnostics: Diagnostic[]) => Program>;
+const PASSES = new Pipeline<Equations>()
+  // Equations
+  .pass("check", giveLastingNames)
+  .pass("snapshots", takeSnapshots)
+  .pass("stamps", widenStamps)
+  .pass("totals", findRunningTotals, { after: ["snapshots", "stamps"] })
+  // Stencils
+  .pass("discretise", discretise, { after: ["totals"] })
+  .pass("cells", hoistCellSums)
+  .pass("layers", hoistLayers, { after: ["cells"], removes: ["layerFold"] })
+  .pass("folds", hoistFolds, { after: ["layers"], removes: ["fold", "ensure"] })
+  .pass("scatters", hoistScatters, { after: ["folds"], removes: ["scattered"] })
+  .pass("stages", stageStencils, { after: ["scatters"] })
+  .pass("gathers", expandGathers, { after: ["stages"], removes: ["atNode"] })
+  .pass("halos", refillHalos, { after: ["gathers"], removes: ["hold", "owned", "share"] })
+  .pass("precision", dropMarks, { after: ["halos"], removes: ["frozen", "wide"] })
+  .pass("buffers", dropUnusedBuffers<Stencils>, { after: ["gathers"] })
+  .pass("magnitudes", estimateMagnitudes, { after: ["buffers"] })
+  .pass("extremes", markExtremes, { after: ["magnitudes"] })
+  .pass("flushes", guardFlushes, { after: ["extremes"] })
+  .pass("peaks", scaleFolds, { after: ["extremes"] })
+  // Schedule
+  .pass("schedule", beginSchedule, { after: ["folds", "halos"] })
+  .pass("batches", batchSteps)
+  .pass("variables", placeVariables, { after: ["batches"] })
+  .pass("quadrature", expandCellSums, { removes: ["cellSum", "cellPoint", "interpolated", "testValue"] })
+  .pass("lookups", hoistLookups, { after: ["variables", "quadrature"] })
+  .pass("fuse", fuse, { after: ["variables", "lookups"] })
+  .pass("temporaries", dropUnusedBuffers<Schedule>, { after: ["fuse"] })
+  .pass("seeds", prepareSeeds, { after: ["variables"] })
+  .pass("offsets", gatherOffsets, { after: ["fuse"] })
+  .pass("factors", gatherFactors, { after: ["offsets"] })
+  .pass("range", keepInRange, { after: ["extremes", "factors"] })
+  .pass("invariants", storeInvariants, { after: ["range"] })
+  .pass("origins", widenFarSweeps, { after: ["offsets", "invariants"] })
+  .pass("remainders", keepRemainders, { after: ["totals", "fuse", "origins"] })
+  .pass("terms", collectTerms, { after: ["remainders"] })
+  .pass("scales", gatherScales, { after: ["terms"] })
+  // Kernels
+  .pass("kernels", makeKernels, { after: ["variables", "quadrature", "lookups"] })
+  .pass("sharing", shareBuffers);
 
-export type PassName = keyof typeof PASSES;
-export const PASS_NAMES = Object.keys(PASSES) as PassName[];
+type Forms = FormsOf<typeof PASSES>;
+export type PassName = keyof Forms;
+export type FormAfter<Name extends PassName> = Forms[Name];
+export const PASS_NAMES = PASSES.steps.map(({ name }) => name);
 
-export interface CompileOptions {
+export interface CompileOptions<Last extends PassName> {
   precision?: Precision;
   settings?: Settings;
-  stopAfter?: PassName;
+  stopAfter?: Last;
   /** Passes to leave out. Only `batches`, `fuse`, `temporaries`, `factors`, `terms`, `invariants`, `scales`, `sharing` and those on range can be spared. */
   skip?: PassName[];
+  /** Is shown the sound program after each pass, with all that the passes so far have removed. */
+  inspect?(program: FormAfter<PassName>, pass: PassName, removed: string[]): void;
 }
 
-export interface Compiled {
+export interface Compiled<Form> {
   /** Absent if there is an error. */
-  program?: Program;
+  program?: Form;
   diagnostics: Diagnostic[];
 }
 
-export function compile(main: SourceFile, sources: Sources, options: CompileOptions = {}): Compiled {
-  forgetExpressions();
+export function compile<Last extends PassName = "sharing">(
+  main: SourceFile,
+  sources: Sources,
+  options: CompileOptions<Last> = {},
+): Compiled<FormAfter<Last>> {
   const loader = new ModuleLoader(sources);
   const module = loader.load(main);
   if (loader.diagnostics.length) return { diagnostics: loader.diagnostics };
+  return inGraph(new Graph(), () => {
+    const { program, diagnostics } = check(
+      module,
+      loader,
+      options.settings ?? new Map(),
+      options.precision ?? "f32",
+    );
+    return { program: runPasses(program, diagnostics, options) as FormAfter<Last> | undefined, diagnostics };
+  });
+}
 
-  const checked = check(module, loader, options.settings ?? new Map(), options.precision ?? "f32");
-  const { diagnostics } = checked;
+function runPasses(
+  program: FormAfter<PassName>,
+  diagnostics: Diagnostic[],
+  { skip, stopAfter, inspect }: CompileOptions<PassName>,
+): FormAfter<PassName> | undefined {
   const failed = (): boolean => diagnostics.some((each) => each.severity === "error");
-  let { program } = checked;
+  const removed: string[] = [];
   try {
-    for (const name of PASS_NAMES.filter((each) => !options.skip?.includes(each))) {
+    for (const { name, run, removes = [] } of PASSES.steps.filter((each) => !skip?.includes(each.name))) {
       if (failed()) break;
-      program = PASSES[name](program, diagnostics);
-      if (name === options.stopAfter) break;
+      program = run(program, diagnostics);
+      removed.push(...removes);
+      if (!failed()) inspect?.(program, name, removed);
+      if (name === stopAfter) break;
     }
   } catch (error) {
     if (!(error instanceof CompileError) || !error.diagnostic) throw error;
     diagnostics.push(error.diagnostic);
   }
-  return failed() ? { diagnostics } : { program, diagnostics };
+  return failed() ? undefined : program;
 }

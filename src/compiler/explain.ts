@@ -2,15 +2,15 @@
 import { bytesPerValue } from "../contract/plan.js";
 import { sourceNote } from "./emit/naming.js";
 import { rewriter, truth } from "./ir/build.js";
-import { findAll, isPointwise, nodesOf, ZERO } from "./ir/expr.js";
+import { findAll, inOwnGraph, isPointwise, nodesOf, ZERO } from "./ir/expr.js";
 import type { Buffer, Condition } from "./ir/graph.js";
 import { describeLocation, isFromEnd, sideName } from "./ir/grid.js";
 import { expressionsOfKernel, mapKernel } from "./ir/kernel.js";
 import { geometryOf } from "./ir/points.js";
-import type { PlannedKernel, Program } from "./ir/program.js";
+import type { KernelProgram, PlannedKernel } from "./kernels/form.js";
 import { positionOf } from "./render-diagnostic.js";
 
-export function explainFields({ buffers, grid, pointSets }: Program): string[] {
+export function explainFields({ buffers, grid, pointSets }: KernelProgram): string[] {
   const dimension = grid?.axes.length ?? 0;
   const rows = buffers
     .filter((buffer) => !buffer.spare && !pointSets.flatMap(geometryOf).includes(buffer))
@@ -37,7 +37,7 @@ function describeConditions(conditions: Condition[], dimension: number): string 
     .join("; ");
 }
 
-export function explainKernels({ kernels }: Program): string[] {
+export const explainKernels = inOwnGraph(({ kernels }: KernelProgram): string[] => {
   return kernels.flatMap((kernel) => {
     const sites = [...kernel.stores, ...kernel.folds, ...(kernel.scatters ?? []), ...kernel.sets].map(
       (each) => sourceNote(each.site),
@@ -48,7 +48,7 @@ export function explainKernels({ kernels }: Program): string[] {
       ...[...new Set(sites), ...details].map((line) => `  ${line}`),
     ];
   });
-}
+});
 
 /** The stencils and counts are those of a point away from the sides. */
 function explainSweep(kernel: PlannedKernel): string[] {

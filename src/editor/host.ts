@@ -1,6 +1,6 @@
 // What the language server needs of the machine that it runs on.
 import type { Diagnostic, SourceFile } from "../compiler/diagnostic.js";
-import type { Program } from "../compiler/ir/program.js";
+import type { Discretised } from "../compiler/ir/program.js";
 import type { Sources } from "../compiler/syntax/modules.js";
 import type { DataReader } from "../contract/data-request.js";
 
@@ -24,7 +24,7 @@ export interface DataFiles {
 export interface Host {
   workspace(buffers: Buffers): Workspace;
   /** The errors in the sizes that a program's params give its grid. */
-  checkGrid(program: Program): Diagnostic[];
+  checkGrid(program: Discretised): Diagnostic[];
   /** The Markdown of a page, such as `language`. */
   manual(page: string): string;
   /** A script that calls `serveChecks`. */

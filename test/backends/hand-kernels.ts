@@ -1,7 +1,7 @@
 // Kernels built without the compiler's front end, for testing the back ends alone.
 import type { Span } from "../../src/compiler/diagnostic.js";
 import { add, constant, mul, select, sub, sum } from "../../src/compiler/ir/build.js";
-import { forgetExpressions, node, ZERO } from "../../src/compiler/ir/expr.js";
+import { Graph, node, useGraph, ZERO } from "../../src/compiler/ir/expr.js";
 import type { Buffer, Expr } from "../../src/compiler/ir/graph.js";
 import { N, type Box } from "../../src/compiler/ir/grid.js";
 import { before, insideBox } from "../../src/compiler/ir/kernel.js";
@@ -13,7 +13,7 @@ export const site: Span = { file: { path: "hand.geo", text, library: false }, st
 
 /** Starts a model. Loads are told apart by the id of their buffer, so those of the last model must go. */
 export function buffersOf(precisions: Record<string, "f32" | "f64">): Buffer[] {
-  forgetExpressions();
+  useGraph(new Graph());
   return Object.entries(precisions).map(([name, type], id) => ({ id, name, wide: type === "f64" }) as Buffer);
 }
 

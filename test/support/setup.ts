@@ -1,7 +1,11 @@
 // Runs before each test file. It spares the tests work that would give the same result every time.
 import { fileURLToPath } from "node:url";
 import { vi } from "vitest";
+import { Graph, useGraph } from "../../src/compiler/ir/expr.js";
 import type { Backend } from "../../src/runtime/backends/backend.js";
+
+// For the tests that make expressions by hand.
+useGraph(new Graph());
 
 // Tests share the library's files, so each is parsed once.
 vi.mock(import("../../src/compiler/syntax/parse.js"), async (original) => {

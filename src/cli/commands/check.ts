@@ -1,7 +1,8 @@
 // `geoc check`: every error that can be found without running the model.
 import { evaluate } from "../../compiler/ir/evaluate.js";
+import { inOwnGraph } from "../../compiler/ir/expr.js";
 import type { Expr } from "../../compiler/ir/graph.js";
-import type { Program } from "../../compiler/ir/program.js";
+import type { Discretised, Program } from "../../compiler/ir/program.js";
 import { renderLabels } from "../../compiler/render-diagnostic.js";
 import type { Axis, DataDefinition } from "../../contract/definition.js";
 import { defaultReader } from "../../runtime/data/default-reader.js";
@@ -24,7 +25,7 @@ const dataOf = ({ data }: Program): DataDefinition[] =>
   data.map((each) => ({ ...each, request: { ...each.request, site: renderLabels([{ span: each.span }]) } }));
 
 /** The grid that the present params give. Throws if it cannot be. */
-export function axesOf({ grid, leastCells }: Program): Axis[] {
+export const axesOf = inOwnGraph(({ grid, leastCells }: Discretised): Axis[] => {
   if (!grid) return [];
   const valueOf = (expr: Expr, even?: number): number =>
     Number(evaluate(expr, (leaf) => (leaf.op === "param" ? (leaf.param.value as number) : even)));
@@ -52,4 +53,4 @@ export function axesOf({ grid, leastCells }: Program): Axis[] {
   );
   refuseLongAxes(measured, site);
   return measured;
-}
+});

@@ -1,5 +1,5 @@
 // `geoc explain`: what the compiler made of a model.
-import type { PassName } from "../../compiler/compile.js";
+import type { FormAfter, PassName } from "../../compiler/compile.js";
 import { kernelSetOf } from "../../compiler/emit/kernels.js";
 import { explainFields, explainKernels } from "../../compiler/explain.js";
 import type { Buffer } from "../../compiler/ir/graph.js";
@@ -16,10 +16,14 @@ import { axesOf } from "./check.js";
 
 export function explain(path: string, flags: ModelFlags & { after?: PassName }): void {
   const sources = new DiskSources();
-  const { program, warnings } = compileModel(openModel(sources, path), sources, flags, flags.after);
-  for (const warning of warnings) console.error(`${warning}\n`);
-  if (flags.after) return console.log(printProgram(program));
+  const compiled = <Last extends PassName>(last: Last): FormAfter<Last> => {
+    const { program, warnings } = compileModel(openModel(sources, path), sources, flags, last);
+    for (const warning of warnings) console.error(`${warning}\n`);
+    return program;
+  };
+  if (flags.after) return console.log(printProgram(compiled(flags.after)));
 
+  const program = compiled("sharing");
   const params = program.params.map(({ name, value, measure: { unit }, structural }) => {
     const shown =
       typeof value === "number" ? withUnit(value / unit.factor, unit.label) : JSON.stringify(value);

@@ -3,7 +3,7 @@ import { textOf, type Span } from "../../compiler/diagnostic.js";
 import { printHost, stripTypes } from "../../compiler/emit/host/index.js";
 import { printKernels } from "../../compiler/emit/kernels.js";
 import { fromFolderOf } from "../../compiler/equations/check/declarations/data.js";
-import { findAll } from "../../compiler/ir/expr.js";
+import { findAll, inGraph } from "../../compiler/ir/expr.js";
 import { allStatements, paramsBehind, type Program } from "../../compiler/ir/program.js";
 import type { Settings } from "../../compiler/settings.js";
 import type { Payload } from "../../page/payload.js";
@@ -44,7 +44,7 @@ export function makePayload(
     })),
     description: openingComment(main.text),
     warnings,
-    contents: listContents(checked),
+    contents: inGraph(checked.graph, () => listContents(checked)),
     data: {},
   };
 }

@@ -1,8 +1,10 @@
 // The kernels in the language of every back end.
 import type { Kernels } from "../../contract/plan.js";
+import { inOwnGraph } from "../ir/expr.js";
 import type { KernelSet } from "../ir/kernel.js";
-import { periodicAxes, type Program } from "../ir/program.js";
+import { periodicAxes } from "../ir/program.js";
 import { describeKernels } from "../kernels/describe.js";
+import type { KernelProgram } from "../kernels/form.js";
 import { splitKernels } from "../kernels/split/split-kernels.js";
 import { isOnDevice } from "../schedule/passes/place-variables.js";
 import { printC } from "./c/index.js";
@@ -10,17 +12,19 @@ import { printJs } from "./js/index.js";
 import { printWgsl } from "./wgsl/index.js";
 
 /** Those that are `split` run on one rank's part of the grid. */
-export function kernelSetOf(program: Program, { split = false } = {}): KernelSet {
-  const whole = describeKernels(
-    program.kernels,
-    program.buffers,
-    periodicAxes(program),
-    program.variables.filter(isOnDevice).length,
-  );
-  return split ? splitKernels(whole, program.pointSets) : whole;
-}
+export const kernelSetOf = inOwnGraph(
+  (program: KernelProgram, { split = false }: { split?: boolean } = {}): KernelSet => {
+    const whole = describeKernels(
+      program.kernels,
+      program.buffers,
+      periodicAxes(program),
+      program.variables.filter(isOnDevice).length,
+    );
+    return split ? splitKernels(whole, program.pointSets) : whole;
+  },
+);
 
 /** `c` may have been printed already. */
-export function printKernels(program: Program, c?: string, set = kernelSetOf(program)): Kernels {
+export function printKernels(program: KernelProgram, c?: string, set = kernelSetOf(program)): Kernels {
   return { plan: set.plan, c: c ?? printC(set), js: printJs(set), wgsl: printWgsl(set) };
 }

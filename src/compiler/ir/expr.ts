@@ -2,7 +2,7 @@
 // split into components. The checker makes continuous nodes, and lowering trades them for discrete ones.
 import { CompileError, errorAt, type Span } from "../diagnostic.js";
 import { LIMITS } from "../limits.js";
-import type { Expr, ExprOf, Head } from "./graph.js";
+import type { Expr, ExprOf, Head, Rule, Table } from "./graph.js";
 
 const ops = (names: string): Set<string> => new Set(names.split(" "));
 const BOOLEAN = ops("truth lt le eq and or not side before owned");
@@ -22,12 +22,50 @@ const POINTWISE = ops("add sub mul div neg lt le eq and or not select call hash 
 
 export const isPointwise = (expr: Expr): boolean => POINTWISE.has(expr.op);
 
-const nodes = new Map<string, Expr>();
-const heads = new WeakMap<Expr, Head>();
+/** The expressions of one compilation. Ids order operands, so the same text gives the same code only in a new graph. */
+export class Graph {
+  readonly nodes = new Map<string, Expr>(CONSTANTS);
+  /** Tables of weights and rules of quadrature, of which equal ones are also one object. */
+  readonly tables = new Map<string, Table>();
+  readonly rules = new Map<string, Rule>();
+  /** Buffers and the like count by identity, since planning numbers them afresh. */
+  readonly serials = new Map<object, number>();
+}
+
+let current: Graph | undefined;
+
+/** Makes `node` add to this graph, and gives the one that it replaces. */
+export function useGraph(graph: Graph | undefined): Graph | undefined {
+  const outer = current;
+  current = graph;
+  return outer;
+}
+
+/** `work` must not wait for anything. */
+export function inGraph<Result>(graph: Graph, work: () => Result): Result {
+  const outer = useGraph(graph);
+  try {
+    return work();
+  } finally {
+    useGraph(outer);
+  }
+}
+
+/** The same function, for callers outside the compiler: it runs in the graph of its first argument. */
+export const inOwnGraph =
+  <Given extends [{ graph: Graph }, ...unknown[]], Result>(work: (...given: Given) => Result) =>
+  (...given: Given): Result =>
+    inGraph(given[0].graph, () => work(...given));
+
+export function currentGraph(): Graph {
+  if (!current) throw new Error("an expression was made outside `inGraph`");
+  return current;
+}
 
 export function node(head: Head, args: Expr[] = []): Expr {
+  const { nodes } = currentGraph();
   let key = "";
-  for (const part of Object.values(head)) key += `${keyOf(part)};`;
+  for (const part in head) key += `${keyOf(head[part as keyof Head])};`;
   for (const arg of args) key += `,${arg.id}`;
   const known = nodes.get(key);
   if (known) return known;
@@ -36,6 +74,7 @@ export function node(head: Head, args: Expr[] = []): Expr {
   const made: Expr = {
     ...head,
     id: nodes.size,
+    head,
     args,
     boolean:
       BOOLEAN.has(op) ||
@@ -53,21 +92,19 @@ export function node(head: Head, args: Expr[] = []): Expr {
   if (nodes.size > LIMITS.expressionNodes)
     tooLarge(`expands to more than ${LIMITS.expressionNodes} operations`);
   nodes.set(key, made);
-  heads.set(made, head);
   return made;
 }
 
-export const headOf = (expr: Expr): Head => heads.get(expr)!;
-
-const serials = new WeakMap<object, number>();
-let lastSerial = 0;
+export const headOf = (expr: Expr): Head => expr.head;
 
 function keyOf(part: unknown): string {
   if (typeof part !== "object" || part === null) return String(part);
   if (Array.isArray(part)) return `[${part.map(keyOf).join()}]`;
   if ("op" in part) return String((part as Expr).id);
-  // By identity, since planning numbers the buffers afresh.
-  if ("id" in part) return String(serials.get(part) ?? serials.set(part, ++lastSerial).get(part));
+  if ("id" in part) {
+    const { serials } = currentGraph();
+    return String(serials.get(part) ?? serials.set(part, serials.size).get(part));
+  }
   return "file" in part
     ? `${(part as Span).file.path}:${(part as Span).start}`
     : Object.values(part).map(keyOf).join();
@@ -77,15 +114,16 @@ function tooLarge(how: string): never {
   throw new CompileError(errorAt(`this ${how}`, [], "store a part of it in a `field` or `var`"), true);
 }
 
-export const ZERO = node({ op: "const", value: 0 });
-export const ONE = node({ op: "const", value: 1 });
-export const TRUE = node({ op: "truth", value: true });
-export const FALSE = node({ op: "truth", value: false });
-
-/** Ids order operands, so each compilation starts afresh to give the same code for the same text. */
-export function forgetExpressions(): void {
-  for (const [key, expr] of nodes) if (expr.id > FALSE.id) nodes.delete(key);
-}
+/** Every graph starts with these. */
+const CONSTANTS = new Map<string, Expr>();
+export const [ZERO, ONE, TRUE, FALSE] = inGraph(new Graph(), () => {
+  const made = [
+    ...[0, 1].map((value) => node({ op: "const", value })),
+    ...[true, false].map((value) => node({ op: "truth", value })),
+  ];
+  for (const [key, expr] of currentGraph().nodes) CONSTANTS.set(key, expr);
+  return made;
+});
 
 /** Every node under the roots, once, operands first. Nodes that `enter` refuses are listed but not opened. */
 export function nodesOf(roots: Expr[], enter: (expr: Expr) => boolean = () => true): Expr[] {

@@ -156,6 +156,8 @@ export type Head = Anywhere | Continuous | Discrete;
 
 export type Expr = Head & {
   id: number;
+  /** The node without its operands. */
+  head: Head;
   args: Expr[];
   boolean: boolean;
   /** Differs from point to point. */

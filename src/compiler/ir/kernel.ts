@@ -3,7 +3,7 @@
 import type { Plan } from "../../contract/plan.js";
 import type { Span } from "../diagnostic.js";
 import { and, not } from "./build.js";
-import { findAll, node, nodesOf, TRUE } from "./expr.js";
+import { findAll, node, nodesOf, TRUE, type Graph } from "./expr.js";
 import type { Buffer, Expr, ExprOf } from "./graph.js";
 import { isFromEnd, type Box } from "./grid.js";
 import { expressionsOfScatter, mapScatter, type KernelScatter } from "./scatter.js";
@@ -62,6 +62,7 @@ export interface KernelFold {
 
 /** What a printer needs. `buffers` and `kernels` are in the order of the plan, and a buffer's id is its index. */
 export interface KernelSet {
+  graph: Graph;
   plan: Plan;
   buffers: Buffer[];
   kernels: Kernel[];

@@ -2,11 +2,12 @@
 import { headOf, nodesOf } from "./expr.js";
 import type { Expr } from "./graph.js";
 import { isFromEnd, N } from "./grid.js";
-import { expressionsOfKernel } from "./kernel.js";
+import { expressionsOfKernel, type Kernel } from "./kernel.js";
 import { expressionsOf, type Program, type Scatter, type Statement } from "./program.js";
 
-export function printProgram(program: Program): string {
-  const kernels = program.kernels.flatMap((kernel) => [
+export function printProgram(program: Program & { kernels?: Kernel[] }): string {
+  const { kernels: planned = [] } = program;
+  const kernels = planned.flatMap((kernel) => [
     `kernel ${kernel.name}`,
     ...indent([
       ...operations(expressionsOfKernel(kernel)),
@@ -21,7 +22,7 @@ export function printProgram(program: Program): string {
       ...kernel.swaps.map(([a, b]) => `swap ${a.name}, ${b.name}`),
     ]),
   ]);
-  return [...printBlock(program, program.body), ...kernels].join("\n");
+  return [...printBlock(planned, program.body), ...kernels].join("\n");
 }
 
 const printScatter = ({ buffer, terms, greatest }: Scatter): string =>
@@ -29,18 +30,18 @@ const printScatter = ({ buffer, terms, greatest }: Scatter): string =>
 
 const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
 
-function printBlock(program: Program, block: Statement[]): string[] {
+function printBlock(planned: Kernel[], block: Statement[]): string[] {
   return block.flatMap((each) => [
     ...operations(expressionsOf(each)),
-    [each.kind, ...targetsOf(program, each), ...each.values.map(operand)].join(" "),
+    [each.kind, ...targetsOf(planned, each), ...each.values.map(operand)].join(" "),
     ...each.blocks.flatMap((inner, index) => [
       ...(index && inner.length ? ["and"] : []),
-      ...indent(printBlock(program, inner)),
+      ...indent(printBlock(planned, inner)),
     ]),
   ]);
 }
 
-function targetsOf({ kernels }: Program, each: Statement): string[] {
+function targetsOf(kernels: Kernel[], each: Statement): string[] {
   if (each.kind === "assign") return [...each.buffers.map(detail), "="];
   if (each.kind === "set") return [...each.variables.map(detail), "="];
   if (each.kind === "launch") return [kernels[each.kernel].name];

@@ -1,11 +1,11 @@
-// A model after checking: no procs, tensors or units, only statements over scalar expressions.
+// The statements of a model, and what its forms have in common. Each stage's `form.ts` says which it may hold.
 import type { ClockSlots } from "../../contract/constants.js";
 import type { Precision, SavedField } from "../../contract/definition.js";
 import type { Dimensions, Measure, Message } from "../../contract/measure.js";
 import type { TableName } from "../../contract/tree-tables.js";
 import type { Span } from "../diagnostic.js";
 import type { Curvature } from "../mesh/curved/curved.js";
-import { findAll } from "./expr.js";
+import { findAll, type Graph } from "./expr.js";
 import type { Buffer, DataSet, Expr, Lookup, Param, PointSet, Variable } from "./graph.js";
 import type { Box, Location } from "./grid.js";
 import type { Kernel } from "./kernel.js";
@@ -96,9 +96,8 @@ export interface Fold {
   failure?: Failure;
 }
 
-export type Action =
-  /** Reads all its values, then writes them. */
-  | { kind: "assign"; buffers: Buffer[] }
+/** What the host does, in every form. */
+type Control =
   | { kind: "set"; variables: Variable[] }
   /** `if` has a condition and two blocks. `pause` is where a host program first gets control. */
   | { kind: "if" | "loop" | "break" | "pause" }
@@ -109,8 +108,6 @@ export type Action =
   | { kind: "every"; inSteps: boolean }
   /** Its block runs on a grid that is as many levels coarser as its value says. */
   | { kind: "level" }
-  /** Its block sees the halos of these buffers as they are at its start. */
-  | { kind: "hold"; buffers: Buffer[] }
   /** Values: the new `min` of each axis, then each `max`. */
   | { kind: "resize" }
   /** Its value is the buffer, in cells. Once lowered, its block carries the fields to the new mesh. */
@@ -119,8 +116,6 @@ export type Action =
   | { kind: "report"; reports: { name: string; measure: Measure }[]; series: boolean }
   | { kind: "fail" | "warn"; message: Message; hint: Message }
   | { kind: "status"; message: Message }
-  /** Its value is a reduction that is infinite if an assertion fails anywhere. It needs no read-back. */
-  | { kind: "ensure"; failure: Failure }
   /** Values: jitter, seed, and the counts per cell. Its block judges each batch of candidates, which may be `rows`. */
   | {
       kind: "seed";
@@ -130,41 +125,72 @@ export type Action =
       required: boolean;
       rows?: DataSet;
     }
+  /** Copies the particles whose `alive` is 2. Its value is how many they are, roughly. */
+  | { kind: "duplicate"; points: PointSet; firstFresh: Variable };
+
+/** Gone once reductions and halos have their sweeps. */
+type Request =
+  /** Its value is a reduction that is infinite if an assertion fails anywhere. It needs no read-back. */
+  | { kind: "ensure"; failure: Failure }
+  /** Its block sees the halos of these buffers as they are at its start. */
+  | { kind: "hold"; buffers: Buffer[] };
+
+/** One pass over the grid, or over `points`. */
+interface Sweep {
+  kind: "sweep";
+  stores: Store[];
+  folds: Fold[];
+  wide: boolean;
+  points?: PointSet;
+  scatters?: Scatter[];
+  occasion?: Kernel["occasion"];
+}
+
+/** Fetches one component for the next `save`. */
+interface Fetch {
+  kind: "fetch";
+  buffer: Buffer;
+  location: Location;
+}
+
+type Scheduled =
   /**
-   * After lowering: its block stores the coordinates in `places`, and the host then fills `target` with the data there.
+   * Its block stores the coordinates in `places`, and the host then fills `target` with the data there.
    * One that has a `memo` number is skipped while its earlier result still holds.
    */
   | { kind: "lookUp"; lookup: Lookup; places: Buffer[]; target: Buffer; memo?: number }
-  /** Copies the particles whose `alive` is 2. Its value is how many they are, roughly. */
-  | { kind: "duplicate"; points: PointSet; firstFresh: Variable }
-  | { kind: "accept"; points: PointSet; candidates: PointSet }
-  /** After lowering: one pass over the grid, or over `points`. */
-  | {
-      kind: "sweep";
-      stores: Store[];
-      folds: Fold[];
-      wide: boolean;
-      points?: PointSet;
-      scatters?: Scatter[];
-      occasion?: Kernel["occasion"];
-    }
-  /** After lowering: fetches one component for the next `save`. */
-  | { kind: "fetch"; buffer: Buffer; location: Location }
-  /** After planning: the start and end of a step that runs in a batch. Their blocks run once in each batch. */
+  /** The start and end of a step that runs in a batch. Their blocks run once in each batch. */
   | { kind: "openBatch"; inSteps: boolean[]; clock: Record<keyof ClockSlots, Variable> }
-  | { kind: "closeBatch" }
-  /** After planning: runs a kernel, with the statement's values as its uniforms. */
-  | { kind: "launch"; kernel: number };
+  | { kind: "closeBatch" };
 
-export type Statement = Action & {
+export type EquationAction =
+  | Control
+  | Request
+  /** Reads all its values, then writes them. */
+  | { kind: "assign"; buffers: Buffer[] }
+  | { kind: "accept"; points: PointSet; candidates: PointSet };
+export type StencilAction = Control | Request | Sweep | Fetch;
+export type ScheduleAction = Control | Sweep | Fetch | Scheduled;
+/** A `launch` runs a kernel, with the statement's values as its uniforms. */
+export type HostAction = Control | Fetch | Scheduled | { kind: "launch"; kernel: number };
+export type Action = EquationAction | StencilAction | ScheduleAction | HostAction;
+
+interface Parts<Inner> {
   /** In the user's file, even for a statement that the standard library made. */
   site: Span;
   values: Expr[];
-  blocks: Statement[][];
+  blocks: Inner[][];
   /** For a sweep or a set on the device: it does nothing while this is zero. */
   gate?: Variable;
-};
-export type StatementOf<Kind extends Action["kind"]> = Statement & { kind: Kind };
+}
+// An interface, since a type alias cannot name itself as an argument.
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+interface Nested<Allowed> extends Parts<Allowed & Nested<Allowed>> {}
+
+export type StatementWith<Allowed extends Action> = Allowed & Nested<Allowed>;
+/** Of any form, for what only reads statements. */
+export type Statement = StatementWith<Action>;
+export type StatementOf<Kind extends Action["kind"]> = Extract<Statement, { kind: Kind }>;
 
 /** How large something is likely to be, in SI. */
 export interface Magnitude {
@@ -174,7 +200,10 @@ export interface Magnitude {
   stored: boolean;
 }
 
-export interface Program {
+/** What every form of a model has. */
+export interface Model {
+  /** Whatever makes or rewrites its expressions must run `inGraph`. */
+  graph: Graph;
   precision: Precision;
   params: Param[];
   grid?: Grid;
@@ -183,25 +212,26 @@ export interface Program {
   data: DataSet[];
   variables: Variable[];
   time: Measure;
-  /** Each field or variable that `old` names, with its copy from the start of the step. */
-  snapshots: Map<Expr, Expr>;
-  body: Statement[];
+}
+
+/** A model in any form. */
+export interface Program<Each extends Statement = Statement> extends Model {
+  body: Each[];
+  settle?: Each[];
+}
+
+/** A model on its mesh. */
+export interface Discretised<Each extends Statement = Statement> extends Program<Each> {
   /** Writes the values that boundaries fix into storage, before a host program reads a field. */
-  settle: Statement[];
+  settle: Each[];
   /** The fewest cells along each axis for which the boundary stencils hold. */
   leastCells: number[];
   magnitudes: Magnitude[];
-  kernels: PlannedKernel[];
-}
-
-export interface PlannedKernel extends Kernel {
-  /** How to name each store, then each fold, then each scatter, if it goes wrong. A fold has no name. */
-  outputs: { site: Span; name?: string; location?: Location; failure?: Failure }[];
 }
 
 /** Storage that the compiler needs for itself. */
 export function addBuffer(
-  program: Program,
+  program: Model,
   given: Pick<Buffer, "name" | "span" | "wide"> & Partial<Buffer>,
 ): Buffer {
   const id = 1 + (program.buffers.at(-1)?.id ?? -1);
@@ -213,7 +243,7 @@ export function addBuffer(
 
 /** Every kernel draws on the same few spares. */
 export function spareBuffer(
-  program: Program,
+  program: Model,
   needsWide: boolean,
   rank: number,
   span: Span,
@@ -229,16 +259,16 @@ export function spareBuffer(
   return spares()[rank];
 }
 
-export function statement(
-  action: Action,
+export function statement<Does extends Action, Inner extends Statement = never>(
+  action: Does,
   site: Span,
   values: Expr[] = [],
-  blocks: Statement[][] = [],
-): Statement {
+  blocks: Inner[][] = [],
+): Does & Parts<Inner> {
   return { ...action, site, values, blocks };
 }
 
-export const setting = (variable: Variable, value: Expr, site: Span): Statement =>
+export const setting = (variable: Variable, value: Expr, site: Span): StatementWith<Control> =>
   statement({ kind: "set", variables: [variable] }, site, [value]);
 
 export function addVariable(variables: Variable[], name: string, role: Variable["role"] = "plain"): Variable {
@@ -247,7 +277,7 @@ export function addVariable(variables: Variable[], name: string, role: Variable[
 }
 
 /** A new variable on the device, for the passes that run once the others have their slots. */
-export function addSlot({ variables }: Program, name: string): Variable {
+export function addSlot({ variables }: Model, name: string): Variable {
   const slot = variables.filter((variable) => variable.slot !== undefined).length;
   return Object.assign(addVariable(variables, name), { slot });
 }
@@ -260,14 +290,16 @@ export function paramsBehind(params: Param[]): Set<Param> {
   return found;
 }
 
-export function allStatements(body: Statement[]): Statement[] {
+type Within<Each extends Statement> = Each | Each["blocks"][number][number];
+
+export function allStatements<Each extends Statement>(body: Each[]): Within<Each>[] {
   const all: Statement[] = [];
   const visit = (each: Statement): void => {
     all.push(each);
     for (const block of each.blocks) block.forEach(visit);
   };
   body.forEach(visit);
-  return all;
+  return all as Within<Each>[];
 }
 
 export function expressionsOf(each: Statement): Expr[] {
@@ -298,10 +330,26 @@ export function mapExpressions<Each extends Statement>(each: Each, change: (expr
 }
 
 /** Rewrites every block of the program, inner ones first. */
-export function mapBlocks(program: Program, change: (block: Statement[]) => Statement[]): Program {
+export function mapBlocks<Form extends Program>(
+  program: Form,
+  change: (block: Form["body"]) => Form["body"],
+): Form {
   const visit = (block: Statement[]): Statement[] =>
     change(block.map((each) => ({ ...each, blocks: each.blocks.map(visit) })));
-  return { ...program, body: visit(program.body), settle: visit(program.settle) };
+  return { ...program, body: visit(program.body), ...(program.settle && { settle: visit(program.settle) }) };
+}
+
+/** Takes a block to a later form. `change` is given each statement with its inner blocks in that form. */
+export function translate<From extends Statement, To extends Statement>(
+  block: From[],
+  change: (each: From, blocks: To[][]) => To[],
+): To[] {
+  return block.flatMap((each) =>
+    change(
+      each,
+      each.blocks.map((inner) => translate(inner as From[], change)),
+    ),
+  );
 }
 
 export const resizes = (block: Statement[]): boolean =>
@@ -310,10 +358,13 @@ export const resizes = (block: Statement[]): boolean =>
 export const setsTimeStep = (each: Statement): boolean =>
   each.kind === "set" && each.variables.some(({ role }) => role === "timeStep");
 
-export function mapStatements(program: Program, change: (each: Statement) => Statement[]): Program {
+export function mapStatements<Form extends Program>(
+  program: Form,
+  change: (each: Form["body"][number]) => Form["body"],
+): Form {
   return mapBlocks(program, (block) => block.flatMap(change));
 }
 
 /** Of the storage, which for a quadtree is one row. */
-export const periodicAxes = ({ grid }: Program): boolean[] =>
+export const periodicAxes = ({ grid }: Model): boolean[] =>
   grid?.tree ? [false] : (grid?.axes.map((axis) => axis.periodic) ?? []);

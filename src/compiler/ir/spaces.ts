@@ -1,14 +1,12 @@
 // Element spaces and quadrature rules, as numbers. A field in a space is one grid buffer for each kind of node.
 import { differentiator } from "./differentiate.js";
-import { node, ONE, ZERO } from "./expr.js";
+import { currentGraph, node, ONE, ZERO } from "./expr.js";
 import { applyFunction } from "./functions.js";
 import type { Expr, NodeKind, Point, Rule, Shape, Space, Table } from "./graph.js";
 import type { Side } from "./grid.js";
 
-const tables = new Map<string, Table>();
-const rules = new Map<string, Rule>();
-
 export function tableOf(points: Point[], weights: number[]): Table {
+  const { tables } = currentGraph();
   const key = `${points.join(";")}|${weights.map((weight) => weight.toPrecision(13))}`;
   if (!tables.has(key))
     tables.set(key, { id: tables.size, name: `${points.length} points`, points, weights });
@@ -16,6 +14,7 @@ export function tableOf(points: Point[], weights: number[]): Table {
 }
 
 export function ruleOf(at: number[], weights: number[]): Rule {
+  const { rules } = currentGraph();
   const key = `${at}|${weights}`;
   if (!rules.has(key)) rules.set(key, { id: rules.size, name: `${at.length} points`, at, weights });
   return rules.get(key)!;

@@ -1,6 +1,6 @@
 // What the runtime must know about the kernels, as plain data.
 import type { KernelPlan, Position } from "../../contract/plan.js";
-import { findAll } from "../ir/expr.js";
+import { currentGraph, findAll } from "../ir/expr.js";
 import type { Buffer } from "../ir/graph.js";
 import { isFromEnd, N } from "../ir/grid.js";
 import { expressionsOfKernel, sampledBy, type Kernel, type KernelSet } from "../ir/kernel.js";
@@ -28,7 +28,7 @@ export function describeKernels(
     slots,
     kernels: described,
   };
-  return { plan, buffers, kernels };
+  return { graph: currentGraph(), plan, buffers, kernels };
 }
 
 export const positionFrom = (index: number): Position =>

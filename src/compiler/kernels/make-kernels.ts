@@ -6,22 +6,23 @@ import type { Expr, Variable } from "../ir/graph.js";
 import { hull, N, type Box, type Location } from "../ir/grid.js";
 import { expressionsOfKernel, insideBox, mapKernel, readFromElsewhere, sampledBy } from "../ir/kernel.js";
 import type { Kernel } from "../ir/kernel.js";
-import { allStatements, expressionsOf, spareBuffer, statement } from "../ir/program.js";
-import type { PlannedKernel, Program, Statement, StatementOf } from "../ir/program.js";
+import { allStatements, expressionsOf, spareBuffer, statement, translate } from "../ir/program.js";
+import type { Model } from "../ir/program.js";
+import type { Schedule, Statement as Scheduled, StatementOf } from "../schedule/form.js";
 import { isOnDevice } from "../schedule/passes/place-variables.js";
 import { buffersReadBy } from "../stencils/passes/drop-buffers.js";
+import type { KernelProgram, PlannedKernel, Statement } from "./form.js";
 
 type Outputs = PlannedKernel["outputs"];
 
 const [LEAST_F32, MOST_F32] = [2 ** -126, 2 ** 127];
 
-export function makeKernels(program: Program): Program {
-  const kernels: Program["kernels"] = [];
+export function makeKernels(program: Schedule): KernelProgram {
+  const kernels: KernelProgram["kernels"] = [];
   const known = new Map<string, number>();
-  const plan = (each: Statement): Statement => {
+  const plan = (each: Scheduled, blocks: Statement[][]): Statement[] => {
     const isDeviceSet = each.kind === "set" && each.variables.some(isOnDevice);
-    if (each.kind !== "sweep" && !isDeviceSet)
-      return { ...each, blocks: each.blocks.map((block) => block.map(plan)) };
+    if (each.kind !== "sweep" && !isDeviceSet) return [{ ...each, blocks }];
     const made = each.kind === "sweep" ? fromSweep(program, each) : fromSet(each as StatementOf<"set">);
     const uniforms: Expr[] = [];
     const kernel = mapKernel(
@@ -36,13 +37,13 @@ export function makeKernels(program: Program): Program {
         kernels.push({ ...kernel, name, uniformCount: uniforms.length, outputs: made.outputs }) - 1,
       );
     }
-    return statement({ kind: "launch", kernel: known.get(key)! }, each.site, uniforms);
+    return [statement({ kind: "launch", kernel: known.get(key)! }, each.site, uniforms)];
   };
-  const [body, settle] = [program.body, program.settle].map((block) => block.map(plan));
+  const [body, settle] = [program.body, program.settle].map((block) => translate(block, plan));
   markLevelled(program, body, kernels);
   // From here on, a buffer's id is its index.
   program.buffers.forEach((buffer, index) => (buffer.id = index));
-  return { ...program, body, settle, kernels };
+  return { ...program, form: "kernels", body, settle, kernels };
 }
 
 /** A proc that is called twice on the same fields makes the same kernels twice, and they need compiling only once. */
@@ -59,7 +60,7 @@ function identityOf(kernel: Kernel, outputs: Outputs): string {
   ]);
 }
 
-function markLevelled(program: Program, body: Statement[], kernels: Kernel[]): void {
+function markLevelled(program: Model, body: Statement[], kernels: Kernel[]): void {
   const launches = allStatements(allStatements(body).filter((each) => each.kind === "level"));
   const onLevels = launches.flatMap((each) => (each.kind === "launch" ? [kernels[each.kernel]] : []));
   const buffers = [
@@ -76,7 +77,7 @@ function markLevelled(program: Program, body: Statement[], kernels: Kernel[]): v
   for (const buffer of buffers) buffer.levelled = true;
 }
 
-function fromSweep(program: Program, sweep: StatementOf<"sweep">): { kernel: Kernel; outputs: Outputs } {
+function fromSweep(program: Model, sweep: StatementOf<"sweep">): { kernel: Kernel; outputs: Outputs } {
   // A field that is read from its neighbours is written to a spare buffer, which then takes its place.
   const stencilled = readFromElsewhere(expressionsOf(sweep));
   const swaps: Kernel["swaps"] = [];

@@ -2,7 +2,8 @@
 import { findAll } from "../ir/expr.js";
 import type { Buffer } from "../ir/graph.js";
 import { geometryOf } from "../ir/points.js";
-import { allStatements, periodicAxes, type Program, type Statement } from "../ir/program.js";
+import { allStatements, periodicAxes } from "../ir/program.js";
+import type { KernelProgram, Statement } from "./form.js";
 import { usesOf } from "./share-buffers.js";
 
 /** Each `evolve`, and each outermost loop beside them, in the order of the text. A run resumes as a turn begins. */
@@ -15,7 +16,7 @@ export function resumeLoops(block: Statement[]): Statement[] {
 }
 
 /** The ids of the data that a run may read once it has reached such a loop. */
-export function dataReadFrom({ body, data }: Program, loop: Statement): number[] {
+export function dataReadFrom({ body, data }: KernelProgram, loop: Statement): number[] {
   if (!data.length) return [];
   const later = allStatements(body.slice(body.findIndex((each) => resumeLoops([each]).includes(loop))));
   const sets = later.flatMap((each) => [
@@ -26,7 +27,7 @@ export function dataReadFrom({ body, data }: Program, loop: Statement): number[]
 }
 
 /** For each such loop, the buffers that may be read before they are next overwritten. */
-export function buffersToKeep(program: Program): Buffer[][] {
+export function buffersToKeep(program: KernelProgram): Buffer[][] {
   const periodic = periodicAxes(program);
   const uses = program.kernels.map((kernel) => [...usesOf(kernel, periodic)]);
   const always = [

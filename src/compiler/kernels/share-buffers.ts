@@ -2,8 +2,9 @@
 import type { Buffer } from "../ir/graph.js";
 import { wholeBox } from "../ir/grid.js";
 import { expressionsOfKernel, insideBox, type Kernel } from "../ir/kernel.js";
-import { periodicAxes, type Program, type Statement } from "../ir/program.js";
+import { periodicAxes } from "../ir/program.js";
 import { buffersReadBy } from "../stencils/passes/drop-buffers.js";
+import type { KernelProgram, Statement } from "./form.js";
 
 /** Statements are counted in the order of the text. */
 interface Life {
@@ -14,7 +15,7 @@ interface Life {
   latest: Statement;
 }
 
-export function shareBuffers(program: Program): Program {
+export function shareBuffers(program: KernelProgram): KernelProgram {
   const hosts: { host: Buffer; freeAfter: number }[] = [];
   const hostOf = new Map<Buffer, Buffer>();
   for (const [buffer, { start, end }] of livesOf(program)) {
@@ -35,7 +36,7 @@ export function shareBuffers(program: Program): Program {
 }
 
 /** Of the buffers that are wholly overwritten on every path to a use, in the order that they start. */
-function livesOf(program: Program): Map<Buffer, Life> {
+function livesOf(program: KernelProgram): Map<Buffer, Life> {
   const periodic = periodicAxes(program);
   const uses = program.kernels.map((kernel) => usesOf(kernel, periodic));
   const lives = new Map<Buffer, Life>();

@@ -5,7 +5,7 @@ import { CompileError, errorAt, type SourceFile, type Span } from "../../compile
 import { check } from "../../compiler/equations/check/check.js";
 import type { Context } from "../../compiler/equations/check/state/context.js";
 import type { Value } from "../../compiler/equations/check/state/values.js";
-import { forgetExpressions } from "../../compiler/ir/expr.js";
+import { Graph, inGraph } from "../../compiler/ir/expr.js";
 import { ModuleLoader } from "../../compiler/syntax/modules.js";
 import { parse, type Parsed } from "../../compiler/syntax/parse.js";
 import type { Statement } from "../../compiler/syntax/tree.js";
@@ -36,7 +36,10 @@ export interface Analysis {
 /** The calls of one function, or the turns of one loop, that are described. */
 const MOST_EXPANSIONS = 8;
 
-export function analyse({ depth, uri, buffers }: Job, host: Host): Analysis {
+export const analyse = (job: Job, host: Host): Analysis =>
+  inGraph(new Graph(), () => analyseInGraph(job, host));
+
+function analyseInGraph({ depth, uri, buffers }: Job, host: Host): Analysis {
   const workspace = host.workspace(buffers);
   const loader = new ModuleLoader(workspace, parseOnce);
   const main = loader.load(workspace.document(uri));
@@ -54,7 +57,6 @@ export function analyse({ depth, uri, buffers }: Job, host: Host): Analysis {
   const mistakes = loader.diagnostics.splice(0);
   const isModule = !acts(main.statements);
   const values = new Map<Span, Value[]>();
-  forgetExpressions();
   const { context, diagnostics } = check(main, loader, new Map(), "f32", {
     isModule,
     onDeclare(span, value) {

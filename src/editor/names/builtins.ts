@@ -2,6 +2,7 @@
 import { CompileError } from "../../compiler/diagnostic.js";
 import { startChecking } from "../../compiler/equations/check/check.js";
 import { Context } from "../../compiler/equations/check/state/context.js";
+import { Graph, inGraph } from "../../compiler/ir/expr.js";
 import { ModuleLoader } from "../../compiler/syntax/modules.js";
 import type { Host } from "../host.js";
 
@@ -30,7 +31,9 @@ const UNTABLED: Record<string, string> = {
 };
 
 export function builtinNames(host: Host): Map<string, BuiltinName> {
-  const context = startChecking(new ModuleLoader(host.workspace(new Map())), new Map(), "f32");
+  const context = inGraph(new Graph(), () =>
+    startChecking(new ModuleLoader(host.workspace(new Map())), new Map(), "f32"),
+  );
   const pages = [
     host.manual("language").split("\n## Built-ins\n")[1],
     host.manual("particles"),

@@ -1,4 +1,4 @@
-// The C that takes a chain of sweeps through the grid together. runtime/native/chains.ts plans the chains.
+// The C that takes a chain of sweeps through the grid together. runtime/backends/native/chains.ts plans the chains.
 import type { Kernel } from "../../ir/kernel.js";
 import { indent } from "../cpu/spelling.js";
 

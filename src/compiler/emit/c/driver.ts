@@ -1,4 +1,4 @@
-// The C that runs a batch of launches. It keeps no state: runtime/native/library.ts passes all of it in.
+// The C that runs a batch of launches. It keeps no state: runtime/backends/native/library.ts passes all of it in.
 import type { Plan } from "../../../contract/plan.js";
 import type { Kernel, KernelSet } from "../../ir/kernel.js";
 import { block, indent } from "../cpu/spelling.js";

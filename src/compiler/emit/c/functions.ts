@@ -1,4 +1,4 @@
-// The language's functions on vectors, and the helpers that end a kernel. They follow runtime/math.ts.
+// The language's functions on vectors, and the helpers that end a kernel. They follow contract/math.ts.
 import { ENDLESS, HASH } from "../../../contract/math.js";
 import { findAll } from "../../ir/expr.js";
 import type { FunctionName } from "../../ir/functions.js";

@@ -1,5 +1,5 @@
 // Prints kernels as one C file, in the vector dialect of GCC and Clang.
-import { nodesOf } from "../../ir/expr.js";
+import { inOwnGraph, nodesOf } from "../../ir/expr.js";
 import { expressionsOfKernel, type KernelSet } from "../../ir/kernel.js";
 import { forWideValues } from "../../schedule/passes/keep-in-range.js";
 import { bufferNames } from "../cpu/spelling.js";
@@ -23,7 +23,7 @@ const PARTS = `// Several compilers may share the work: each is given the same P
 /** In operations, over all kernels. */
 const SMALL_MODEL = 2500;
 
-export function printC(general: KernelSet): string {
+export const printC = inOwnGraph((general: KernelSet): string => {
   const set = forWideValues(general, "f64");
   const names = bufferNames(set.buffers);
   const operations = set.kernels.reduce(
@@ -55,7 +55,7 @@ export function printC(general: KernelSet): string {
     ...printParticleHelpers(set),
   ];
   return `${[...prelude, ...shared].join("\n\n")}\n`;
-}
+});
 
 function printParticleHelpers({ kernels }: KernelSet): string[] {
   const used = PRECISIONS.filter((bits) =>

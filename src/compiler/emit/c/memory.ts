@@ -1,4 +1,4 @@
-// The C that owns a model's memory: zeroed arenas, in which runtime/native/layout.ts places the buffers.
+// The C that owns a model's memory: zeroed arenas, in which runtime/backends/native/layout.ts places the buffers.
 
 export const MEMORY = `#ifdef _WIN32
 #include <malloc.h>

@@ -2,7 +2,8 @@
 import { FORMAT, type ParamDefinition } from "../../../contract/definition.js";
 import { findAll, nodesOf, ONE } from "../../ir/expr.js";
 import type { Expr, Param, Variable } from "../../ir/graph.js";
-import { allStatements, paramsBehind, type Program, type StatementOf } from "../../ir/program.js";
+import { allStatements, paramsBehind } from "../../ir/program.js";
+import type { KernelProgram, StatementOf } from "../../kernels/form.js";
 import { ExpressionPrinter } from "./expressions.js";
 import { printState } from "./state.js";
 import type { Tables } from "./tables.js";
@@ -11,7 +12,7 @@ const quote = JSON.stringify;
 
 /** `settings` names the params whose present values become their defaults. */
 export function printDefinition(
-  program: Program,
+  program: KernelProgram,
   tables: Tables,
   settings: string[],
   locals: Variable[],
@@ -136,7 +137,7 @@ function settability({
   body,
   settle,
   grid,
-}: Program): (param: Param) => ParamDefinition<unknown>["settable"] {
+}: KernelProgram): (param: Param) => ParamDefinition<unknown>["settable"] {
   const statements = allStatements([...body, ...settle]);
   const later = statements.slice(statements.findIndex((each) => each.kind === "pause"));
   const used = (roots: Expr[]): Set<Param> => paramsBehind(findAll(roots, "param").map((each) => each.param));

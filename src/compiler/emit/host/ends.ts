@@ -1,7 +1,8 @@
 // The warnings of an `evolve` whose end lies behind it, or out of reach.
 import { findAll, nodesOf } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
-import type { Measure, Message, StatementOf } from "../../ir/program.js";
+import type { Measure, Message } from "../../ir/program.js";
+import type { StatementOf } from "../../kernels/form.js";
 import type { ExpressionPrinter } from "./expressions.js";
 import type { Tables } from "./tables.js";
 

@@ -5,8 +5,9 @@ import { Project, VariableDeclarationKind, type SourceFile } from "ts-morph";
 import type { Kernels } from "../../../contract/plan.js";
 import { BASE_UNITS } from "../../../contract/scales.js";
 import { describeDimensions } from "../../equations/check/state/units.js";
+import { inOwnGraph } from "../../ir/expr.js";
 import { AXIS_NAMES } from "../../ir/grid.js";
-import type { Program } from "../../ir/program.js";
+import type { KernelProgram } from "../../kernels/form.js";
 import { GENERATED } from "../naming.js";
 import { printDefinition } from "./definition.js";
 import { StatementPrinter } from "./statements.js";
@@ -17,7 +18,7 @@ const RUNTIME_MODULE = "geoc/runtime";
 const STAND_IN = /\$standIn(\d+)/g;
 
 /** `settings` names the params whose present values become their defaults. */
-export function printHost(program: Program, settings: string[]): string {
+export const printHost = inOwnGraph((program: KernelProgram, settings: string[]): string => {
   const tables = new Tables();
   const printer = new StatementPrinter(program, tables);
   const [main, settle] = [program.body, program.settle].map((block) => printer.block(block).join("\n"));
@@ -99,7 +100,7 @@ export function printHost(program: Program, settings: string[]): string {
     { name: "definition", type: "Definition<Params>", initializer: standIn(definition), isExported: true },
   ]);
   return file.getFullText().replace(STAND_IN, (_, index: string) => heldBack[Number(index)]);
-}
+});
 
 export function printKernelModule(kernels: Kernels): string {
   const file = newFile();

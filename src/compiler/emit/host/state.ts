@@ -2,11 +2,11 @@
 import type { StateDefinition } from "../../../contract/definition.js";
 import type { Variable } from "../../ir/graph.js";
 import { allNodes } from "../../ir/grid.js";
-import type { Program } from "../../ir/program.js";
+import type { KernelProgram } from "../../kernels/form.js";
 import { buffersToKeep, dataReadFrom, resumeLoops } from "../../kernels/resume-points.js";
 
 /** `locals` are the host's variables, in the order that its program lists them. */
-export function printState(program: Program, locals: Variable[]): string {
+export function printState(program: KernelProgram, locals: Variable[]): string {
   const kept = buffersToKeep(program);
   const buffers = [...new Set(kept.flat())];
   const everywhere = allNodes(program.grid?.axes.length ?? 0);

@@ -3,7 +3,8 @@ import type { Span } from "../../diagnostic.js";
 import { findAll, nodesOf } from "../../ir/expr.js";
 import type { Expr, Variable } from "../../ir/graph.js";
 import { expressionsOfKernel } from "../../ir/kernel.js";
-import { allStatements, resizes, type Program, type Statement, type StatementOf } from "../../ir/program.js";
+import { allStatements, resizes } from "../../ir/program.js";
+import type { KernelProgram, Statement, StatementOf } from "../../kernels/form.js";
 import { resumeLoops } from "../../kernels/resume-points.js";
 import { isOnDevice, variablesIn } from "../../schedule/passes/place-variables.js";
 import { buffersReadBy } from "../../stencils/passes/drop-buffers.js";
@@ -43,7 +44,7 @@ export class StatementPrinter {
   private ends = 0;
 
   constructor(
-    private readonly program: Program,
+    private readonly program: KernelProgram,
     private readonly tables: Tables,
   ) {
     this.resumable = resumeLoops(program.body);

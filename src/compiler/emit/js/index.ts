@@ -1,5 +1,5 @@
 // Prints kernels as the body of a JavaScript function, which takes `math` and returns one function for each.
-import { FALSE, TRUE } from "../../ir/expr.js";
+import { FALSE, inOwnGraph, TRUE } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { sampledBy, type Kernel, type KernelSet } from "../../ir/kernel.js";
 import { UNREACHED } from "../../ir/scatter.js";
@@ -31,7 +31,7 @@ const clamped = (index, count) => (index > 0 ? (index < count ? index | 0 : coun
 
 const SYMBOLS = { add: "+", sub: "-", mul: "*", div: "/", lt: "<", le: "<=", eq: "===", and: "&&", or: "||" };
 
-export function printJs(set: KernelSet): string {
+export const printJs = inOwnGraph((set: KernelSet): string => {
   const { plan, buffers, kernels } = forWideValues(set, "f64");
   const names = bufferNames(buffers);
   const functions = kernels.map((kernel, index) => {
@@ -44,7 +44,7 @@ export function printJs(set: KernelSet): string {
   });
   const list = kernels.map((kernel) => `  kernel_${kernel.name},\n`).join("");
   return [PRELUDE, ...functions, `return [\n${list}];\n`].join("\n\n");
-}
+});
 
 /** A kernel returns nothing, or the output and the point of its first fault. */
 class KernelPrinter {

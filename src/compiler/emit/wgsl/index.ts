@@ -1,6 +1,7 @@
 // Prints kernels as WGSL, for the `gpu` back end.
 import type { Kernels } from "../../../contract/plan.js";
 import { SUPPORT } from "../../../contract/shader-interface.js";
+import { inOwnGraph } from "../../ir/expr.js";
 import type { KernelSet } from "../../ir/kernel.js";
 import { forWideValues } from "../../schedule/passes/keep-in-range.js";
 import { FINISH_FOLDS } from "./folds.js";
@@ -12,7 +13,7 @@ import { FINISH_SCATTERS } from "./scatters.js";
 import { stagedTile, stagesOf } from "./stages.js";
 import { UPLOAD_SHADER } from "./upload.js";
 
-export function printWgsl(general: KernelSet): Kernels["wgsl"] {
+export const printWgsl = inOwnGraph((general: KernelSet): Kernels["wgsl"] => {
   const set = forWideValues(general, "pairs");
   const staged = set.kernels.flatMap((kernel, index) => {
     const stages = stagesOf(kernel, set.plan.periodic);
@@ -32,4 +33,4 @@ export function printWgsl(general: KernelSet): Kernels["wgsl"] {
       [SUPPORT.wideProbe]: WIDE_PROBE,
     },
   };
-}
+});

@@ -1,10 +1,12 @@
 // Checks names, shapes and units by expanding the model into one program over scalar expressions.
 import type { Precision } from "../../../contract/definition.js";
 import { CompileError, type Diagnostic } from "../../diagnostic.js";
-import { allStatements, type Program } from "../../ir/program.js";
+import { currentGraph } from "../../ir/expr.js";
+import { allStatements } from "../../ir/program.js";
 import type { Settings } from "../../settings.js";
 import type { Module, ModuleLoader } from "../../syntax/modules.js";
 import type { Statement } from "../../syntax/tree.js";
+import type { Equations } from "../form.js";
 import { provideBuiltins } from "./builtins/index.js";
 import { expandModule } from "./declarations/declarations.js";
 import { checkUnusedDefinitions } from "./declarations/names.js";
@@ -44,7 +46,7 @@ export function check(
   settings: Settings,
   precision: Precision,
   sketch?: Sketch,
-): { program: Program; diagnostics: Diagnostic[]; context: Context } {
+): { program: Equations; diagnostics: Diagnostic[]; context: Context } {
   const context = startChecking(loader, settings, precision, sketch);
   let paused = false;
   const pauseOnce = (): void => {
@@ -71,11 +73,10 @@ export function check(
   for (const warning of context.startingValues.warnings()) context.report(warning);
   const { params, pointSets, buffers, variables, snapshots, body, diagnostics } = context;
   const grid = context.grid === "broken" ? undefined : context.grid;
-  const leastCells = grid?.axes.map(() => 1) ?? [];
   return {
     program: {
-      ...{ precision, params, grid, pointSets, buffers, variables, snapshots, time, body, leastCells },
-      ...{ data: context.data, settle: [], magnitudes: [], kernels: [] },
+      ...{ form: "equations", graph: currentGraph(), precision, params, grid, pointSets, buffers, variables },
+      ...{ snapshots, time, body, data: context.data },
     },
     diagnostics,
     context,

@@ -2,14 +2,15 @@
 // the total, so these keep a remainder. It works on equations, where a field's own value is still apart from its stencils.
 import { findAll } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
-import { allStatements, type Program, type Statement } from "../../ir/program.js";
+import { allStatements } from "../../ir/program.js";
+import type { Equations, Statement } from "../form.js";
 
 interface Assignment {
   buffer: Buffer;
   value: Expr;
 }
 
-export function findRunningTotals(program: Program): Program {
+export function findRunningTotals(program: Equations): Equations {
   const snapshots = new Set(findAll([...program.snapshots.values()], "field").map(({ buffer }) => buffer));
   const carriers = carriersOfTotals(program);
   for (const loop of timeLoops(program.body)) {
@@ -34,7 +35,7 @@ export const assignmentsIn = (block: Statement[]): Assignment[] =>
 export const isUsers = ({ origin, standsFor }: Buffer): boolean => origin === "" && standsFor === undefined;
 
 /** The fields of particles that start from a field which is stepped in time, and so carry it, as markers do heat. */
-function carriersOfTotals({ body }: Program): Set<Buffer> {
+function carriersOfTotals({ body }: Equations): Set<Buffer> {
   const firstValues = new Map(
     assignmentsIn(body)
       .toReversed()

@@ -2,9 +2,10 @@
 import { fail, type Span } from "../../diagnostic.js";
 import { nodesOf } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
-import { mapStatements, statement, type Program, type Statement } from "../../ir/program.js";
+import { mapStatements, statement } from "../../ir/program.js";
+import type { Equations, Statement } from "../form.js";
 
-export function takeSnapshots(program: Program): Program {
+export function takeSnapshots(program: Equations): Equations {
   if (!program.snapshots.size) return program;
   refuseEarlyUse(program);
   const pairs = [...program.snapshots];
@@ -38,7 +39,7 @@ export function takeSnapshots(program: Program): Program {
   });
 }
 
-function refuseEarlyUse({ body, snapshots }: Program): void {
+function refuseEarlyUse({ body, snapshots }: Equations): void {
   const copies = new Set(snapshots.values());
   const reachesEvolve = (block: Statement[]): boolean =>
     block.some((each) => {

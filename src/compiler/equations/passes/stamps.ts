@@ -3,11 +3,11 @@
 import { FALSE } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { coordinateOf } from "../../ir/points.js";
-import type { Program } from "../../ir/program.js";
 import { farnessOf } from "../../schedule/precision/far-grids.js";
+import type { Equations } from "../form.js";
 import { assignmentsIn, isUsers } from "./running-totals.js";
 
-export function widenStamps(program: Program): Program {
+export function widenStamps(program: Equations): Equations {
   const farAxes = farnessOf(program).flatMap((isFar, axis) => (isFar === FALSE ? [] : [axis]));
   const isStamp = (value: Expr, { points }: Buffer): boolean => {
     if (value.op === "var") return value.variable.role === "time";

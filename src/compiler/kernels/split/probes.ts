@@ -17,7 +17,7 @@ export interface Spot {
 }
 
 /** No axis is half as long. */
-const ABSURD = constant(2 ** 25);
+const ABSURD = 2 ** 25;
 
 const larger = (a: Expr, b: Expr): Expr => node({ op: "call", name: "max" }, [a, b]);
 
@@ -38,7 +38,10 @@ export function probeOf(
       return window.periodic[axis] ? index : within(index, window.measure("cells", axis, level));
     });
     const [first, last] = (["first", "last"] as const).map((end) => window.measure(end, axis, level));
-    const beyond = larger(within(exact("sub", first, low), ABSURD), within(exact("sub", high, last), ABSURD));
+    const beyond = larger(
+      within(exact("sub", first, low), constant(ABSURD)),
+      within(exact("sub", high, last), constant(ABSURD)),
+    );
     return guard === TRUE ? beyond : exact("select", guard, beyond, ZERO);
   };
   const { name, wide, box, points, uniformCount } = like;

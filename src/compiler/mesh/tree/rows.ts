@@ -3,14 +3,14 @@ import { fail } from "../../diagnostic.js";
 import { select } from "../../ir/build.js";
 import { findAll, ZERO } from "../../ir/expr.js";
 import type { Buffer } from "../../ir/graph.js";
-import { allStatements, expressionsOf, mapStatements } from "../../ir/program.js";
-import type { Program, Statement, Store } from "../../ir/program.js";
+import { allStatements, expressionsOf, mapStatements, type Store } from "../../ir/program.js";
+import type { Statement, Stencils } from "../../stencils/form.js";
 import { buffersReadBy } from "../../stencils/passes/drop-buffers.js";
 import type { TreeDiscretiser } from "./discretiser.js";
 import { Transfer } from "./transfer.js";
 import { rowOf } from "./tree.js";
 
-export function alongRows(program: Program, discretiser: TreeDiscretiser): Program {
+export function alongRows(program: Stencils, discretiser: TreeDiscretiser): Stencils {
   refuseWhatNeedsABox(program);
   const inRow = (store: Store, isSettling: boolean): Store => ({
     ...store,
@@ -31,7 +31,7 @@ export function alongRows(program: Program, discretiser: TreeDiscretiser): Progr
   return laid;
 }
 
-function refuseWhatNeedsABox({ body }: Program): void {
+function refuseWhatNeedsABox({ body }: Stencils): void {
   const all = allStatements(body);
   for (const each of all) {
     if (
@@ -56,7 +56,7 @@ function refuseWhatNeedsABox({ body }: Program): void {
 }
 
 /** For each `adapt`, the buffers that may be read after it before they are next overwritten. */
-function liveAfterAdapting({ body, buffers }: Program): Map<Statement, Set<Buffer>> {
+function liveAfterAdapting({ body, buffers }: Stencils): Map<Statement, Set<Buffer>> {
   const exposed = buffers.filter((buffer) => buffer.exposed);
   const reads = new Map(allStatements(body).map((each) => [each, buffersReadBy(expressionsOf(each))]));
   const known = new Map<Statement, Set<Buffer>>();

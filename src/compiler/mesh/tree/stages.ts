@@ -4,7 +4,7 @@ import { rewriter } from "../../ir/build.js";
 import { nodesOf } from "../../ir/expr.js";
 import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";
 import { addBuffer, expressionsOf, mapExpressions, mapStatements, statement } from "../../ir/program.js";
-import type { Program, Statement } from "../../ir/program.js";
+import type { Statement, Stencils } from "../../stencils/form.js";
 import { needsWide } from "../../stencils/passes/precision.js";
 import { atNumber, loadOf, rowOf } from "./tree.js";
 
@@ -19,7 +19,7 @@ const isChainOfLoads = (expr: Expr): boolean =>
 const needsStage = (expr: Expr): expr is ExprOf<"atNode"> =>
   expr.op === "atNode" && !expr.level && expr.args[0].varying && !isChainOfLoads(expr.args[0]);
 
-export function stageStencils(program: Program): Program {
+export function stageStencils(program: Stencils): Stencils {
   if (!program.grid?.tree) return program;
   const pool = new Map<string, Buffer>();
   return mapStatements(program, (user) => {

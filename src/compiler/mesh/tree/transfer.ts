@@ -3,8 +3,8 @@ import type { Span } from "../../diagnostic.js";
 import { fieldOf, or, select } from "../../ir/build.js";
 import { FALSE, node, ONE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
-import { addBuffer, allStatements, statement } from "../../ir/program.js";
-import type { Program, Statement, Store } from "../../ir/program.js";
+import { addBuffer, allStatements, statement, type Store } from "../../ir/program.js";
+import type { Statement, Stencils } from "../../stencils/form.js";
 import type { TreeDiscretiser } from "./discretiser.js";
 import { NODES, rowOf } from "./tree.js";
 import { fixingConditions } from "./walls.js";
@@ -18,7 +18,7 @@ export class Transfer {
   private readonly means = new Map<Buffer, Buffer>();
 
   constructor(
-    private readonly program: Program,
+    private readonly program: Stencils,
     private readonly discretiser: TreeDiscretiser,
   ) {
     const onLevels = allStatements(allStatements(program.body).filter(({ kind }) => kind === "level"));

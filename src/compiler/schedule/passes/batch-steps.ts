@@ -16,11 +16,11 @@ import {
   setsTimeStep,
   statement,
 } from "../../ir/program.js";
-import type { Program, Statement, StatementOf } from "../../ir/program.js";
+import type { Schedule, Statement, StatementOf } from "../form.js";
 import { looksUpAnew } from "./lookups.js";
 import { variablesFromFolds, variablesIn } from "./place-variables.js";
 
-export function batchSteps(program: Program): Program {
+export function batchSteps(program: Schedule): Schedule {
   const folded = variablesFromFolds(program);
   return mapStatements(program, (each) => {
     if (each.kind !== "evolve" || !each.values.length) return [each];
@@ -74,7 +74,7 @@ function canRunBlind(work: Statement[], folded: Set<Variable>): boolean {
 }
 
 function inBatches(
-  program: Program,
+  program: Schedule,
   work: Statement[],
   occasional: StatementOf<"every">[],
   site: Span,

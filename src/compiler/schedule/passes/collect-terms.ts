@@ -2,14 +2,15 @@
 // size of u, but so does the update itself. Any other sum of differences, such as a residual, is left exact.
 import * as build from "../../ir/build.js";
 import type { Expr } from "../../ir/graph.js";
-import { mapStatements, type Program, type Store } from "../../ir/program.js";
+import { mapStatements, type Store } from "../../ir/program.js";
+import type { Schedule } from "../form.js";
 
 /** With fewer neighbours, the multiplication costs as much as it saves. */
 const COUNTS = [4, 6, 8];
 /** Shared sums would otherwise be spelt out without end. */
 const DEEPEST = 6;
 
-export function collectTerms(program: Program): Program {
+export function collectTerms(program: Schedule): Schedule {
   return mapStatements(program, (each) => [
     each.kind === "sweep"
       ? { ...each, stores: each.stores.map((store) => ({ ...store, value: collected(store) })) }

@@ -5,8 +5,8 @@ import { findAll, nodesOf } from "../../ir/expr.js";
 import { isFromEnd, type Box } from "../../ir/grid.js";
 import { readFromElsewhere } from "../../ir/kernel.js";
 import { expressionsOf, mapBlocks, mapExpressions } from "../../ir/program.js";
-import type { Program, Statement, StatementOf } from "../../ir/program.js";
 import { buffersReadBy } from "../../stencils/passes/drop-buffers.js";
+import type { Schedule, Statement, StatementOf } from "../form.js";
 import { isOnDevice, variablesIn } from "./place-variables.js";
 
 /** Past these, registers and prefetchers give out, and shaders compile slowly. */
@@ -14,7 +14,7 @@ const MOST = { folds: MAX_FOLDS, operations: 1500, buffers: 24, depth: 400 };
 /** Particle sweeps share their basis functions, which is worth much longer kernels. */
 const MOST_AT_PARTICLES = { ...MOST, operations: 6000, buffers: 96 };
 
-export function fuse(program: Program): Program {
+export function fuse(program: Schedule): Schedule {
   return mapBlocks(program, (block) => {
     const fused: Statement[] = [];
     for (const next of block) {

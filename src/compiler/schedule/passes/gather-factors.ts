@@ -4,7 +4,7 @@ import * as build from "../../ir/build.js";
 import { nodesOf, ONE, ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { expressionsOf, mapExpressions, mapStatements, resizes } from "../../ir/program.js";
-import type { Program, Statement } from "../../ir/program.js";
+import type { Schedule, Statement } from "../form.js";
 import { isOnDevice, variablesIn } from "./place-variables.js";
 
 interface Factor {
@@ -24,7 +24,7 @@ const HIGHEST_POWER = 32;
 /** The sizes of the natural logarithm of a factor that is extreme, but neither zero nor infinite. */
 const EXTREME_LOG = { from: 16, to: 700 };
 
-export function gatherFactors(program: Program): Program {
+export function gatherFactors(program: Schedule): Schedule {
   const known = new Map<Expr, Scaled>();
   const canonical = equalWidths(program);
   const split = (expr: Expr): Scaled => {
@@ -53,7 +53,7 @@ function withDirectDivisions(sweep: Statement): Statement {
 }
 
 /** Axes that are declared alike, and never resized, have one cell width on every level, which is then a common factor. */
-function equalWidths({ grid, leastCells, body }: Program): build.Rewriter {
+function equalWidths({ grid, leastCells, body }: Schedule): build.Rewriter {
   const mayMove = resizes(body);
   const keys = (grid?.axes ?? []).map(({ min, max, cells, periodic, stretch }, axis) =>
     stretch || mayMove ? axis : [min.id, max.id, cells.id, periodic, leastCells[axis]].join(),

@@ -6,7 +6,7 @@ import { add, div, mul, neg, product, rebuild, sub, sum } from "../../ir/build.j
 import { nodesOf, ONE, ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { expressionsOf, mapExpressions, mapStatements } from "../../ir/program.js";
-import type { Program, Statement } from "../../ir/program.js";
+import type { Schedule, Statement } from "../form.js";
 
 /** Stands for `factor` times one or two `parts`. Only the parts change along a row. */
 interface Term {
@@ -17,7 +17,7 @@ interface Term {
 /** A longer sum is formed as it stands, or the work of spreading factors over it could grow without bound. */
 const MOST_TERMS = 64;
 
-export function gatherScales(program: Program): Program {
+export function gatherScales(program: Schedule): Schedule {
   if (!program.grid?.curved) return program;
   const gatherer = new Gatherer();
   return mapStatements(program, (each) => {

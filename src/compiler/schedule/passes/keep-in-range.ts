@@ -4,16 +4,17 @@ import { call, compare, rebuild, rewriter } from "../../ir/build.js";
 import { findAll, node, ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
 import { mapKernel, type KernelSet } from "../../ir/kernel.js";
-import { mapExpressions, type Program, type Statement, type StatementOf } from "../../ir/program.js";
+import { mapExpressions } from "../../ir/program.js";
 import { defaultsOf, remembered, type Defaults } from "../../stencils/range/defaults.js";
 import * as extended from "../../stencils/range/extended.js";
 import type { Extended } from "../../stencils/range/extended.js";
 import { careFor, isOutside, MODERATE, Reaches, SLOPES, type Care } from "../../stencils/range/reach.js";
 import { rootOfSquares } from "../../stencils/range/squares.js";
 import { mapWithLoops } from "../../stencils/range/statements.js";
+import type { Schedule, Statement, StatementOf } from "../form.js";
 import { isOnDevice } from "./place-variables.js";
 
-export function keepInRange(program: Program): Program {
+export function keepInRange(program: Schedule): Schedule {
   const defaults = defaultsOf(program);
   // Most sweeps are the library's, and share much.
   const [onGrid, atParticles] = [true, false].map((watchesEveryRoot) =>

@@ -15,11 +15,12 @@ import {
   spareBuffer,
   statement,
 } from "../../ir/program.js";
-import type { Program, Statement, StatementOf, Store } from "../../ir/program.js";
+import type { Store } from "../../ir/program.js";
+import type { Schedule, Statement, StatementOf } from "../form.js";
 
 type LookupNode = ExprOf<"lookup">;
 
-export function hoistLookups(program: Program): Program {
+export function hoistLookups(program: Schedule): Schedule {
   if (!program.data.length) return program;
   const hoister = new Hoister(program);
   return {
@@ -41,7 +42,7 @@ const isFixed = (expr: Expr): boolean =>
 class Hoister {
   private readonly targets = new Map<string, Buffer>();
 
-  constructor(private readonly program: Program) {}
+  constructor(private readonly program: Schedule) {}
 
   block(statements: Statement[], repeats: boolean): Statement[] {
     return statements.flatMap((given) => {

@@ -4,16 +4,16 @@ import { variableOf } from "../../ir/build.js";
 import { findAll } from "../../ir/expr.js";
 import type { Expr, Variable } from "../../ir/graph.js";
 import { addVariable, allStatements, expressionsOf, mapStatements, statement } from "../../ir/program.js";
-import type { Program, Statement, StatementOf } from "../../ir/program.js";
+import type { Schedule, Statement, StatementOf } from "../form.js";
 
 export const variablesIn = (roots: Expr[]): Variable[] => findAll(roots, "var").map((each) => each.variable);
 export const isOnDevice = (variable: Variable): boolean => variable.slot !== undefined;
 
-const sweepsOf = ({ body, settle }: Program): StatementOf<"sweep">[] =>
+const sweepsOf = ({ body, settle }: Schedule): StatementOf<"sweep">[] =>
   allStatements([...body, ...settle]).filter((each) => each.kind === "sweep");
 
 /** The variables that can be reached along assignments to plain variables, forwards or backwards. */
-function spread({ body, settle }: Program, start: Variable[], forwards: boolean): Set<Variable> {
+function spread({ body, settle }: Schedule, start: Variable[], forwards: boolean): Set<Variable> {
   const next = new Map<Variable, Variable[]>();
   for (const each of allStatements([...body, ...settle]).filter((other) => other.kind === "set")) {
     for (const [index, to] of each.variables.entries()) {
@@ -31,15 +31,15 @@ function spread({ body, settle }: Program, start: Variable[], forwards: boolean)
   return found;
 }
 
-function bornOnDevice(program: Program): Variable[] {
+function bornOnDevice(program: Schedule): Variable[] {
   const folded = sweepsOf(program).flatMap((each) => each.folds.map((fold) => fold.variable));
   return [...folded, ...program.variables.filter((variable) => variable.onDevice)];
 }
 
-export const variablesFromFolds = (program: Program): Set<Variable> =>
+export const variablesFromFolds = (program: Schedule): Set<Variable> =>
   spread(program, bornOnDevice(program), true);
 
-export function placeVariables(program: Program): Program {
+export function placeVariables(program: Schedule): Schedule {
   const intoKernels = spread(program, variablesIn(sweepsOf(program).flatMap(expressionsOf)), false);
   const onDevice = new Set([
     ...bornOnDevice(program),
@@ -52,7 +52,7 @@ export function placeVariables(program: Program): Program {
 }
 
 /** Both parts must read the old values, so the host's part waits in temporaries. */
-function splitByPlace(program: Program, set: StatementOf<"set">): Statement[] {
+function splitByPlace(program: Schedule, set: StatementOf<"set">): Statement[] {
   const pairs = set.variables.map((variable, index) => ({ variable, value: set.values[index] }));
   const [device, host] = [true, false].map((wanted) =>
     pairs.filter(({ variable }) => isOnDevice(variable) === wanted),

@@ -3,9 +3,10 @@
 import * as build from "../../ir/build.js";
 import { ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf, Point } from "../../ir/graph.js";
-import { mapExpressions, mapStatements, type Program } from "../../ir/program.js";
+import { mapExpressions, mapStatements } from "../../ir/program.js";
 import { shapeAt } from "../../ir/spaces.js";
 import { Shifter } from "../../stencils/discretise/place.js";
+import type { Schedule } from "../form.js";
 
 interface Weighted {
   weight: number;
@@ -13,7 +14,7 @@ interface Weighted {
 }
 type Entry = Weighted & { point: Point };
 
-export function expandCellSums(program: Program): Program {
+export function expandCellSums(program: Schedule): Schedule {
   if (!program.buffers.some((buffer) => buffer.pooled)) return program;
   const expansion = new Expansion();
   const expand = build.rewriter((expr) => (expr.op === "cellSum" ? expansion.of(expr) : undefined));

@@ -19,8 +19,8 @@ import {
 import { node, nodesOf } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { addVariable, expressionsOf, mapExpressions, mapStatements, statement } from "../../ir/program.js";
-import type { Program } from "../../ir/program.js";
 import { remembered } from "../../stencils/range/defaults.js";
+import type { Schedule } from "../form.js";
 import { isOnDevice, variablesIn } from "./place-variables.js";
 
 const BASE = 2 ** 24;
@@ -103,7 +103,7 @@ function digitsOf(seed: Expr): Digits {
 }
 
 /** A seed that is the same everywhere may rest on a scalar on the device, as `step` does in a batch. Those are wide. */
-export function prepareSeeds(program: Program): Program {
+export function prepareSeeds(program: Schedule): Schedule {
   return mapStatements(program, (each) => {
     if (each.kind !== "sweep" || each.wide) return [each];
     const hashes = nodesOf(expressionsOf(each), (part) => part.varying || part.op !== "hash").filter(

@@ -14,7 +14,8 @@ import {
   resizes,
   statement,
 } from "../../ir/program.js";
-import type { Program, Statement, StatementOf, Store } from "../../ir/program.js";
+import type { Store } from "../../ir/program.js";
+import type { Schedule, Statement, StatementOf } from "../form.js";
 
 const CHEAP = new Set<FunctionName>([
   "sqrt",
@@ -33,7 +34,7 @@ const CHEAP = new Set<FunctionName>([
 /** For one sweep. Past this, the memory is worth more than the time. */
 const MOST_STORED = 32;
 
-export function storeInvariants(program: Program): Program {
+export function storeInvariants(program: Schedule): Schedule {
   const buffers = new Map<string, Buffer>();
   const bufferFor = (value: Expr, { wide, site }: StatementOf<"sweep">): Buffer => {
     const key = `${value.id},${wide}`;

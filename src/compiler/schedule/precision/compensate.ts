@@ -5,7 +5,8 @@ import * as build from "../../ir/build.js";
 import { headOf, node, nodesOf, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";
 import { readFromElsewhere } from "../../ir/kernel.js";
-import { expressionsOf, mapExpressions, type StatementOf, type Store } from "../../ir/program.js";
+import { expressionsOf, mapExpressions, type Store } from "../../ir/program.js";
+import type { StatementOf } from "../form.js";
 
 type Sweep = StatementOf<"sweep">;
 /** The buffer of each total's remainder. */

@@ -5,14 +5,15 @@ import * as build from "../../ir/build.js";
 import { evaluate } from "../../ir/evaluate.js";
 import { FALSE, findAll, nodesOf, TRUE, ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
-import { expressionsOf, mapStatements, statement, type Axis, type Program } from "../../ir/program.js";
+import { expressionsOf, mapStatements, statement, type Axis, type Model } from "../../ir/program.js";
+import type { Schedule } from "../form.js";
 
 /** In lengths of the axis. Nearer than this, a coordinate loses at most four bits. */
 const FAR = 16;
 const TRIALS = 16;
 
 /** For each axis, the condition that it lies far from the origin. It is false if no likely params put it there. */
-export function farnessOf({ grid }: Program): Expr[] {
+export function farnessOf({ grid }: Model): Expr[] {
   return (grid?.axes ?? []).map((axis, index) => {
     const trials = Array.from({ length: TRIALS }, (_, trial) => distanceOf(axis, trial));
     const isFixed = trials.every((distance) => Math.abs(distance - trials[0]) <= 1e-6 * Math.abs(distance));
@@ -38,7 +39,7 @@ function distanceOf({ min, max }: Axis, trial: number): number {
   return Math.max(Math.min(low, high), -Math.max(low, high)) / Math.abs(high - low);
 }
 
-export function widenFarSweeps(program: Program): Program {
+export function widenFarSweeps(program: Schedule): Schedule {
   const farness = farnessOf(program);
   // Every stencil of a curved grid reads the radius, for scale factors that need no more digits.
   if (program.grid?.curved || farness.every((isFar) => isFar === FALSE)) return program;

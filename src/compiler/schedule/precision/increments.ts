@@ -5,8 +5,8 @@ import { linearParts } from "../../equations/passes/running-totals.js";
 import * as build from "../../ir/build.js";
 import { FALSE, nodesOf, ONE, TRUE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr, Variable } from "../../ir/graph.js";
-import { addSlot, addVariable, setting, statement } from "../../ir/program.js";
-import type { Fold, Program, Statement, StatementOf, Store } from "../../ir/program.js";
+import { addSlot, addVariable, setting, statement, type Fold, type Store } from "../../ir/program.js";
+import type { Schedule, Statement, StatementOf } from "../form.js";
 import { asIncrement, isChoice, isOwnLoad, type Remainders } from "./compensate.js";
 
 const { add, mul, call, compare, constant, variableOf } = build;
@@ -41,7 +41,7 @@ export class IncrementWatch {
   readonly dueTurns: Variable[] = [];
 
   constructor(
-    private readonly program: Program,
+    private readonly program: Schedule,
     private readonly remainders: Remainders,
   ) {}
 

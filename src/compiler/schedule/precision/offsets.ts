@@ -5,7 +5,7 @@ import * as build from "../../ir/build.js";
 import { FALSE, nodesOf, ZERO } from "../../ir/expr.js";
 import type { Expr, Variable } from "../../ir/graph.js";
 import { addSlot, expressionsOf, mapExpressions, mapStatements, setting } from "../../ir/program.js";
-import type { Program, Statement, StatementOf } from "../../ir/program.js";
+import type { Schedule, Statement, StatementOf } from "../form.js";
 import { isOnDevice, variablesIn } from "../passes/place-variables.js";
 import { farnessOf, isOrigin } from "./far-grids.js";
 
@@ -22,7 +22,7 @@ interface Parts {
 
 const PERIODIC = new Set(["sin", "cos", "tan"]);
 
-export function gatherOffsets(program: Program): Program {
+export function gatherOffsets(program: Schedule): Schedule {
   const gatherer = new Gatherer(farnessOf(program).map((isFar) => isFar !== FALSE));
   return mapStatements(program, (each) => {
     if (each.kind !== "sweep" || each.wide) return [each];
@@ -135,7 +135,7 @@ const isClock = (expr: Expr): boolean =>
 const growsWithTime = (phase: Expr): boolean => nodesOf([phase], (part) => part.op !== "call").some(isClock);
 
 /** In a batch the device holds the time, so what the host would work out from it is worked out there, wide, ahead. */
-function withClockAhead(program: Program, sweep: StatementOf<"sweep">): Statement[] {
+function withClockAhead(program: Schedule, sweep: StatementOf<"sweep">): Statement[] {
   const ahead: Statement[] = [];
   const stored = build.rewriter((expr) => {
     if (expr.varying) return undefined;

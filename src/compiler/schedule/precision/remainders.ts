@@ -5,12 +5,12 @@ import { and, asBoolean, asNumber, not, variableOf } from "../../ir/build.js";
 import { ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr, Variable } from "../../ir/graph.js";
 import { wholeBox } from "../../ir/grid.js";
-import { addBuffer, addVariable, periodicAxes, setting, statement } from "../../ir/program.js";
-import type { Program, Statement, StatementOf, Store } from "../../ir/program.js";
+import { addBuffer, addVariable, periodicAxes, setting, statement, type Store } from "../../ir/program.js";
+import type { Schedule, Statement, StatementOf } from "../form.js";
 import { compensate, type Remainders } from "./compensate.js";
 import { IncrementWatch } from "./increments.js";
 
-export function keepRemainders(program: Program): Program {
+export function keepRemainders(program: Schedule): Schedule {
   const totals = program.buffers.filter(({ keepsRemainder }) => keepsRemainder);
   return totals.length ? { ...program, body: new Keeper(program, totals).body() } : program;
 }
@@ -26,7 +26,7 @@ class Keeper {
   private readonly awake: Variable;
 
   constructor(
-    private readonly program: Program,
+    private readonly program: Schedule,
     totals: Buffer[],
   ) {
     this.all = new Map(totals.map((total) => [total, addRemainder(program, total)]));
@@ -101,7 +101,7 @@ class Keeper {
 
 const isLoop = ({ kind }: Statement): boolean => kind === "loop" || kind === "evolve";
 
-function addRemainder(program: Program, total: Buffer): Buffer {
+function addRemainder(program: Schedule, total: Buffer): Buffer {
   const { name, fieldName, span, location, measure, points, lastingName } = total;
   return (total.remainder = addBuffer(program, {
     ...{ name: `${name} remainder`, fieldName, span, location, measure, points, wide: false },

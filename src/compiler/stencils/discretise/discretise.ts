@@ -1,14 +1,16 @@
 // Lowers every statement: assignments and saves become sweeps over the grid.
 import { CompileError, type Diagnostic, type Span } from "../../diagnostic.js";
+import type { Equations, Statement as Equation, StatementOf as EquationOf } from "../../equations/form.js";
 import { node } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { CENTRES, wholeBox, type Box } from "../../ir/grid.js";
 import { isAlive } from "../../ir/points.js";
-import { mapExpressions, mapStatements, spareBuffer, statement } from "../../ir/program.js";
-import type { Program, Statement, StatementOf, Store } from "../../ir/program.js";
+import { mapExpressions, spareBuffer, statement, translate } from "../../ir/program.js";
+import type { Model, Program, Store } from "../../ir/program.js";
 import { evenRule, richest, spread } from "../../ir/spaces.js";
 import { TreeDiscretiser } from "../../mesh/tree/discretiser.js";
 import { alongRows } from "../../mesh/tree/rows.js";
+import type { Statement, Stencils } from "../form.js";
 import { needsWide } from "../passes/precision.js";
 import { lowerAcceptance } from "./at-particles.js";
 import { describeIdle, describeMissing } from "./boundary-advice.js";
@@ -17,7 +19,7 @@ import { Discretiser } from "./discretiser.js";
 import { measureWidths } from "./geometry.js";
 import { placeAmong, placeOver, storedBox } from "./place.js";
 
-export function discretise(program: Program, diagnostics: Diagnostic[]): Program {
+export function discretise(program: Equations, diagnostics: Diagnostic[]): Stencils {
   const spaces = program.buffers.flatMap((buffer) => buffer.space ?? []);
   const { axes = [], map, curved, tree } = program.grid ?? {};
   const discretiser = tree
@@ -39,8 +41,8 @@ export function discretise(program: Program, diagnostics: Diagnostic[]): Program
       return [];
     }
   };
-  const lowered = mapStatements(program, (each) =>
-    attempt(each.site, () => lowerStatement(discretiser, program, each)),
+  const lowered = translate<Equation, Statement>(program.body, (each, blocks) =>
+    attempt(each.site, () => lowerStatement(discretiser, program, each, blocks)),
   );
   const settle = program.buffers
     .filter((buffer) => buffer.exposed && !buffer.points)
@@ -54,8 +56,9 @@ export function discretise(program: Program, diagnostics: Diagnostic[]): Program
     ...discretiser.warnings.values(),
   );
   if (!diagnostics.length) diagnostics.push(...describeIdle(program, discretiser.usedInEquations));
-  const body = [...measureWidths(program), ...lowered.body];
-  const whole = { ...lowered, body, settle, leastCells: discretiser.leastCells };
+  const body = [...measureWidths(program), ...lowered];
+  const { leastCells } = discretiser;
+  const whole: Stencils = { ...program, form: "stencils", body, settle, leastCells, magnitudes: [] };
   const isSound = diagnostics.every(({ severity }) => severity !== "error");
   return discretiser instanceof TreeDiscretiser && isSound ? alongRows(whole, discretiser) : whole;
 }
@@ -74,14 +77,19 @@ const storeInto = (buffer: Buffer, value: Expr, box: Box, site: Span): Store => 
   location: buffer.location,
 });
 
-function lowerStatement(discretiser: Discretiser, program: Program, each: Statement): Statement[] {
+function lowerStatement(
+  discretiser: Discretiser,
+  program: Program,
+  each: Equation,
+  blocks: Statement[][],
+): Statement[] {
   if (each.kind === "save") return (each.lattice ? lowerSaveOfCells : lowerSave)(discretiser, program, each);
   if (each.kind === "accept") {
     const value = lowerAcceptance(discretiser, each.values[0], each.points, each.candidates);
     return [sweep([storeInto(each.candidates.alive, value, [], each.site)], each.site)];
   }
   if (each.kind !== "assign") {
-    const lowered = mapExpressions(each, (value) => discretiser.lowerUniform(value));
+    const lowered = mapExpressions({ ...each, blocks }, (value) => discretiser.lowerUniform(value));
     return each.kind === "resize" ? [lowered, ...measureWidths(program)] : [lowered];
   }
   const stores = each.buffers
@@ -115,7 +123,7 @@ const isPlainLoad = (expr: Expr): expr is Expr & { op: "load" } =>
   expr.op === "load" && !expr.offset.some(Boolean);
 
 /** Components pass one at a time through a spare buffer, unless a field holds them as they are. */
-function lowerSave(discretiser: Discretiser, program: Program, save: StatementOf<"save">): Statement[] {
+function lowerSave(discretiser: Discretiser, program: Model, save: EquationOf<"save">): Statement[] {
   const { site, points } = save;
   const components = save.fields.flatMap((field) => field.components.map((name) => ({ field, name })));
   const fetches = components.flatMap(({ field: { name: fieldName, location }, name }, index) => {
@@ -126,15 +134,11 @@ function lowerSave(discretiser: Discretiser, program: Program, save: StatementOf
     const store = { buffer, value, box, site, location, label: name ? `${fieldName}.${name}` : fieldName };
     return [sweep([guarded(discretiser, store)], site), statement({ kind: "fetch", buffer, location }, site)];
   });
-  return [...fetches, { ...save, values: [] }];
+  return [...fetches, { ...save, values: [], blocks: [] }];
 }
 
 /** Each cell gives its own values on an even lattice, so that curves and jumps are kept. */
-function lowerSaveOfCells(
-  discretiser: Discretiser,
-  program: Program,
-  save: StatementOf<"save">,
-): Statement[] {
+function lowerSaveOfCells(discretiser: Discretiser, program: Model, save: EquationOf<"save">): Statement[] {
   const { periodic, map, shapeSpace } = discretiser;
   const order = Math.max(save.lattice!.order, (map && (shapeSpace?.degree ?? 2)) ?? 1);
   const lattice = spread(
@@ -160,7 +164,7 @@ function lowerSaveOfCells(
       ...stores.map(({ buffer }) => statement({ kind: "fetch", buffer, location: CENTRES }, site)),
     ];
   });
-  return [...fetches, { ...save, lattice: { ...save.lattice!, order }, values: [] }];
+  return [...fetches, { ...save, lattice: { ...save.lattice!, order }, values: [], blocks: [] }];
 }
 
 function settleWalls(discretiser: Discretiser, buffer: Buffer): Statement[] {

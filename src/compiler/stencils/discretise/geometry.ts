@@ -4,8 +4,9 @@ import { node, ONE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { N, onNodes, wholeBox } from "../../ir/grid.js";
 import { addVariable, allStatements, periodicAxes, statement } from "../../ir/program.js";
-import type { Axis, Program, Statement } from "../../ir/program.js";
+import type { Axis, Program } from "../../ir/program.js";
 import { fractionAnywhere, fractionAt } from "../../mesh/stretched/stretch.js";
+import type { Statement } from "../form.js";
 import { indexPlus, type Place } from "./place.js";
 import { readField, type Reader } from "./read-field.js";
 
@@ -64,7 +65,7 @@ export function onEveryLevel(program: Program, sweep: Statement): Statement[] {
   const level = addVariable(program.variables, "level", "counter");
   const set = (value: Expr): Statement => statement({ kind: "set", variables: [level] }, site, [value]);
   const isDone = build.compare("le", node({ op: "levels" }), variableOf(level));
-  const turn = [
+  const turn: Statement[] = [
     statement({ kind: "if" }, site, [isDone], [[statement({ kind: "break" }, site)], []]),
     statement({ kind: "level" }, site, [variableOf(level)], [[sweep]]),
     set(add(variableOf(level), ONE)),

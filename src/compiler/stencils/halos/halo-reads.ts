@@ -3,9 +3,9 @@ import { fail } from "../../diagnostic.js";
 import { findAll } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { CENTRES, onNodes, type Location } from "../../ir/grid.js";
-import type { Statement } from "../../ir/program.js";
 import { expressionsOfScatter } from "../../ir/scatter.js";
 import { LATERAL } from "../../mesh/patches/patches.js";
+import type { Statement } from "../form.js";
 
 export interface HaloRead {
   buffer: Buffer;

@@ -6,14 +6,14 @@ import type { Buffer } from "../../ir/graph.js";
 import { N, wholeBox, type Box } from "../../ir/grid.js";
 import { insideBox, readFromElsewhere } from "../../ir/kernel.js";
 import { allStatements, expressionsOf, mapExpressions, periodicAxes } from "../../ir/program.js";
-import type { Program, Statement, StatementOf } from "../../ir/program.js";
 import type { Curvature } from "../../mesh/curved/curved.js";
 import { onEveryLevel } from "../discretise/geometry.js";
+import type { Statement, StatementOf, Stencils } from "../form.js";
 import { Freshness, groupOf, ringsFor, type Interpolation, type Rings } from "./freshness.js";
 import { haloReadsOf, hasHalo, isOnOneKindOfFace, type HaloRead } from "./halo-reads.js";
 import { Refiller } from "./refill.js";
 
-export function refillHalos(program: Program): Program {
+export function refillHalos(program: Stencils): Stencils {
   const curved = program.grid?.curved;
   return curved?.patches ? new HaloKeeper(program, curved).keep() : program;
 }
@@ -36,7 +36,7 @@ class HaloKeeper {
   private readonly exposed: Buffer[];
 
   constructor(
-    private readonly program: Program,
+    private readonly program: Stencils,
     private readonly curved: Curvature,
   ) {
     const refiller = (this.refiller = new Refiller(program, curved));
@@ -52,7 +52,7 @@ class HaloKeeper {
     this.exposed = program.buffers.filter((buffer) => buffer.exposed && hasHalo(buffer));
   }
 
-  keep(): Program {
+  keep(): Stencils {
     const { program, exposed } = this;
     const setting: Setting = { interpolation: "quadratic", held: [], breaks: [], isTrial: false };
     const body = this.block(program.body, new Freshness(), setting);

@@ -6,8 +6,7 @@ import * as build from "../../ir/build.js";
 import { node, ONE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { N, onNodes, wholeBox, type Box, type Location } from "../../ir/grid.js";
-import { addBuffer, periodicAxes, statement } from "../../ir/program.js";
-import type { Program, Statement, Store } from "../../ir/program.js";
+import { addBuffer, periodicAxes, statement, type Store } from "../../ir/program.js";
 import type { Curvature } from "../../mesh/curved/curved.js";
 import {
   clamp,
@@ -20,6 +19,7 @@ import {
   passedInOther,
 } from "../../mesh/patches/patches.js";
 import { indexPlus, storedBox } from "../discretise/place.js";
+import type { Statement, Stencils } from "../form.js";
 
 const { add, sub, mul, div, and, not, call, compare, constant, select } = build;
 
@@ -47,7 +47,7 @@ export class Refiller {
   private readonly isSecond = isInSecond(index(0));
 
   constructor(
-    private readonly program: Program,
+    private readonly program: Stencils,
     private readonly curved: Curvature,
   ) {
     this.halo = curved.patches!.halo;

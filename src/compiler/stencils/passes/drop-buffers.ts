@@ -2,14 +2,14 @@
 import { nodesOf } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { geometryOf } from "../../ir/points.js";
-import { allStatements, mapStatements, type Program } from "../../ir/program.js";
+import { allStatements, mapStatements, type Discretised } from "../../ir/program.js";
 import { expressionsOfScatter } from "../../ir/scatter.js";
 
 export function buffersReadBy(roots: Expr[]): Buffer[] {
   return nodesOf(roots).flatMap((each) => (each.op === "load" || each.op === "sample" ? [each.buffer] : []));
 }
 
-export function dropUnusedBuffers(program: Program): Program {
+export function dropUnusedBuffers<Form extends Discretised>(program: Form): Form {
   const statements = allStatements([...program.body, ...program.settle]);
   const sweeps = statements.filter((each) => each.kind === "sweep");
   const writes = sweeps.flatMap(({ stores, scatters = [] }) => [
@@ -31,11 +31,11 @@ export function dropUnusedBuffers(program: Program): Program {
     for (const source of buffersReadBy(sources)) used.add(source);
   }
 
-  const pruned = mapStatements(program, (each) => {
+  const pruned = mapStatements<Discretised>(program, (each) => {
     if (each.kind !== "sweep") return [each];
     const stores = each.stores.filter(({ buffer }) => used.has(buffer));
     const scatters = each.scatters?.filter(({ buffer }) => used.has(buffer));
     return stores.length || each.folds.length || scatters?.length ? [{ ...each, stores, scatters }] : [];
   });
-  return { ...pruned, buffers: program.buffers.filter((buffer) => used.has(buffer)) };
+  return { ...program, ...pruned, buffers: program.buffers.filter((buffer) => used.has(buffer)) };
 }

@@ -13,14 +13,14 @@ import {
   periodicAxes,
   statement,
 } from "../../ir/program.js";
-import type { Program, Statement } from "../../ir/program.js";
+import type { Statement, Stencils } from "../form.js";
 import { needsWide } from "./precision.js";
 
 type CellSum = ExprOf<"cellSum">;
 /** A statement's last sums stay where they were made. Any others must outlive the next sweep, and are `held`. */
 type Role = "input" | "output" | "held";
 
-export function hoistCellSums(program: Program): Program {
+export function hoistCellSums(program: Stencils): Stencils {
   const pool = new Map<string, Buffer>();
   const take = (role: Role, rank: number, wide: boolean, span: Span): Buffer => {
     const name = `${wide ? "wide " : ""}cell ${role} ${rank}`;

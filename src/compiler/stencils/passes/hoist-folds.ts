@@ -10,12 +10,13 @@ import {
   mapStatements,
   statement,
 } from "../../ir/program.js";
-import type { Fold, Program, Statement } from "../../ir/program.js";
+import type { Fold } from "../../ir/program.js";
+import type { Statement, Stencils } from "../form.js";
 import { needsWide } from "./precision.js";
 
 const hasFold = (expr: Expr): boolean => findAll([expr], "fold").length > 0;
 
-export function hoistFolds(program: Program): Program {
+export function hoistFolds(program: Stencils): Stencils {
   const hoist = (each: Statement): Statement[] => {
     const [condition] = each.values;
     if (
@@ -47,7 +48,7 @@ export function hoistFolds(program: Program): Program {
  * The volume by which a mean divides is summed once. That comes no later than the first pause, since a run that resumes
  * from another build's checkpoint goes only so far.
  */
-function withFixedFoldsAhead(program: Program): Program {
+function withFixedFoldsAhead(program: Stencils): Stencils {
   if (!program.grid?.curved) return program;
   const site = program.grid.span;
   const sweeps: Statement[] = [];

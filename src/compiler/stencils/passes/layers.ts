@@ -14,12 +14,12 @@ import {
   periodicAxes,
   statement,
 } from "../../ir/program.js";
-import type { Program, Statement } from "../../ir/program.js";
 import { UNREACHED } from "../../ir/scatter.js";
 import type { Discretiser } from "../discretise/discretiser.js";
 import { indexPlus, placeOver, type Place } from "../discretise/place.js";
 import { readStandIn } from "../discretise/read-field.js";
 import { cellCount, meanCellSize, ownedAt, volumeWeight } from "../discretise/reduction.js";
+import type { Statement, Stencils } from "../form.js";
 import { needsWide } from "./precision.js";
 
 /** The points that one sweep joins. */
@@ -60,7 +60,7 @@ export function lowerLayers(discretiser: Discretiser, expr: ExprOf<"reduceLayers
     : build.mul(meanCellSize(discretiser, across), total);
 }
 
-export function hoistLayers(program: Program): Program {
+export function hoistLayers(program: Stencils): Stencils {
   const periodic = periodicAxes(program);
   return mapStatements(program, (each) => {
     const before: Statement[] = [];
@@ -102,7 +102,7 @@ function fill(buffer: Buffer, value: Expr, periodic: boolean[], site: Span): Sta
   return statement({ kind: "sweep", stores, folds: [], wide }, site);
 }
 
-function join(program: Program, buffer: Buffer, fold: "sum" | "max", axis: number, site: Span): Statement[] {
+function join(program: Stencils, buffer: Buffer, fold: "sum" | "max", axis: number, site: Span): Statement[] {
   const periodic = periodicAxes(program);
   const variable = addVariable(program.variables, "stride", "counter");
   const stride = build.variableOf(variable);
@@ -125,7 +125,7 @@ function join(program: Program, buffer: Buffer, fold: "sum" | "max", axis: numbe
     ZERO,
   );
   const set = (value: Expr): Statement => statement({ kind: "set", variables: [variable] }, site, [value]);
-  const turn = [
+  const turn: Statement[] = [
     statement(
       { kind: "if" },
       site,

@@ -5,8 +5,8 @@ import { evaluate } from "../../ir/evaluate.js";
 import { findAll, node, nodesOf } from "../../ir/expr.js";
 import type { Buffer, Expr, Lookup, Param } from "../../ir/graph.js";
 import { geometryOf } from "../../ir/points.js";
-import { allStatements, expressionsOf } from "../../ir/program.js";
-import type { Dimensions, Magnitude, Program } from "../../ir/program.js";
+import { allStatements, expressionsOf, type Dimensions, type Magnitude } from "../../ir/program.js";
+import type { Stencils } from "../form.js";
 
 interface Size {
   /** The natural logarithm of the size in SI, with every param at its default. */
@@ -22,7 +22,7 @@ const LARGEST_EXPONENT = 70;
 /** A bare number this far from 1 only keeps a value finite or nonzero, and says nothing of its size. */
 const GUARD_DECADES = 29.5;
 
-export function estimateMagnitudes(program: Program): Program {
+export function estimateMagnitudes(program: Stencils): Stencils {
   for (const param of program.params)
     defaults.set(param, param.initial && defaultValue(program, param.initial));
   const statements = allStatements(program.body);
@@ -55,7 +55,7 @@ export function estimateMagnitudes(program: Program): Program {
   return { ...program, magnitudes: [...distinct.values()].filter((each) => each.dimensions.some(Boolean)) };
 }
 
-function magnitudeOf(program: Program, { log, powers }: Size, stored: boolean): Magnitude {
+function magnitudeOf(program: Stencils, { log, powers }: Size, stored: boolean): Magnitude {
   const factors = [...powers].filter(([, power]) => Math.abs(power) > 1e-9);
   const rest = factors.reduce((left, [atom, power]) => left - power * atomSize(program, atom)!.log, log);
   const dimensions = program.time.dimensions.map((_, base) =>
@@ -72,7 +72,7 @@ function magnitudeOf(program: Program, { log, powers }: Size, stored: boolean): 
 const sizeOfData = ({ data, column, byRow }: Lookup): Expr =>
   node({ op: "dataSize", data, column, byRow, slopes: 0 });
 
-function dimensionsOfAtom(program: Program, expr: Expr): Dimensions | undefined {
+function dimensionsOfAtom(program: Stencils, expr: Expr): Dimensions | undefined {
   if (expr.op === "dataSize") return expr.data.request.values[expr.column].unit.dimensions;
   if (expr.op === "quantity") return expr.dimensions;
   // The host knows only the model's own grid when it picks the scales.
@@ -86,7 +86,7 @@ function dimensionsOfAtom(program: Program, expr: Expr): Dimensions | undefined 
 const defaults = new WeakMap<Param, number | boolean | undefined>();
 
 /** Defaults, not settings, so that the generated code does not depend on what was set. */
-function defaultValue(program: Program, expr: Expr): number | boolean | undefined {
+function defaultValue(program: Stencils, expr: Expr): number | boolean | undefined {
   return evaluate(expr, (leaf) => {
     if (leaf.op === "param") return defaults.get(leaf.param);
     if (leaf.op === "dataSize") return leaf.data.request.values[leaf.column].unit.factor;
@@ -99,7 +99,7 @@ function defaultValue(program: Program, expr: Expr): number | boolean | undefine
   });
 }
 
-function atomSize(program: Program, atom: Expr): Size | undefined {
+function atomSize(program: Stencils, atom: Expr): Size | undefined {
   const value = Number(defaultValue(program, atom));
   return Number.isFinite(value)
     ? { log: value ? Math.log(Math.abs(value)) : TINY_LOG, negative: value < 0, powers: new Map([[atom, 1]]) }
@@ -133,7 +133,7 @@ function hasUnit({ powers }: Size): boolean {
 const negated = (a: Size | undefined): Size | undefined => a && { ...a, negative: !a.negative };
 
 /** Undefined stands for zero, or for not yet known. */
-function sizer(program: Program, sizes: Map<object, Size>): (expr: Expr) => Size | undefined {
+function sizer(program: Stencils, sizes: Map<object, Size>): (expr: Expr) => Size | undefined {
   const known = new Map<Expr, Size | undefined>();
   const sizeOf = (expr: Expr): Size | undefined => {
     if (!known.has(expr)) known.set(expr, measure(expr));

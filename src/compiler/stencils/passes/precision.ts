@@ -2,7 +2,8 @@
 import { rewriter } from "../../ir/build.js";
 import { nodesOf } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
-import { mapExpressions, mapStatements, type Program } from "../../ir/program.js";
+import { mapExpressions, mapStatements } from "../../ir/program.js";
+import type { Stencils } from "../form.js";
 
 /** Marked `wide`, or reading a wide field. What a fold reads is its own affair. */
 export function needsWide(roots: Expr[]): boolean {
@@ -11,7 +12,7 @@ export function needsWide(roots: Expr[]): boolean {
   );
 }
 
-export function dropMarks(program: Program): Program {
+export function dropMarks(program: Stencils): Stencils {
   const strip = rewriter((expr, again) =>
     expr.op === "frozen" || expr.op === "wide" ? again(expr.args[0]) : undefined,
   );

@@ -6,11 +6,12 @@ import { findAll, node, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";
 import { isFromEnd, N } from "../../ir/grid.js";
 import { addBuffer, expressionsOf, mapExpressions, mapStatements, statement } from "../../ir/program.js";
-import type { Program, Scatter, Statement, StatementOf } from "../../ir/program.js";
+import type { Scatter } from "../../ir/program.js";
 import { termsOf } from "../discretise/at-particles.js";
+import type { Statement, StatementOf, Stencils } from "../form.js";
 import { needsWide } from "./precision.js";
 
-export function hoistScatters(program: Program): Program {
+export function hoistScatters(program: Stencils): Stencils {
   if (!program.pointSets.length) return program;
   return mapStatements(program, (each) => {
     if (each.kind === "seed") return withSumsAhead(each);
@@ -102,7 +103,7 @@ function anchored(index: Expr[]): { anchor: Expr[]; offset: number[] } {
   return { anchor: parts.map(([anchor]) => anchor), offset: parts.map(([, offset]) => offset) };
 }
 
-export function expandGathers(program: Program): Program {
+export function expandGathers(program: Stencils): Stencils {
   const viewers = new Map<string, Rewriter>();
   const expand = rewriter((expr, again) => {
     if (expr.op !== "atNode") return undefined;

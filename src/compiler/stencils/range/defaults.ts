@@ -3,12 +3,12 @@ import { Scales } from "../../../contract/scales.js";
 import { constant, rebuild, truth } from "../../ir/build.js";
 import { evaluate } from "../../ir/evaluate.js";
 import type { Expr } from "../../ir/graph.js";
-import type { Program } from "../../ir/program.js";
+import type { Discretised } from "../../ir/program.js";
 
 /** In the kernels' units. Undefined for a value that only a run can tell. */
 export type Defaults = (uniform: Expr) => number | undefined;
 
-export function defaultsOf(program: Program): Defaults {
+export function defaultsOf(program: Discretised): Defaults {
   const inSI = (leaf: Expr): number | boolean | undefined => {
     if (leaf.op === "param") return leaf.param.initial && valueOf(leaf.param.initial);
     if (leaf.op === "dataSize") return leaf.data.request.values[leaf.column].unit.factor;

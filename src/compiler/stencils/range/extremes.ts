@@ -3,8 +3,8 @@
 import { call, compare, constant, loadHere, variableOf } from "../../ir/build.js";
 import { node, ONE, TRUE } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
-import { addVariable, statement } from "../../ir/program.js";
-import type { Program, Statement, StatementOf, Store } from "../../ir/program.js";
+import { addVariable, statement, type Store } from "../../ir/program.js";
+import type { Statement, StatementOf, Stencils } from "../form.js";
 import { defaultsOf, remembered, type Defaults } from "./defaults.js";
 import { LEAST_SIGNAL, RANGE } from "./reach.js";
 import { mapWithLoops } from "./statements.js";
@@ -16,7 +16,7 @@ const UNITY: Sizes = [0, 0];
 /** A product of three such values leaves the range. */
 const FAR = RANGE / 3;
 
-export function markExtremes(program: Program): Program {
+export function markExtremes(program: Stencils): Stencils {
   const defaults = defaultsOf(program);
   const stored = new Map<Buffer, Sizes>();
   return mapWithLoops(program, (each, isInLoop) => {
@@ -39,7 +39,7 @@ export function markExtremes(program: Program): Program {
 }
 
 /** Sums over cells and layers count too, since they pass through buffers. */
-function stopIfEmpty(program: Program, sweep: StatementOf<"sweep">, stores: Store[]): Statement[] {
+function stopIfEmpty(program: Stencils, sweep: StatementOf<"sweep">, stores: Store[]): Statement[] {
   const { site } = sweep;
   const [{ box, location, guard = TRUE }] = stores;
   const sizes = stores.map(({ buffer }) => {

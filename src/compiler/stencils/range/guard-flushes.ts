@@ -15,9 +15,9 @@ import {
 } from "../../ir/build.js";
 import { findAll, node, ONE, TRUE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr, Variable } from "../../ir/graph.js";
-import { addVariable, allStatements, statement } from "../../ir/program.js";
-import type { Fold, Program, Statement, StatementOf, Store } from "../../ir/program.js";
+import { addVariable, allStatements, statement, type Fold, type Store } from "../../ir/program.js";
 import { variablesIn } from "../../schedule/passes/place-variables.js";
+import type { Statement, StatementOf, Stencils } from "../form.js";
 import { defaultsOf, remembered, type Defaults } from "./defaults.js";
 import { careFor, LEAST_SIGNAL, RANGE, Reaches } from "./reach.js";
 import { mapWithLoops } from "./statements.js";
@@ -33,7 +33,7 @@ const LOWEST_EXPONENT = -(2 ** 60);
 const HINT =
   "store its logarithm, or give it a unit so that it is scaled; `--precision f64` serves on `js` and `native`";
 
-export function guardFlushes(program: Program): Program {
+export function guardFlushes(program: Stencils): Stencils {
   const defaults = defaultsOf(program);
   const reaches = new Reaches("repeated", defaults);
   const own: { sweep: Sweep; isInLoop: boolean }[] = [];
@@ -193,7 +193,7 @@ function mayVanishEverywhere(value: Expr, defaults: Defaults): boolean {
 }
 
 /** The buffers that one statement fills, outside every loop. A starting value may well be next to nothing. */
-function writtenOnce({ body }: Program): Set<Buffer> {
+function writtenOnce({ body }: Stencils): Set<Buffer> {
   const storedBy = (block: Statement[]): Buffer[] =>
     allStatements(block).flatMap((each) =>
       each.kind === "sweep" ? each.stores.map(({ buffer }) => buffer) : [],

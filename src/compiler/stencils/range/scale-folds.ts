@@ -13,8 +13,9 @@ import {
   mapExpressions,
   statement,
 } from "../../ir/program.js";
-import type { Fold, Program, Statement, StatementOf } from "../../ir/program.js";
+import type { Fold } from "../../ir/program.js";
 import { variablesIn } from "../../schedule/passes/place-variables.js";
+import type { Statement, StatementOf, Stencils } from "../form.js";
 import { defaultsOf, type Defaults } from "./defaults.js";
 import { careFor, isOutside, LEAST_SIGNAL, RANGE, Reaches } from "./reach.js";
 import { mapWithLoops } from "./statements.js";
@@ -27,7 +28,7 @@ const MOST_TERMS = 30;
 /** A result below this may have lost a thousandth to terms that were flushed. */
 const DOUBTFUL = 2 ** (LEAST_SIGNAL + MOST_TERMS);
 
-export function scaleFolds(program: Program): Program {
+export function scaleFolds(program: Stencils): Stencils {
   const defaults = defaultsOf(program);
   const awaited = awaitedByHost(program);
   const results = new Map<Variable, Expr>();
@@ -106,7 +107,7 @@ const compresses = (expr: Expr): boolean =>
   expr.op === "call" && ["sqrt", "pow", "log", "log10"].includes(expr.name);
 
 /** The results that the host waits for anyway, and so can afford to look at in every turn of a loop. */
-function awaitedByHost({ body }: Program): Set<Variable> {
+function awaitedByHost({ body }: Stencils): Set<Variable> {
   const all = allStatements(body);
   const passedOn = new Set(
     variablesIn(all.filter(({ kind }) => kind === "sweep" || kind === "set").flatMap(expressionsOf)),

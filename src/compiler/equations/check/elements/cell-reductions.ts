@@ -17,7 +17,7 @@ export interface Region {
 }
 
 /** Simpson's, which suits values on the grid: they are at most linear along each axis. */
-const PLAIN_RULE = ruleOf([0, 0.5, 1], [1 / 6, 2 / 3, 1 / 6]);
+const plainRule = (): Rule => ruleOf([0, 0.5, 1], [1 / 6, 2 / 3, 1 / 6]);
 
 /** Solvers take plain means over the points, so a library's are left alone on a mapped grid. */
 export function needsQuadrature(context: Context, name: ReductionName, exprs: Expr[], span: Span): boolean {
@@ -29,7 +29,7 @@ export function needsQuadrature(context: Context, name: ReductionName, exprs: Ex
 export function ruleFor(context: Context, exprs: Expr[]): Rule {
   const { spaces } = contentsOfAll(exprs);
   const rules = (spaces.length ? spaces : [...context.spaces.values()]).map((space) => space.rule);
-  return rules.sort((a, b) => b.at.length - a.at.length)[0] ?? PLAIN_RULE;
+  return rules.sort((a, b) => b.at.length - a.at.length)[0] ?? plainRule();
 }
 
 /** Extremes are sought at the nodes, and at the corners if those form no lattice. */

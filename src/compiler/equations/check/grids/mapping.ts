@@ -40,7 +40,7 @@ export function readMap(context: Context, given: Operand, dimension: number): Ex
 }
 
 /** Just short of the corners, where a sound cell may close to a point, as at the centre of a disc. */
-const PROBES = evenRule([0.01, 0.5, 0.99]);
+const PROBES = [0.01, 0.5, 0.99];
 
 /** Either handedness will do, as long as all cells share it. */
 export function ensureUpright(context: Context, dimension: number, span: Span): void {
@@ -54,7 +54,7 @@ export function ensureUpright(context: Context, dimension: number, span: Span): 
       build.compare("lt", build.call("abs", inverseVolume), build.constant(Infinity)),
     );
   const perCell = (value: Expr): Expr =>
-    byQuadrature(context, "max", value, { over: "each cell", condition: TRUE, rule: PROBES }, span);
+    byQuadrature(context, "max", value, { over: "each cell", condition: TRUE, rule: evenRule(PROBES) }, span);
   const votes = build.sub(
     perCell(build.asNumber(isSound(ONE))),
     perCell(build.asNumber(isSound(build.neg(ONE)))),

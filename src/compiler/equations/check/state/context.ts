@@ -6,12 +6,13 @@ import { variableOf } from "../../../ir/build.js";
 import { evaluate } from "../../../ir/evaluate.js";
 import type { Buffer, DataSet, Expr, Param, PointSet, Space, Variable } from "../../../ir/graph.js";
 import { addVariable, paramsBehind, statement } from "../../../ir/program.js";
-import type { Action, Grid, Measure, Statement } from "../../../ir/program.js";
+import type { EquationAction, Grid, Measure } from "../../../ir/program.js";
 import { LIMITS } from "../../../limits.js";
 import type { Curvature } from "../../../mesh/curved/curved.js";
 import type { Settings } from "../../../settings.js";
 import type { Module, ModuleLoader } from "../../../syntax/modules.js";
 import type { Expression, Statement as Syntax } from "../../../syntax/tree.js";
+import type { Statement } from "../../form.js";
 import { History } from "./history.js";
 import { Scope, type OnDeclare } from "./scope.js";
 import { StartingValues } from "./starting-values.js";
@@ -121,7 +122,7 @@ export class Context {
     }
   }
 
-  emit(action: Action, span: Span, values: Expr[] = [], blocks: Statement[][] = []): void {
+  emit(action: EquationAction, span: Span, values: Expr[] = [], blocks: Statement[][] = []): void {
     const site = span.file.library ? { ...this.site(span), isOfLibrary: true } : span;
     this.here.block.push(statement(action, site, values, blocks));
     this.history.note(action, values, this.here.step);

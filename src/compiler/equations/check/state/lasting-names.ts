@@ -2,7 +2,7 @@
 // pass, and no change to another module, alters them.
 import type { Span } from "../../../diagnostic.js";
 import type { Buffer, Variable } from "../../../ir/graph.js";
-import type { Program } from "../../../ir/program.js";
+import type { Equations } from "../../form.js";
 import type { Context } from "./context.js";
 
 /** Storage belongs to the innermost statement that was being expanded when it was made. */
@@ -14,7 +14,7 @@ export function notingOrigin({ buffers, variables }: Context, { file }: Span, ex
 }
 
 /** Such as `V.x`, `krylov:r`, and `krylov:r#2` for the second of that name. */
-export function giveLastingNames(program: Program): Program {
+export function giveLastingNames(program: Equations): Equations {
   const topLevelFirst = program.buffers.toSorted((a, b) => Number(b.exposed) - Number(a.exposed));
   for (const family of [topLevelFirst, program.variables] as (Buffer | Variable)[][]) {
     const counts = new Map<string, number>();

@@ -1,8 +1,9 @@
 // `on level`: statements that run on a coarser grid.
 import { fail } from "../../../diagnostic.js";
 import { nodesOf } from "../../../ir/expr.js";
-import { allStatements, type Statement } from "../../../ir/program.js";
+import { allStatements } from "../../../ir/program.js";
 import type { StatementOf } from "../../../syntax/tree.js";
+import type { Statement } from "../../form.js";
 import { pureScalar } from "../expressions/arithmetic.js";
 import type { Context } from "../state/context.js";
 import { expandNested } from "./control.js";

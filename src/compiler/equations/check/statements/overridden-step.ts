@@ -2,7 +2,8 @@
 import { errorAt, type Span } from "../../../diagnostic.js";
 import { nodesOf } from "../../../ir/expr.js";
 import type { Variable } from "../../../ir/graph.js";
-import { allStatements, setsTimeStep, type Statement } from "../../../ir/program.js";
+import { allStatements, setsTimeStep } from "../../../ir/program.js";
+import type { Statement } from "../../form.js";
 import type { Context } from "../state/context.js";
 
 /** The statements that a proc carries out whenever it is called. */
