@@ -127,6 +127,8 @@ export interface StateDefinition {
   keepsRemainders?: number;
   slots: string[];
   buffers: { name: string; buffer: number; location: number; dimensions: Dimensions }[];
+  /** Each name of format 1 that has changed, with what it has become. */
+  formerNames?: [string, string][];
   /** Where a run can resume, with the indices of the buffers that it needs there, and of the data that it may yet read. */
   loops: { name: string; buffers: number[]; data: number[] }[];
 }

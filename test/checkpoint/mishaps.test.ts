@@ -1,9 +1,9 @@
 // What goes wrong in a long run, through the command line. Each must leave the last good state, and say so.
-import fc from "fast-check";
 import { copyFileSync, cpSync, existsSync, readFileSync, rmSync, symlinkSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
+import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
 import { GEOC, ROOT, workspaces, type Workspace } from "../support/cli.js";
 import { readPvd, readVti } from "../support/vtk.js";
@@ -266,11 +266,11 @@ test.each(["10m", "0s", "soon"])("--checkpoint-every %s is refused", async (text
   expect([code, stderr]).toEqual([2, expect.stringMatching("such as 30s, 10min")]);
 });
 
-// Never write this file again: it stands for those that users have kept.
-test("a checkpoint of format 1 goes on to the exact solution", async () => {
+// Never write these files again: they stand for those that users have kept.
+test.each([1, 2])("a checkpoint of format %i goes on to the exact solution", async (format) => {
   const here = workspace({ "out/decay/.keep": "" });
   copyFileSync("test/checkpoint/format-1/decay.geo", here.path("decay.geo"));
-  copyFileSync("test/checkpoint/format-1/decay.checkpoint", here.path("out/decay/decay.checkpoint"));
+  copyFileSync(`test/checkpoint/format-${format}/decay.checkpoint`, here.path("out/decay/decay.checkpoint"));
   const { json, stderr } = await here.run("decay.geo", "--resume", "--set", "t_end=10s");
   expect(stderr).toMatch("resuming at step 4");
   // Backward Euler divides this mode of the three-point stencil by the same number in each step.

@@ -1,7 +1,8 @@
 // Works out what is to run, and from where: afresh, or from what an earlier run left in the folder.
 import type { ParamValue } from "../../contract/definition.js";
 import { plural } from "../../contract/format.js";
-import { isLasting, type Saved } from "../../runtime/checkpoint/state.js";
+import { isLasting } from "../../runtime/checkpoint/names.js";
+import type { Saved } from "../../runtime/checkpoint/state.js";
 import { GeocError } from "../../runtime/error.js";
 import type { Observer } from "../../runtime/frames/observer.js";
 import type { OutputFolder } from "../../runtime/output/folder.js";
@@ -81,7 +82,12 @@ export async function findStart(
     needed.map((id) => data[id]),
     before.data,
   );
-  const saved = { run: checkpoint.head.run, arrays: checkpoint.arrays, isSameBuild };
+  const saved = {
+    run: checkpoint.head.run,
+    arrays: checkpoint.arrays,
+    format: checkpoint.format,
+    isSameBuild,
+  };
   return {
     ...start,
     identity: { ...start.identity, data: before.data },

@@ -182,9 +182,21 @@ export interface Param {
   structural: boolean;
 }
 
-export interface Variable {
-  id: number;
+/** What a variable and a buffer know of their declaration. Those that the passes make have only a name. */
+export interface Declared {
+  /** Such as `V.x`. */
   name: string;
+  /** The library module whose statement made it, or empty for the user's own. */
+  origin?: string;
+  /** The way to it, unless it is a scalar that the library works out afresh in each step. */
+  prefix?: string;
+  /** What a checkpoint calls it, and what one of format 1 did. */
+  lastingName?: string;
+  formerName?: string;
+}
+
+export interface Variable extends Declared {
+  id: number;
   /** A counter always stays on the host. `timeLeft` and `horizon` are those of `Batch`, and `edits` that of `Run`. */
   role:
     | "plain"
@@ -204,9 +216,6 @@ export interface Variable {
   slot?: number;
   /** Set where the user declared it. */
   span?: Span;
-  /** As for a buffer. */
-  origin?: string;
-  lastingName?: string;
 }
 
 /** One side's condition on one component: `value * u + slope * du/daxis + rest = 0`. */
@@ -223,10 +232,8 @@ export interface Condition {
 export type Mean = "arithmetic" | "harmonic" | "geometric";
 
 /** The storage of one component of a field. */
-export interface Buffer {
+export interface Buffer extends Declared {
   id: number;
-  /** Such as `V.x`. */
-  name: string;
   fieldName: string;
   span: Span;
   location: Location;
@@ -273,10 +280,6 @@ export interface Buffer {
   lookedUp?: boolean;
   /** The host fills it whenever the quadtree changes. */
   table?: TableColumn;
-  /** The library module whose statement made it, or empty for the user's own. */
-  origin?: string;
-  /** What a checkpoint calls it. What the passes make for themselves has none. */
-  lastingName?: string;
 }
 
 /** A `data` declaration, and the ways in which the model reads it. */

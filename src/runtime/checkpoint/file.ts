@@ -6,7 +6,7 @@ import { boxFrom, eachRow, shapeOf, type Box } from "../partition/boxes.js";
 import { bytesOf, pointsIn, type Values } from "../support/arrays.js";
 import type { ArrayHead, Saved, Snapshot } from "./state.js";
 
-export const CHECKPOINT_FORMAT = 1;
+export const CHECKPOINT_FORMAT = 2;
 const FIRST_LINE = /^geoc checkpoint (\d{1,6})\n/;
 const [LENGTH_BYTES, CHECKSUM_BYTES, BLOCK_BYTES] = [4, 32, 2 ** 20];
 
@@ -21,6 +21,7 @@ export class Unreadable extends Error {
 }
 
 export interface CheckpointFile<Head> {
+  format: number;
   head: Head;
   arrays: Saved["arrays"];
   close(): void;
@@ -102,7 +103,7 @@ export function openCheckpoint<Head>(path: string, { isChecked = false } = {}): 
       };
       return { head: each, read: readValues };
     });
-    return { head, arrays, close: () => closeSync(file) };
+    return { format: Number(format), head, arrays, close: () => closeSync(file) };
   } catch (error) {
     closeSync(file);
     throw error;

@@ -15,6 +15,7 @@ import { totals } from "../partition/team.js";
 import type { ClockState } from "../run/clock.js";
 import type { Run } from "../run/run.js";
 import { pointsIn, type Values } from "../support/arrays.js";
+import { isLasting, presentNames } from "./names.js";
 
 /** Numbers are in the kernels' `units`, so that nothing is rounded. */
 export interface RunState {
@@ -48,11 +49,10 @@ export interface Snapshot {
 export interface Saved {
   run: RunState;
   arrays: { head: ArrayHead; read(box: Box): Values }[];
+  format: number;
   /** The same compiler made it from the same source, so that even names with `~` agree. */
   isSameBuild: boolean;
 }
-
-export const isLasting = (name: string): boolean => !name.startsWith("~");
 
 export class StateAccess<Params> {
   /** `grids` holds the axes of each level. */
@@ -115,10 +115,14 @@ export class StateAccess<Params> {
   }
 
   /** What the checkpoint lacks keeps its present value. Only one from another build can lack anything. */
-  async put({ run: saved, arrays, isSameBuild }: Saved): Promise<void> {
+  async put({ run: saved, arrays, format, isSameBuild }: Saved): Promise<void> {
     const { device, run } = this;
-    const isUsable = (name: string): boolean => isSameBuild || isLasting(name);
-    const loop = this.definition.state.loops.findIndex(({ name }) => name === saved.loop && isUsable(name));
+    const known = [...Object.keys(saved.variables), ...arrays.map(({ head }) => head.name)];
+    const names = isSameBuild ? undefined : presentNames(known, format, this.definition.state);
+    const nameNow = (name: string): string | undefined => (names ? names.get(name) : name);
+    const loop = this.definition.state.loops.findIndex(
+      ({ name }) => name === saved.loop && (isSameBuild || isLasting(name)),
+    );
     if (loop < 0) throw new GeocError("usage", "the model has no loop at which this checkpoint could resume");
     run.resumption.sought = loop;
     run.clock.state = saved.clock;
@@ -128,16 +132,16 @@ export class StateAccess<Params> {
     Object.assign(run.reports, saved.reports);
     // What was stored ahead of a time loop is then worked out again.
     run.edits++;
-    this.putVariables(new Map(Object.entries(saved.variables).filter(([name]) => isUsable(name))));
-
-    const keyOf = ({ name, level, shape, dimensions }: ArrayHead): string =>
-      JSON.stringify([name, level, shape, dimensions]);
-    const stored = new Map(
-      arrays.filter(({ head }) => isUsable(head.name)).map((each) => [keyOf(each.head), each]),
+    this.putVariables(
+      new Map(Object.entries(saved.variables).map(([name, value]) => [nameNow(name), value])),
     );
+
+    const keyOf = ({ level, shape, dimensions }: ArrayHead, name: string | undefined): string =>
+      JSON.stringify([name, level, shape, dimensions]);
+    const stored = new Map(arrays.map((each) => [keyOf(each.head, nameNow(each.head.name)), each]));
     const exposed = new Set(this.definition.fields.map(({ name }) => name));
     for (const { head, buffer } of this.arraysAt(loop, (set) => shares.get(set)?.total ?? 0)) {
-      const found = stored.get(keyOf(head));
+      const found = stored.get(keyOf(head, head.name));
       if (
         !found &&
         exposed.has(head.name) &&
@@ -159,7 +163,7 @@ export class StateAccess<Params> {
     for (const [set, { isInPlace }] of shares) await device.split?.house(set, !isInPlace);
   }
 
-  private putVariables(saved: Map<string, number | number[]>): void {
+  private putVariables(saved: Map<string | undefined, number | number[]>): void {
     const { device, host, run } = this;
     const { locals, slots } = this.definition.state;
     const whole = (value: number | number[]): number =>

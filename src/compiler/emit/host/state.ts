@@ -25,6 +25,12 @@ export function printState(program: KernelProgram, locals: Variable[]): string {
       location: lastingName && along === undefined ? location : everywhere,
       dimensions: lastingName ? measure.dimensions : [],
     })),
+    formerNames: [
+      ...program.variables.filter((each) => each.slot !== undefined || locals.includes(each)),
+      ...buffers,
+    ].flatMap(({ formerName, lastingName }) =>
+      formerName && formerName !== lastingName ? [[formerName, lastingName!]] : [],
+    ),
     loops: resumeLoops(program.body).map((each, loop) => ({
       data: dataReadFrom(program, each),
       name: each.kind === "evolve" ? `evolve ${++evolves}` : `~loop ${++others}`,

@@ -102,10 +102,11 @@ class Keeper {
 const isLoop = ({ kind }: Statement): boolean => kind === "loop" || kind === "evolve";
 
 function addRemainder(program: Schedule, total: Buffer): Buffer {
-  const { name, fieldName, span, location, measure, points, lastingName } = total;
+  const { name, fieldName, span, location, measure, points, lastingName, formerName } = total;
   return (total.remainder = addBuffer(program, {
     ...{ name: `${name} remainder`, fieldName, span, location, measure, points, wide: false },
     lastingName: lastingName && `${lastingName} remainder`,
+    formerName: formerName && `${formerName} remainder`,
     isDormant: total.keepsRemainder === "onDemand",
   }));
 }

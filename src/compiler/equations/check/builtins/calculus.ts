@@ -123,8 +123,13 @@ export function atStartOfStep(context: Context, expr: Expr, except: Expr[]): Exp
     each.op === "field" && each.buffer.part ? each.buffer.part.family.map(build.fieldOf) : [each];
   const families = new Families();
   for (const target of new Set(targets.filter((each) => !snapshots.has(each)).flatMap(withFamily))) {
-    if (target.op === "var")
-      snapshots.set(target, build.variableOf(addVariable(context.variables, `old_${target.variable.name}`)));
+    if (target.op === "var") {
+      const { name, prefix = "" } = target.variable;
+      snapshots.set(
+        target,
+        build.variableOf(Object.assign(addVariable(context.variables, `old_${name}`), { prefix })),
+      );
+    }
     if (target.op !== "field") continue;
     const { buffer } = target;
     const names = { name: `old(${buffer.name})`, fieldName: `old(${buffer.fieldName})` };

@@ -7,6 +7,7 @@ import { addVariable } from "../../../ir/program.js";
 import { readSetting } from "../../../settings.js";
 import type { Module } from "../../../syntax/modules.js";
 import type { Name, Statement, StatementOf } from "../../../syntax/tree.js";
+import { CallPath } from "../state/call-path.js";
 import type { Context } from "../state/context.js";
 import { displayUnitOf, noteWritten } from "../state/display-unit.js";
 import { Scope } from "../state/scope.js";
@@ -42,7 +43,15 @@ export function expandLibrary(context: Context, name: string): Scope<Value> {
   const module = loader.load(loader.sources.library(name));
   if (loader.diagnostics.length) throw new CompileError(loader.diagnostics[0], true);
   const [outer, block] = [context.here, [] as Context["body"]];
-  context.here = { scope: builtins, block, calls: [], prefix: "", topLevel: true, canBreak: false };
+  context.here = {
+    scope: builtins,
+    block,
+    calls: [],
+    path: new CallPath(),
+    prefix: "",
+    topLevel: true,
+    canBreak: false,
+  };
   try {
     return expandModule(context, module, `${name}.`);
   } finally {

@@ -7,6 +7,7 @@ import { LIMITS } from "../../../limits.js";
 import type { Clause, Expression, ExpressionOf, Formula, Name, Statement } from "../../../syntax/tree.js";
 import { declareFunction, declareLet } from "../declarations/declarations.js";
 import type { Context } from "../state/context.js";
+import { pathIntoProc } from "../state/lasting-names.js";
 import { Scope } from "../state/scope.js";
 import { describe, leavesOf, mismatch, NOTHING } from "../state/values.js";
 import type { Equation, Operand, Value, ValueOf } from "../state/values.js";
@@ -118,10 +119,11 @@ function withOptions(proc: ValueOf<"proc">, given: Given[], span: Span): Value {
   };
 }
 
-function runProc(context: Context, { body }: ValueOf<"proc">): Value {
+function runProc(context: Context, { name, body }: ValueOf<"proc">): Value {
   if (context.sketch && body[0]?.span.file.library && !body.some(mayReturn)) return NOTHING;
   const proc: Context["here"]["proc"] = { block: context.here.block };
-  context.within({ proc }, () => context.expandBlock(body));
+  const path = body.length ? pathIntoProc(context, name, body[0].span) : context.here.path;
+  context.within({ proc, path }, () => context.expandBlock(body));
   return proc.result ?? NOTHING;
 }
 

@@ -13,6 +13,7 @@ import type { Settings } from "../../../settings.js";
 import type { Module, ModuleLoader } from "../../../syntax/modules.js";
 import type { Expression, Statement as Syntax } from "../../../syntax/tree.js";
 import type { Statement } from "../../form.js";
+import { CallPath } from "./call-path.js";
 import { History } from "./history.js";
 import { Scope, type OnDeclare } from "./scope.js";
 import { StartingValues } from "./starting-values.js";
@@ -25,6 +26,7 @@ export interface Surroundings {
   block: Statement[];
   /** The calls being expanded, outermost first. */
   calls: Span[];
+  path: CallPath;
   module?: Module;
   /** Put before the names that a module exposes. */
   prefix: string;
@@ -101,7 +103,15 @@ export class Context {
     readonly sketch?: Sketch,
   ) {
     const scope = (this.builtins = new Scope(undefined, sketch?.onDeclare));
-    this.here = { scope, block: this.body, calls: [], prefix: "", topLevel: true, canBreak: false };
+    this.here = {
+      scope,
+      block: this.body,
+      calls: [],
+      path: new CallPath(),
+      prefix: "",
+      topLevel: true,
+      canBreak: false,
+    };
   }
 
   operand(syntax: Expression): Operand {

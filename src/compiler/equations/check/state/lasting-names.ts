@@ -1,28 +1,52 @@
-// The names by which a checkpoint knows fields and variables. They come from the source alone, so that no change to a
-// pass, and no change to another module, alters them.
-import type { Span } from "../../../diagnostic.js";
-import type { Buffer, Variable } from "../../../ir/graph.js";
+// The names by which a checkpoint knows fields and variables. Each tells the way to its declaration, so it owes nothing
+// to the passes, nor to what else the library declares.
+import type { SourceFile, Span } from "../../../diagnostic.js";
+import type { Declared } from "../../../ir/graph.js";
+import type { Statement } from "../../../syntax/tree.js";
 import type { Equations } from "../../form.js";
+import { numbered, type CallPath } from "./call-path.js";
 import type { Context } from "./context.js";
 
-/** Storage belongs to the innermost statement that was being expanded when it was made. */
-export function notingOrigin({ buffers, variables }: Context, { file }: Span, expand: () => void): void {
-  const before = [buffers.length, variables.length];
-  expand();
-  const made = [...buffers.slice(before[0]), ...variables.slice(before[1])];
-  for (const each of made) each.origin ??= file.library ? file.path.replace(/^.*[/\\]|\.geo$/g, "") : "";
+const moduleOf = ({ library, path }: SourceFile): string =>
+  library ? path.replace(/^.*[/\\]|\.geo$/g, "") : "";
+
+export function pathIntoProc({ here }: Context, name: string, { file }: Span): CallPath {
+  return here.path.enter(file.library ? `${moduleOf(file)}.${name}` : name, file.library);
 }
 
-/** Such as `V.x`, `krylov:r`, and `krylov:r#2` for the second of that name. */
+/** Storage belongs to the innermost statement that was being expanded when it was made. */
+export function notingOrigin(context: Context, statement: Statement, expand: () => void): void {
+  const { buffers, variables, here } = context;
+  const { file } = statement.span;
+  const before = [buffers.length, variables.length];
+  const path =
+    statement.kind === "solve" && !file.library ? here.path.enter(labelOf(statement), true) : here.path;
+  if (path === here.path) expand();
+  else context.within({ path }, expand);
+
+  // What a scheme works out afresh in each step need not last.
+  const isFleeting = file.library && here.step && !("kept" in statement && statement.kept);
+  const prefix = file.library && here.topLevel ? `${moduleOf(file)}: ` : path.prefix;
+  const note = (each: Declared, lasts: boolean): void => {
+    if (each.origin !== undefined) return;
+    each.origin = moduleOf(file);
+    if (lasts) each.prefix ??= prefix;
+  };
+  for (let at = before[0]; at < buffers.length; at++) note(buffers[at], true);
+  for (let at = before[1]; at < variables.length; at++) note(variables[at], !isFleeting);
+}
+
+const labelOf = ({ unknowns }: Statement & { kind: "solve" }): string =>
+  `solve ${unknowns.map((each) => (each.kind === "name" ? each.name : "…")).join(", ")}`;
+
 export function giveLastingNames(program: Equations): Equations {
   const topLevelFirst = program.buffers.toSorted((a, b) => Number(b.exposed) - Number(a.exposed));
-  for (const family of [topLevelFirst, program.variables] as (Buffer | Variable)[][]) {
-    const counts = new Map<string, number>();
+  for (const family of [topLevelFirst, program.variables] as Declared[][]) {
+    const [counts, formerCounts] = [new Map<string, number>(), new Map<string, number>()];
     for (const each of family) {
-      const name = each.origin ? `${each.origin}:${each.name}` : each.name;
-      const count = (counts.get(name) ?? 0) + 1;
-      counts.set(name, count);
-      each.lastingName = count > 1 ? `${name}#${count}` : name;
+      const formerName = numbered(each.origin ? `${each.origin}:${each.name}` : each.name, formerCounts);
+      if (each.origin && each.prefix === undefined) continue;
+      Object.assign(each, { formerName, lastingName: numbered((each.prefix ?? "") + each.name, counts) });
     }
   }
   return program;

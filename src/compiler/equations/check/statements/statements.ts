@@ -48,7 +48,7 @@ export function expandBlock(
     before?.(each);
     try {
       context.countStep(each.span);
-      notingOrigin(context, each.span, () => expandStatement(context, each));
+      notingOrigin(context, each, () => expandStatement(context, each));
     } catch (error) {
       if (!(error instanceof CompileError)) throw error;
       if (error.diagnostic?.labels.length === 0) error.diagnostic.labels.push({ span: each.span });
