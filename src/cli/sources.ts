@@ -25,14 +25,19 @@ export class DiskSources implements Sources {
   /** The text behind each absolute path that was asked for. */
   readonly texts = new Map<string, string>();
   private readonly files = new Map<string, SourceFile>();
+  private readonly modules = new Map<string, SourceFile>();
+  private moduleNames?: string[];
 
   libraryModules(): string[] {
-    return readdirSync(LIBRARY).flatMap((name) => (name.endsWith(".geo") ? [name.slice(0, -4)] : []));
+    return (this.moduleNames ??= readdirSync(LIBRARY).flatMap((name) =>
+      name.endsWith(".geo") ? [name.slice(0, -4)] : [],
+    ));
   }
 
   library(name: string): SourceFile {
-    const file = this.open(join(LIBRARY, `${name}.geo`), `stdlib/${name}.geo`);
+    const file = this.modules.get(name) ?? this.open(join(LIBRARY, `${name}.geo`), `stdlib/${name}.geo`);
     if (typeof file === "string") throw new Error(`cannot read the standard module ${name}: ${file}`);
+    this.modules.set(name, file);
     return file;
   }
 
@@ -71,11 +76,13 @@ export function identityOf(path: string): string {
 export function readText(path: string): string {
   const file = openSync(path, "r");
   try {
-    const bytes = Buffer.allocUnsafe(4 * LIMITS.sourceCharacters + 8);
-    let size = 0;
-    for (let count = 1; count && size < bytes.length; size += count)
-      count = readSync(file, bytes, size, bytes.length - size, null);
-    return decodeText(bytes.subarray(0, size));
+    const parts: Buffer[] = [];
+    for (let [size, count] = [0, 1]; count && size < 4 * LIMITS.sourceCharacters + 8; size += count) {
+      const part = Buffer.allocUnsafe(2 ** 15);
+      count = readSync(file, part, 0, part.length, null);
+      parts.push(Buffer.from(part.subarray(0, count)));
+    }
+    return decodeText(Buffer.concat(parts));
   } finally {
     closeSync(file);
   }

@@ -1,8 +1,8 @@
 // Constructors that fold constants and drop identities, so that structural zeros vanish early.
 import { hash } from "../../contract/math.js";
-import { FALSE, headOf, node, ONE, TRUE, ZERO } from "./expr.js";
+import { bitsOf, FALSE, headOf, node, ONE, TRUE, ZERO } from "./expr.js";
 import { applyFunction, type FunctionName } from "./functions.js";
-import type { Buffer, Expr, GridMeasure, Variable } from "./graph.js";
+import type { Buffer, Expr, ExprOf, GridMeasure, Head, Variable } from "./graph.js";
 
 export const constant = (value: number): Expr => node({ op: "const", value: value + 0 });
 export const truth = (value: boolean): Expr => (value ? TRUE : FALSE);
@@ -110,9 +110,11 @@ export function select(condition: Expr, a: Expr, b: Expr): Expr {
   return node({ op: "select" }, [condition, a, b]);
 }
 
+const isConstant = (expr: Expr): expr is ExprOf<"const"> => expr.op === "const";
+const valueOf = (expr: ExprOf<"const">): number => expr.value;
+
 export function call(name: FunctionName, ...args: Expr[]): Expr {
-  const known = args.flatMap((arg) => (arg.op === "const" ? [arg.value] : []));
-  if (known.length === args.length) return constant(applyFunction(name, known));
+  if (args.every(isConstant)) return constant(applyFunction(name, args.map(valueOf)));
   if ((name === "min" || name === "max") && args[0] === args[1]) return args[0];
   if (name === "abs" && args[0].op === "quantity") return args[0].value < 0 ? neg(args[0]) : args[0];
   if (name === "abs" && args[0].op === "grid" && args[0].measure === "width") return args[0];
@@ -141,8 +143,7 @@ export function hashOf(args: Expr[]): Expr {
 }
 
 export function plainHash(args: Expr[]): Expr {
-  const known = args.flatMap((arg) => (arg.op === "const" ? [arg.value] : []));
-  return known.length === args.length ? constant(hash(...known)) : node({ op: "hash" }, args);
+  return args.every(isConstant) ? constant(hash(...args.map(valueOf))) : node({ op: "hash" }, args);
 }
 
 export const derivative = (a: Expr, axis: number): Expr =>
@@ -160,10 +161,15 @@ export function substitute(a: Expr, targets: Expr[], values: Expr[]): Expr {
     : node({ op: "substitute", targets }, [a, ...values]);
 }
 
+const BINARY = { add, sub, mul, div, and, or };
+const UNARY = { neg, not, term };
+
 /** The same operation on other operands. */
 export function rebuild(expr: Expr, args: Expr[]): Expr {
-  if (args.every((arg, index) => arg === expr.args[index])) return expr;
-  const [a, b, c] = args;
+  let same = 0;
+  while (same < args.length && args[same] === expr.args[same]) same++;
+  if (same === args.length) return expr;
+  const a = args[0];
   switch (expr.op) {
     case "add":
     case "sub":
@@ -171,17 +177,17 @@ export function rebuild(expr: Expr, args: Expr[]): Expr {
     case "div":
     case "and":
     case "or":
-      return { add, sub, mul, div, and, or }[expr.op](a, b);
+      return BINARY[expr.op](a, args[1]);
     case "neg":
     case "not":
     case "term":
-      return { neg, not, term }[expr.op](a);
+      return UNARY[expr.op](a);
     case "lt":
     case "le":
     case "eq":
-      return compare(expr.op, a, b);
+      return compare(expr.op, a, args[1]);
     case "select":
-      return select(a, b, c);
+      return select(a, args[1], args[2]);
     case "call":
       return call(expr.name, ...args);
     case "hash":
@@ -205,10 +211,18 @@ export function rebuild(expr: Expr, args: Expr[]): Expr {
 
 export type Rewriter = (expr: Expr) => Expr;
 
-/** Replaces the nodes for which `rule` has an answer, and rebuilds those above them. Remembers its work. */
-export function rewriter(rule: (expr: Expr, rewrite: Rewriter) => Expr | undefined): Rewriter {
+/**
+ * Replaces the nodes for which `rule` has an answer, and rebuilds those above them. Remembers its work. If `only` is
+ * given, it passes over expressions that hold no such node.
+ */
+export function rewriter(
+  rule: (expr: Expr, rewrite: Rewriter) => Expr | undefined,
+  only?: Head["op"][],
+): Rewriter {
   const done = new Map<Expr, Expr>();
+  const bits = only ? bitsOf(...only) : -1;
   const rewrite: Rewriter = (expr) => {
+    if (!(expr.bits & bits)) return expr;
     let result = done.get(expr);
     if (!result) done.set(expr, (result = rule(expr, rewrite) ?? rebuild(expr, expr.args.map(rewrite))));
     return result;

@@ -165,6 +165,8 @@ export type Expr = Head & {
   /** Holds a node that lowering must replace. */
   continuous: boolean;
   depth: number;
+  /** The kinds of node that stand in it, as `bitsOf` gives them. */
+  bits: number;
 };
 
 export type ExprOf<Op extends Head["op"]> = Expr & { op: Op };

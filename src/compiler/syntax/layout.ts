@@ -67,7 +67,8 @@ export function layOut(file: SourceFile, tokens: IToken[], diagnostics: Diagnost
 
   const emit = (token: IToken): void => {
     if (token.tokenType === T.OpenCurly) braces++;
-    output.push({ ...token, payload: braces });
+    token.payload = braces;
+    output.push(token);
     if (token.tokenType === T.CloseCurly) braces--;
   };
   const closeInnermost = (): void => {

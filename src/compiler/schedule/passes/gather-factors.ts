@@ -1,7 +1,7 @@
 // Draws the uniform factors out of products and differences, so that the host multiplies them once and a
 // sweep is left with fewer multiplications, and no division by a uniform.
 import * as build from "../../ir/build.js";
-import { nodesOf, ONE, ZERO } from "../../ir/expr.js";
+import { findAll, nodesOf, ONE, remembered, ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { expressionsOf, mapExpressions, mapStatements, resizes } from "../../ir/program.js";
 import type { Schedule, Statement } from "../form.js";
@@ -25,15 +25,13 @@ const HIGHEST_POWER = 32;
 const EXTREME_LOG = { from: 16, to: 700 };
 
 export function gatherFactors(program: Schedule): Schedule {
-  const known = new Map<Expr, Scaled>();
   const canonical = equalWidths(program);
-  const split = (expr: Expr): Scaled => {
-    if (!known.has(expr))
-      known.set(expr, expr.varying ? splitVarying(expr, split) : splitUniform(canonical(expr), split));
-    return known.get(expr)!;
-  };
+  const split: (expr: Expr) => Scaled = remembered((expr) =>
+    expr.varying ? splitVarying(expr, split) : splitUniform(canonical(expr), split),
+  );
+  const gathered = remembered((expr) => whole(split(expr)));
   return mapStatements(program, (each) => [
-    each.kind === "sweep" ? withDirectDivisions(mapExpressions(each, (expr) => whole(split(expr)))) : each,
+    each.kind === "sweep" ? withDirectDivisions(mapExpressions(each, gathered)) : each,
   ]);
 }
 
@@ -42,6 +40,7 @@ const isReciprocal = (expr: Expr): boolean => expr.op === "div" && expr.args[0] 
 /** Drawing a factor out of a quotient leaves a reciprocal. One that a single product uses goes back into it. */
 function withDirectDivisions(sweep: Statement): Statement {
   const roots = expressionsOf(sweep);
+  if (!findAll(roots, "div").some(isReciprocal)) return sweep;
   const used = [...roots, ...nodesOf(roots).flatMap(({ args }) => args)].filter(isReciprocal);
   const lone = new Set(used.filter((expr) => used.indexOf(expr) === used.lastIndexOf(expr)));
   if (!lone.size) return sweep;
@@ -58,10 +57,12 @@ function equalWidths({ grid, leastCells, body }: Schedule): build.Rewriter {
   const keys = (grid?.axes ?? []).map(({ min, max, cells, periodic, stretch }, axis) =>
     stretch || mayMove ? axis : [min.id, max.id, cells.id, periodic, leastCells[axis]].join(),
   );
-  return build.rewriter((expr) =>
-    expr.op === "grid" && expr.measure === "width" && expr.level === 0
-      ? build.gridMeasure("width", keys.indexOf(keys[expr.axis]))
-      : undefined,
+  return build.rewriter(
+    (expr) =>
+      expr.op === "grid" && expr.measure === "width" && expr.level === 0
+        ? build.gridMeasure("width", keys.indexOf(keys[expr.axis]))
+        : undefined,
+    ["grid"],
   );
 }
 
@@ -97,8 +98,11 @@ function splitVarying(expr: Expr, split: (expr: Expr) => Scaled): Scaled {
   return scaled(UNITY, parts.map(whole));
 }
 
-const isPositional = (condition: Expr): boolean =>
-  nodesOf([condition]).every((each) => ["before", "and", "or", "not"].includes(each.op));
+const isPositional = ({ op, args }: Expr): boolean =>
+  op === "before" ||
+  (isLogical(op) &&
+    nodesOf(args, (each) => isLogical(each.op)).every((each) => each.op === "before" || isLogical(each.op)));
+const isLogical = (op: Expr["op"]): boolean => op === "and" || op === "or" || op === "not";
 
 function times(a: Factor, b: Factor, sign: number): Factor | undefined {
   const powers = new Map(a.powers);

@@ -1,11 +1,11 @@
 // An intermediate may leave the range of f32 although the result is in it. Each operation that could bring one back
 // is spelt out with separate exponents, along with what leads to it. All else is left as it is.
 import { call, compare, rebuild, rewriter } from "../../ir/build.js";
-import { findAll, node, ZERO } from "../../ir/expr.js";
+import { holds, node, remembered, ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
 import { mapKernel, type KernelSet } from "../../ir/kernel.js";
 import { mapExpressions } from "../../ir/program.js";
-import { defaultsOf, remembered, type Defaults } from "../../stencils/range/defaults.js";
+import { defaultsOf, type Defaults } from "../../stencils/range/defaults.js";
 import * as extended from "../../stencils/range/extended.js";
 import type { Extended } from "../../stencils/range/extended.js";
 import { careFor, isOutside, MODERATE, Reaches, SLOPES, type Care } from "../../stencils/range/reach.js";
@@ -36,8 +36,9 @@ export function keepInRange(program: Schedule): Schedule {
 
 /** Wide values have the range of f64 on the CPU, and need no care there. */
 export function forWideValues(set: KernelSet, kind: "pairs" | "f64"): KernelSet {
-  const settle = rewriter((expr, again) =>
-    expr.op === "ifPairs" ? again(expr.args[kind === "pairs" ? 0 : 1]) : undefined,
+  const settle = rewriter(
+    (expr, again) => (expr.op === "ifPairs" ? again(expr.args[kind === "pairs" ? 0 : 1]) : undefined),
+    ["ifPairs"],
   );
   return { ...set, kernels: set.kernels.map((kernel) => mapKernel(kernel, settle)) };
 }
@@ -96,7 +97,7 @@ class Rescuer {
   /** A param may be set far from its default, and one more multiplication allows for that. */
   private withOpenFactor({ op, args: [factor, value] }: Expr): Expr | undefined {
     const isOpen = op === "mul" && this.reaches.care === "repeated" && this.isHosted(factor) && value.varying;
-    return isOpen && findAll([factor], "param").length && this.reaches.of(value).up > MODERATE
+    return isOpen && holds([factor], "param") && this.reaches.of(value).up > MODERATE
       ? extended.timesAnyFactor(factor, this.plain(value))
       : undefined;
   }

@@ -16,10 +16,9 @@ import {
   sub,
   variableOf,
 } from "../../ir/build.js";
-import { node, nodesOf } from "../../ir/expr.js";
+import { node, nodesOf, remembered } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { addVariable, expressionsOf, mapExpressions, mapStatements, statement } from "../../ir/program.js";
-import { remembered } from "../../stencils/range/defaults.js";
 import type { Schedule } from "../form.js";
 import { isOnDevice, variablesIn } from "./place-variables.js";
 

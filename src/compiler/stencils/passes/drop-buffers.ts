@@ -1,21 +1,23 @@
 // A work field that nothing reads needs no storage, and no sweep to fill it.
-import { nodesOf } from "../../ir/expr.js";
+import { findAll } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { geometryOf } from "../../ir/points.js";
 import { allStatements, mapStatements, type Discretised } from "../../ir/program.js";
 import { expressionsOfScatter } from "../../ir/scatter.js";
 
 export function buffersReadBy(roots: Expr[]): Buffer[] {
-  return nodesOf(roots).flatMap((each) => (each.op === "load" || each.op === "sample" ? [each.buffer] : []));
+  return findAll(roots, "load", "sample").map((each) => each.buffer);
 }
 
 export function dropUnusedBuffers<Form extends Discretised>(program: Form): Form {
   const statements = allStatements([...program.body, ...program.settle]);
   const sweeps = statements.filter((each) => each.kind === "sweep");
-  const writes = sweeps.flatMap(({ stores, scatters = [] }) => [
-    ...stores.map(({ buffer, value }) => ({ buffer, from: [value] })),
-    ...scatters.map((scatter) => ({ buffer: scatter.buffer, from: expressionsOfScatter(scatter) })),
-  ]);
+  const sources = new Map<Buffer, Expr[]>();
+  const sourcesOf = (buffer: Buffer): Expr[] => sources.get(buffer) ?? sources.set(buffer, []).get(buffer)!;
+  for (const { stores, scatters = [] } of sweeps) {
+    for (const { buffer, value } of stores) sourcesOf(buffer).push(value);
+    for (const scatter of scatters) sourcesOf(scatter.buffer).push(...expressionsOfScatter(scatter));
+  }
   const used = new Set([
     ...program.buffers.filter((buffer) => buffer.exposed),
     ...program.pointSets.flatMap(geometryOf),
@@ -26,10 +28,7 @@ export function dropUnusedBuffers<Form extends Discretised>(program: Form): Form
       sweeps.flatMap(({ folds }) => folds.flatMap(({ term, condition }) => [term, condition])),
     ),
   ]);
-  for (const buffer of used) {
-    const sources = writes.flatMap((write) => (write.buffer === buffer ? write.from : []));
-    for (const source of buffersReadBy(sources)) used.add(source);
-  }
+  for (const buffer of used) for (const source of buffersReadBy(sourcesOf(buffer))) used.add(source);
 
   const pruned = mapStatements<Discretised>(program, (each) => {
     if (each.kind !== "sweep") return [each];

@@ -2,6 +2,7 @@
 import { Scales } from "../../../contract/scales.js";
 import { constant, rebuild, truth } from "../../ir/build.js";
 import { evaluate } from "../../ir/evaluate.js";
+import { remembered } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import type { Discretised } from "../../ir/program.js";
 
@@ -51,12 +52,4 @@ const rebuildFrom = (expr: Expr, values: Map<Expr, number | undefined>): Expr =>
 function numberOf(value: number | boolean | undefined, factor: number): number | undefined {
   const scaled = Number(value) * factor;
   return Number.isNaN(scaled) ? undefined : scaled;
-}
-
-export function remembered<Result>(work: (expr: Expr) => Result): (expr: Expr) => Result {
-  const known = new Map<Expr, Result>();
-  return (expr) => {
-    if (!known.has(expr)) known.set(expr, work(expr));
-    return known.get(expr)!;
-  };
 }

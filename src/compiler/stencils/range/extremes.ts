@@ -1,11 +1,11 @@
 // Finds the fields that the model's own numbers put far from 1, whatever the scales of the units. Every product of
 // those is then watched, even in a scheme.
 import { call, compare, constant, loadHere, variableOf } from "../../ir/build.js";
-import { node, ONE, TRUE } from "../../ir/expr.js";
+import { node, ONE, remembered, TRUE } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { addVariable, statement, type Store } from "../../ir/program.js";
 import type { Statement, StatementOf, Stencils } from "../form.js";
-import { defaultsOf, remembered, type Defaults } from "./defaults.js";
+import { defaultsOf, type Defaults } from "./defaults.js";
 import { LEAST_SIGNAL, RANGE } from "./reach.js";
 import { mapWithLoops } from "./statements.js";
 

@@ -13,12 +13,12 @@ import {
   sum,
   variableOf,
 } from "../../ir/build.js";
-import { findAll, node, ONE, TRUE, ZERO } from "../../ir/expr.js";
+import { findAll, node, ONE, remembered, TRUE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr, Variable } from "../../ir/graph.js";
 import { addVariable, allStatements, statement, type Fold, type Store } from "../../ir/program.js";
 import { variablesIn } from "../../schedule/passes/place-variables.js";
 import type { Statement, StatementOf, Stencils } from "../form.js";
-import { defaultsOf, remembered, type Defaults } from "./defaults.js";
+import { defaultsOf, type Defaults } from "./defaults.js";
 import { careFor, LEAST_SIGNAL, RANGE, Reaches } from "./reach.js";
 import { mapWithLoops } from "./statements.js";
 

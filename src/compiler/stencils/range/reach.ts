@@ -1,10 +1,10 @@
 // How far each value may stray from 1, and so which operations could bring back one that has left the range of f32.
 // A value that merely leaves it does no harm: too large, it stops the run where it is stored, and too small, it is
 // nothing beside its neighbours. These are estimates, which decide only where care is taken, and never a result.
-import { nodesOf, ZERO } from "../../ir/expr.js";
+import { nodesOf, remembered, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";
 import { geometryOf } from "../../ir/points.js";
-import { remembered, type Defaults } from "./defaults.js";
+import type { Defaults } from "./defaults.js";
 
 /** In binary orders: a size that is not zero lies between 2^-down and 2^up. */
 export interface Reach {

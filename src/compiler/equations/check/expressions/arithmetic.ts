@@ -86,8 +86,10 @@ function logical(operator: "and" | "or", left: Operand, right: Operand): Value {
 /** Pairs the items of two lists, or the entries of two records. Anything else goes with each of them. */
 export function itemByItem(left: Operand, right: Operand, pair: (a: Operand, b: Operand) => Value): Value {
   const [a, b] = [left.value, right.value];
+  if (a.kind !== "list" && b.kind !== "list" && a.kind !== "record" && b.kind !== "record")
+    return pair(left, right);
   const inner = (x: Value, y: Value): Value =>
-    itemByItem({ ...left, value: x }, { ...right, value: y }, pair);
+    itemByItem({ value: x, span: left.span }, { value: y, span: right.span }, pair);
   const labels = [left, right].map(({ span, value }) => ({ span, text: describe(value) }));
   if (a.kind === "list" && b.kind === "list") {
     if (a.items.length !== b.items.length)
@@ -96,7 +98,6 @@ export function itemByItem(left: Operand, right: Operand, pair: (a: Operand, b: 
   }
   if (a.kind === "list") return list(a.items.map((item) => inner(item, b)));
   if (b.kind === "list") return list(b.items.map((item) => inner(a, item)));
-  if (a.kind !== "record" && b.kind !== "record") return pair(left, right);
   const keys = new Set([a, b].flatMap((each) => (each.kind === "record" ? [...each.entries.keys()] : [])));
   const part = (each: Value, key: string): Value =>
     each.kind !== "record"
@@ -140,7 +141,8 @@ export function alike(
     (_, index) => combine(a.items[a.bare ? 0 : index], b.items[b.bare ? 0 : index]),
     unit,
   );
-  return { ...result, bare: a.bare && b.bare };
+  if (a.bare && b.bare) result.bare = true;
+  return result;
 }
 
 export function commonUnit(context: Context, left: Operand, right: Operand, what = "these terms"): Unit {

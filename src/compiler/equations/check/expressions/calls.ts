@@ -23,7 +23,11 @@ export function evaluateCall(
   span = syntax.span,
 ): Value {
   const callee = calleeOf(context, syntax.callee);
-  const given = syntax.arguments.map(({ name, value }) => ({ ...context.operand(value), name }));
+  const given = syntax.arguments.map(({ name, value }) => ({
+    value: context.operand(value).value,
+    span: value.span,
+    name,
+  }));
   return invoke(context, callee, [...leading, ...given], span);
 }
 
@@ -39,10 +43,10 @@ export function invoke(context: Context, callee: Operand, given: Given[], span: 
   const { value } = callee;
   if (value.kind === "builtin") {
     const takesRest = value.parameters.at(-1)?.endsWith("...") ?? false;
-    const parameters = value.parameters.map((each) => ({
-      name: each.replace(/[?.]+$/, ""),
-      optional: /[?.]$/.test(each),
-    }));
+    const parameters = value.parameters.map((each) => {
+      const marks = each.endsWith("?") ? 1 : each.endsWith("...") ? 3 : 0;
+      return { name: each.slice(0, each.length - marks), optional: marks > 0 };
+    });
     return value.apply(bind(value.name, parameters, given, span, takesRest) as Operand[], span);
   }
   if (value.kind !== "function" && value.kind !== "proc") {
@@ -151,7 +155,7 @@ function bind(
   takesRest: boolean,
 ): (Operand | undefined)[] {
   const names = parameters.map((parameter) => parameter.name);
-  const takes = names.length ? `it takes ${listOf(names)}` : "it takes none";
+  const takes = (): string => (names.length ? `it takes ${listOf(names)}` : "it takes none");
   const bound: (Operand | undefined)[] = [];
   for (const [position, argument] of given.entries()) {
     const { name } = argument;
@@ -172,14 +176,14 @@ function bind(
       fail(
         `\`${callee}\` takes at most ${plural(names.length, "argument")}, not ${given.length}`,
         argument.span,
-        takes,
+        takes(),
       );
     }
     if (bound[index]) fail(`the argument \`${names[index]}\` is given twice`, argument.span, "remove one");
     bound[index] = argument;
   }
   const missing = parameters.find((parameter, index) => !parameter.optional && !bound[index]);
-  if (missing) fail(`\`${callee}\` needs its argument \`${missing.name}\``, span, takes);
+  if (missing) fail(`\`${callee}\` needs its argument \`${missing.name}\``, span, takes());
   return bound;
 }
 

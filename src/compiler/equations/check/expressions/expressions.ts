@@ -1,10 +1,11 @@
 // Evaluates expressions at compile time, to values that hold run-time expression graphs.
 import { CompileError, errorAt, fail, suggest, type Span } from "../../../diagnostic.js";
 import * as build from "../../../ir/build.js";
-import { node, TRUE } from "../../../ir/expr.js";
+import { FALSE, node, TRUE } from "../../../ir/expr.js";
 import type { Expr } from "../../../ir/graph.js";
 import { AXIS_NAMES } from "../../../ir/grid.js";
 import { LIMITS } from "../../../limits.js";
+import { isPublic } from "../../../syntax/modules.js";
 import type { Expression, ExpressionOf, Name } from "../../../syntax/tree.js";
 import type { Context } from "../state/context.js";
 import { noteWritten } from "../state/display-unit.js";
@@ -41,10 +42,8 @@ export function operand(context: Context, syntax: Expression): Operand {
         true,
       );
     }
-    refuseLong(
-      (syntax.kind === "call" ? syntax.arguments : "items" in syntax ? syntax.items : []).length,
-      syntax.span,
-    );
+    if (syntax.kind === "call") refuseLong(syntax.arguments.length, syntax.span);
+    if (syntax.kind === "list" || syntax.kind === "tuple") refuseLong(syntax.items.length, syntax.span);
     const value = evaluate(context, syntax);
     refuseLong(itemCount(value), syntax.span);
     const result = { value, span: syntax.span };
@@ -67,8 +66,9 @@ const itemCounts = new WeakMap<Value, number>();
 function itemCount(value: Value): number {
   if (value.kind === "text") return value.parts.length;
   if (value.kind !== "list" && value.kind !== "record") return 1;
-  if (!itemCounts.has(value)) {
-    const items = value.kind === "list" ? value.items : [...value.entries.values()];
+  const items = value.kind === "list" ? value.items : [...value.entries.values()];
+  if (items.every((item) => item.kind === "numeric")) return Math.max(1, items.length);
+  if (!itemCounts.has(value))
     itemCounts.set(
       value,
       Math.max(
@@ -76,7 +76,6 @@ function itemCount(value: Value): number {
         items.reduce((total, item) => total + itemCount(item), 0),
       ),
     );
-  }
   return itemCounts.get(value)!;
 }
 
@@ -108,7 +107,7 @@ function evaluate(context: Context, syntax: Expression): Value {
     case "binary": {
       const { startingValues } = context;
       const [first, left, second] = [startingValues.mark, inner(syntax.left), startingValues.mark];
-      const decided = { and: build.truth(false), or: TRUE }[syntax.operator as string];
+      const decided = syntax.operator === "and" ? FALSE : syntax.operator === "or" && TRUE;
       if (decided && conditionOf(left) === decided) return left.value;
       const right = inner(syntax.right);
       startingValues.compare(syntax.operator, [left, right], [first, second], syntax.span);
@@ -173,7 +172,7 @@ function literal(context: Context, syntax: ExpressionOf<"number">): Numeric {
     isPure(unit) || value === 0
       ? build.constant(value)
       : node({ op: "quantity", value, dimensions: dimensionsOf(unit) });
-  return noteWritten({ ...scalar(expr, unit), written });
+  return noteWritten(Object.assign(scalar(expr, unit), { written }));
 }
 
 function hole(filling: Operand): (string | Numeric)[] {
@@ -245,8 +244,9 @@ export function stack(context: Context, parts: Operand[], span: Span): Numeric {
 function member(context: Context, owner: Operand, { text, span }: Name): Value {
   const { value } = owner;
   if (value.kind === "module") {
-    const names = value.scope.ownNames().filter((name) => !name.startsWith("_"));
-    if (names.includes(text)) return value.scope.own(text, span)!;
+    const found = isPublic(text) && value.scope.own(text, span);
+    if (found) return found;
+    const names = value.scope.ownNames().filter(isPublic);
     fail(`the module \`${value.name}\` has no \`${text}\``, span, suggest(text, names, "names in it"));
   }
   if (value.kind === "particles") {

@@ -19,6 +19,7 @@ export const unitOf = (dimensions: Dimensions): Unit =>
 
 /** `a * b^power`, with every solved unknown replaced. */
 export function times(a: Unit, b: Unit, power = 1): Unit {
+  if (!a.size && !b.size) return PURE;
   const result = new Map<number | Unknown, number>();
   const include = (unit: Unit, scale: number): void => {
     for (const [factor, exponent] of unit) {
@@ -28,7 +29,8 @@ export function times(a: Unit, b: Unit, power = 1): Unit {
   };
   include(a, 1);
   include(b, power);
-  return new Map([...result].filter(([, exponent]) => Math.abs(exponent) > TINY));
+  for (const [factor, exponent] of result) if (!(Math.abs(exponent) > TINY)) result.delete(factor);
+  return result;
 }
 
 export const over = (a: Unit, b: Unit): Unit => times(a, b, -1);
@@ -39,6 +41,7 @@ export const isPure = (unit: Unit): boolean => raised(unit, 1).size === 0;
 
 /** Makes two units equal if that is possible. */
 export function unify(a: Unit, b: Unit): boolean {
+  if (a === b) return true;
   const ratio = over(a, b);
   const unknown = [...ratio.keys()].findLast((factor) => typeof factor !== "number");
   if (unknown === undefined) return ratio.size === 0;

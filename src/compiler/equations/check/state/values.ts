@@ -104,10 +104,14 @@ export const record = (entries: Record<string, Value>): Value => ({
   kind: "record",
   entries: new Map(Object.entries(entries)),
 });
-export const bareZero = (): Numeric => ({ ...scalar(ZERO, unknownUnit()), bare: true });
+export const bareZero = (): Numeric => Object.assign(scalar(ZERO, unknownUnit()), { bare: true });
 export const NOTHING: Value = { kind: "nothing" };
 
-export const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
+export function upTo(count: number): number[] {
+  const numbers: number[] = [];
+  for (let index = 0; index < count; index++) numbers.push(index);
+  return numbers;
+}
 
 export function tensor(size: number, unit: Unit, entry: (row: number, column: number) => Expr): Numeric {
   return {
