@@ -49,7 +49,12 @@ export interface Axis extends AxisDefinition {
   stretch?: (even: number) => number;
   /** On a curved grid. All axes share it. */
   bending?: Bending;
+  /** On a mapped grid: where a point of the box goes. All axes share it. */
+  map?: (point: number[], lookUp: LookUp) => number[];
 }
+
+/** The value of some data at a place, in SI. */
+export type LookUp = (column: DataColumn, place: number[]) => number;
 
 /** The buffers that the host fills with the tables of a quadtree. */
 export interface TreeDefinition {
@@ -155,6 +160,7 @@ export interface Description<Params> {
       arcs(params: Params): number[];
       position(params: Params, grid: Axis[], point: number[]): number[];
     };
+    map?(params: Params, grid: Axis[], point: number[], lookUp: LookUp): number[];
     tree?: TreeDefinition;
     stretches?: (((params: Params, even: number) => number) | undefined)[];
   };

@@ -4,9 +4,6 @@ export const setKey = (set: string): string => `set ${set}`;
 export const fieldKey = (name: string): string => `field ${name}`;
 export const saveKey = (name: string, set = ""): string => `save ${set} ${name}`;
 
-/** The param that stands for a coordinate in a grid's map. No model can declare it. */
-export const coordinateName = (axis: number): string => `coordinate ${axis}`;
-
 /** What a served page asks for, besides its files. */
 export const ROUTES = { changes: "changes", compile: "compile" };
 /** The event by which the server says that a change is on its way. */

@@ -45,8 +45,7 @@ export interface Contents {
   evolves: boolean;
   /** Each `every` that changes nothing and saves what no field holds, with its reports and its statements' sites. */
   outputBlocks: { site: Site; reports: string[]; within: Site[] }[];
-  /** For a mapped grid: the body of a function of `params`, `MATH`, `hash` and `lookUp`, which returns a point. */
-  map?: string;
+  isMapped: boolean;
   adapts?: boolean;
 }
 

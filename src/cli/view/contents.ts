@@ -1,13 +1,9 @@
 // Lists what a page can show of a checked model: its fields, what it saves, and its particles.
-import { ExpressionPrinter } from "../../compiler/emit/host/expressions.js";
-import { stripTypes } from "../../compiler/emit/host/index.js";
-import { rewriter } from "../../compiler/ir/build.js";
-import { node } from "../../compiler/ir/expr.js";
 import type { Expr } from "../../compiler/ir/graph.js";
 import { storageOf } from "../../compiler/ir/nodal.js";
-import { allStatements, type Grid, type Program, type Statement } from "../../compiler/ir/program.js";
+import { allStatements, type Program, type Statement } from "../../compiler/ir/program.js";
 import { renderLabels } from "../../compiler/render-diagnostic.js";
-import { coordinateName, fieldKey, saveKey, setKey } from "../../page/names.js";
+import { fieldKey, saveKey, setKey } from "../../page/names.js";
 import type { Contents, Entry, SetEntry, StoredEntry } from "../../page/payload.js";
 import { storedEntries } from "./stored-entries.js";
 
@@ -40,7 +36,7 @@ export function listContents(program: Program): Contents {
       )
       .map(({ site, block }) => ({ site, reports: reportsIn(block), within: sitesIn(block) })),
     adapts: Boolean(program.grid?.tree),
-    map: program.grid?.map && printMap(program.grid),
+    isMapped: Boolean(program.grid?.map),
   };
 }
 
@@ -78,18 +74,4 @@ function setsOf(statements: Statement[]): SetEntry[] {
     components: [],
     set,
   }));
-}
-
-/** The host's printer knows no coordinates, so params stand in for them. */
-function printMap({ map, measure, span }: Grid): string {
-  const withParams = rewriter((each) => {
-    if (each.op !== "coordinate") return undefined;
-    const name = coordinateName(each.axis);
-    return node({
-      op: "param",
-      param: { id: -1 - each.axis, name, span, value: 0, measure, structural: false },
-    });
-  });
-  const { lines, values } = new ExpressionPrinter().print(map!.map((part) => withParams(part)));
-  return `${stripTypes(lines.join("\n"))}\nreturn [${values.join(", ")}];`;
 }

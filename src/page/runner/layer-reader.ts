@@ -1,13 +1,13 @@
 // Reads a model's fields and particles between steps, as the frames that a `save` of them would give.
-import { hash, MATH } from "../../contract/math.js";
 import { Scales } from "../../contract/scales.js";
 import { cellContent } from "../../runtime/frames/cell-frames.js";
 import { closePeriodic } from "../../runtime/frames/frames.js";
 import type { FrameAxis, ParticleFrame } from "../../runtime/frames/observer.js";
 import { AXIS_NAMES, nodesOf } from "../../runtime/mesh/grid.js";
 import { cellCount } from "../../runtime/output/lattice.js";
+import { axesAround } from "../../runtime/particles/space.js";
+import type { ParticleStore } from "../../runtime/particles/store.js";
 import type { Layer, Layers } from "../messages.js";
-import { coordinateName } from "../names.js";
 import type { Contents, SetEntry, StoredEntry, Term } from "../payload.js";
 import type { Loaded } from "./load.js";
 import { combine, inUnit } from "./values.js";
@@ -96,7 +96,7 @@ export class LayerReader {
     return closePeriodic(values, shape, closed) as Float64Array;
   }
 
-  private storeOf(set: string): { count: number; spacing: number } {
+  private storeOf(set: string): ParticleStore {
     return this.loaded.run.particles.stores.find(({ definition }) => definition.name === set)!;
   }
 
@@ -105,8 +105,9 @@ export class LayerReader {
     if (!this.fresh.places.has(name)) {
       const positions = [];
       for (const axis of this.axes) positions.push((await model.read(`${name}.${axis.name}`)).values);
-      const [ids, { spacing }] = [(await model.read(`${name}.id`)).values, this.storeOf(name)];
-      this.fresh.places.set(name, { ...run.moment, name, axes: this.axes, positions, ids, spacing });
+      const [ids, store] = [(await model.read(`${name}.id`)).values, this.storeOf(name)];
+      const axes = axesAround(await store.space(), this.axes);
+      this.fresh.places.set(name, { ...run.moment, name, axes, positions, ids, spacing: store.spacing });
     }
     return this.fresh.places.get(name)!;
   }
@@ -116,22 +117,21 @@ export class LayerReader {
     const params = JSON.stringify([this.loaded.model.params, this.loaded.run.box.corners]);
     if (this.lattices.get(order)?.params !== params) {
       const { positions } = await cellContent({ axes: this.axes, order }, undefined, [], [], new Scales([]));
-      if (this.contents.map) await this.bend(positions, this.contents.map);
+      await this.bend(positions);
       this.lattices.set(order, { params, positions });
     }
     return this.lattices.get(order)!.positions;
   }
 
-  private async bend(positions: Float64Array[], source: string): Promise<void> {
-    const map = new Function("params", "MATH", "hash", "lookUp", source);
+  private async bend(positions: Float64Array[]): Promise<void> {
+    const [{ map }] = this.loaded.model.axes;
+    if (!map) return;
     const lookUp = await this.loaded.run.lookups.inSI(this.loaded.definition.grid!.site);
-    const [params, names] = [
-      { ...this.loaded.model.params },
-      positions.map((_, axis) => coordinateName(axis)),
-    ];
     for (let index = 0; index < positions[0].length; index++) {
-      positions.forEach((along, axis) => (params[names[axis]] = along[index]));
-      const image: number[] = map(params, MATH, hash, lookUp);
+      const image = map(
+        positions.map((along) => along[index]),
+        lookUp,
+      );
       positions.forEach((along, axis) => (along[index] = image[axis]));
     }
   }

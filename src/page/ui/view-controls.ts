@@ -141,7 +141,9 @@ export class ViewControls {
     show(this.scale.parentElement!, entry?.source !== "set");
     byId("slicing").hidden = dimension < 3 || this.showsMap;
     const crossesPlanes =
-      !entry?.set && !this.contents.map && !(entry?.source === "field" && typeof entry.place === "number");
+      !entry?.set &&
+      !this.contents.isMapped &&
+      !(entry?.source === "field" && typeof entry.place === "number");
     this.cuts.forEach((cut, axis) => show(cut, inBox ? crossesPlanes : this.slice.value === String(axis)));
     for (const limit of this.limits)
       limit.ariaInvalid = String(limit.value.trim() !== "" && limitIn(limit) === undefined);

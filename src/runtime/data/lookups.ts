@@ -1,7 +1,7 @@
 // What a host program asks of its data. Its numbers are in the kernels' units.
 import { NOT_IN_USE } from "../../contract/constants.js";
 import type { DataLattice, DataRows } from "../../contract/data-request.js";
-import type { DataColumn, DataDefinition } from "../../contract/definition.js";
+import type { DataColumn, DataDefinition, LookUp } from "../../contract/definition.js";
 import type { Site } from "../../contract/measure.js";
 import type { Plan } from "../../contract/plan.js";
 import type { Scales } from "../../contract/scales.js";
@@ -64,7 +64,7 @@ export class Lookups {
   }
 
   /** For code outside the host program. */
-  async inSI(site: Site): Promise<(column: DataColumn, place: number[]) => number> {
+  async inSI(site: Site): Promise<LookUp> {
     const { definitions } = this.sets;
     const lattices = await Promise.all(
       definitions.map(({ asLattice }, id) => asLattice && this.sets.lattice(id)),

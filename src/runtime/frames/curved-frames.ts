@@ -2,13 +2,11 @@
 import type { Axis, Bending } from "../../contract/definition.js";
 import type { DisplayUnit } from "../../contract/measure.js";
 import { GeocError } from "../error.js";
-import { nodeAt, nodesOf, ownCells } from "../mesh/grid.js";
+import { firstCell, nodeAt, nodesOf, ownCells } from "../mesh/grid.js";
 import { pointsIn, type Values } from "../support/arrays.js";
 import type { Curving, FrameAxis } from "./observer.js";
 
 const PURE: DisplayUnit = { label: "", factor: 1 };
-/** The places along each axis that are tried for the bounds of the grid. */
-const PROBES = 24;
 
 export class CurvedFrames {
   /** `axes` are in SI, and `unit` is that of lengths. */
@@ -42,26 +40,6 @@ export class CurvedFrames {
     return { patches: axes[0].overlap?.patches ?? 1, unit, positionAt };
   }
 
-  /** The Cartesian box around the grid. */
-  get bounds(): FrameAxis[] {
-    const { patches, positionAt } = this.curving;
-    const places = this.axes.reduce<number[][]>(
-      (points, along) =>
-        points.flatMap((point) =>
-          Array.from({ length: PROBES + 1 }, (_, k) => [...point, (ownCells(along) * k) / PROBES]),
-        ),
-      [[]],
-    );
-    const points = Array.from({ length: patches }, (_, patch) =>
-      places.map((at) => positionAt(patch, at)),
-    ).flat();
-    return this.axes.map((_, axis) => ({
-      ...{ name: "xyz"[axis], cells: 1, unit: this.unit },
-      min: points.reduce((least, point) => Math.min(least, point[axis]), Infinity),
-      max: points.reduce((most, point) => Math.max(most, point[axis]), -Infinity),
-    }));
-  }
-
   /** `lattice` counts the ranks along each axis. */
   refuseCuts(lattice: number[]): void {
     if (!this.axes.some(({ overlap }, axis) => overlap && lattice[axis] > 1)) return;
@@ -91,6 +69,3 @@ export class CurvedFrames {
     return kept;
   }
 }
-
-const firstCell = ({ overlap, cells }: Axis, patch: number): number =>
-  overlap ? overlap.halo + ((patch % overlap.patches) * cells) / overlap.patches : 0;

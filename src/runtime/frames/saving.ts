@@ -10,6 +10,7 @@ import { atCorners, cornerPositions } from "../mesh/tree/frames.js";
 import { axesWithin } from "../output/grid.js";
 import { LabelOrder } from "../particles/by-label.js";
 import type { ParticleSets } from "../particles/sets.js";
+import { axesAround } from "../particles/space.js";
 import type { SplitAccess } from "../partition/access.js";
 import { shapeOf } from "../partition/boxes.js";
 import type { Partition } from "../partition/partition.js";
@@ -135,7 +136,7 @@ export class Saving {
         ...this.run.moment,
         ...{
           name: store.definition.name,
-          axes: this.curved?.bounds ?? this.frameAxes,
+          axes: axesAround(await store.space(), this.frameAxes),
           spacing: store.spacing,
         },
         positions: this.sink.spool ? positions : positions.map((along) => copyOf(along, Float64Array)),

@@ -9,7 +9,12 @@ export const AXIS_NAMES = ["x", "y", "z"];
 /** Single precision counts cells exactly up to here. */
 export const MOST_CELLS_ALONG_AN_AXIS = 2 ** 24;
 
-export function measureAxes<Params>(grid: NonNullable<Description<Params>["grid"]>, params: Params): Axis[] {
+/** `present` gives the params at any later time, since one may bend a mapped grid as the model runs. */
+export function measureAxes<Params>(
+  grid: NonNullable<Description<Params>["grid"]>,
+  params: Params,
+  present = (): Params => params,
+): Axis[] {
   const {
     site,
     stretches,
@@ -20,6 +25,7 @@ export function measureAxes<Params>(grid: NonNullable<Description<Params>["grid"
     ...{ names: curved.names, areLengths: curved.areLengths, arcs: curved.arcs(params) },
     position: (point) => curved.position(params, axes, point),
   };
+  const map: Axis["map"] = grid.map && ((point, lookUp) => grid.map!(present(), axes, point, lookUp));
   const declared = grid.axes(params);
   if (declared[0].overlap) refuseSmallPatches(declared, curved!.names, site);
   const axes: Axis[] = declared.map((axis, index) => {
@@ -58,7 +64,7 @@ export function measureAxes<Params>(grid: NonNullable<Description<Params>["grid"
       const hint = "its function must be finite, and rise or fall all the way from 0 to 1";
       throw new GeocError("model", `the stretched ${name} axis has cells with no width`, site, hint);
     }
-    return bending ? { ...measured, bending } : measured;
+    return { ...measured, ...(bending && { bending }), ...(map && { map }) };
   });
   return axes;
 }
@@ -84,6 +90,10 @@ export const storedCells = ({ overlap }: AxisDefinition, own: number): number =>
 
 export const ownCells = ({ overlap, cells }: AxisDefinition): number =>
   overlap ? Math.max(1, cells / overlap.patches - 2 * overlap.halo) : cells;
+
+/** The index of a patch's first own cell. */
+export const firstCell = ({ overlap, cells }: Axis, patch: number): number =>
+  overlap ? overlap.halo + ((patch % overlap.patches) * cells) / overlap.patches : 0;
 
 export function withCells(axis: Omit<Axis, "width" | "leastWidth">, cells: number): Axis {
   const width = (axis.max - axis.min) / ownCells({ ...axis, cells });

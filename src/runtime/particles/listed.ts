@@ -1,36 +1,33 @@
 // The places of particles that a file lists.
 import type { DataRequest, DataRows } from "../../contract/data-request.js";
-import type { Axis } from "../../contract/definition.js";
 import type { Site } from "../../contract/measure.js";
 import { describePlace, placeOf } from "../data/interpolation.js";
 import { GeocError } from "../error.js";
 import type { Places } from "./lattice.js";
-
-/** A file's rounding may put a particle this part of a cell past a side. */
-const SLACK = 1e-3;
+import { SLACK, type Space } from "./space.js";
 
 export type Rows = DataRows & { request: DataRequest };
 
 export class ListedPlaces {
   readonly size: number;
 
-  /** `axes` are in SI. */
   constructor(
     private readonly rows: Rows,
-    private readonly axes: Axis[],
+    private readonly cells: number[],
+    private readonly space: Space,
   ) {
     this.size = rows.coordinates[0].length;
   }
 
   /** One outside the grid has a fraction beyond 0 to 1, so that a `where` sees its true position. */
   places(rows: ArrayLike<number>): Places {
-    const [cell, fraction] = [0, 1].map(() => this.axes.map(() => new Float64Array(rows.length)));
-    for (const [axis, { min, width, cells }] of this.axes.entries()) {
-      for (let k = 0; k < rows.length; k++) {
-        const exact = (this.rows.coordinates[axis][rows[k]] - min) / width;
-        const inside = Math.max(0, Math.min(cells, exact));
+    const [cell, fraction] = [0, 1].map(() => this.cells.map(() => new Float64Array(rows.length)));
+    for (let k = 0; k < rows.length; k++) {
+      const place = this.space.placeOf(this.rows.coordinates.map((along) => along[rows[k]]));
+      for (const [axis, cells] of this.cells.entries()) {
+        const inside = Math.max(0, Math.min(cells, place[axis]));
         cell[axis][k] = Math.min(cells - 1, Math.floor(inside));
-        fraction[axis][k] = (Math.abs(exact - inside) < SLACK ? inside : exact) - cell[axis][k];
+        fraction[axis][k] = (Math.abs(place[axis] - inside) < SLACK ? inside : place[axis]) - cell[axis][k];
       }
     }
     return { cell, fraction };

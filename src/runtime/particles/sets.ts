@@ -1,5 +1,5 @@
 // What a host program asks of its particle sets: seeding, copying, and sorting now and then.
-import type { Axis, PointSetDefinition } from "../../contract/definition.js";
+import type { Axis, LookUp, PointSetDefinition } from "../../contract/definition.js";
 import type { Site } from "../../contract/measure.js";
 import type { Plan } from "../../contract/plan.js";
 import type { Device } from "../backends/backend.js";
@@ -11,6 +11,7 @@ import { Lattice, type Places } from "./lattice.js";
 import { ListedPlaces, type Rows } from "./listed.js";
 import { allOf, numberer, orderAmongAll, shareOfLattice, shareOfRows, shareOfSaved } from "./shares.js";
 import type { SavedCounts, SavedShare, Share } from "./shares.js";
+import { Space } from "./space.js";
 import { ParticleStore, pick } from "./store.js";
 
 const CANDIDATES_AT_ONCE = 2 ** 17;
@@ -60,9 +61,13 @@ export class ParticleSets {
     device: Device,
     private readonly axes: Axis[],
     private readonly wait: () => Promise<void>,
+    lookUp: () => Promise<LookUp>,
   ) {
     this.split = device.split;
-    this.stores = definitions.map((definition, id) => new ParticleStore(definition, id, plan, device, axes));
+    const space = async (): Promise<Space> => new Space(axes, axes[0].map && (await lookUp()));
+    this.stores = definitions.map(
+      (definition, id) => new ParticleStore(definition, id, plan, device, axes, space),
+    );
   }
 
   /** `judge` marks the candidates to keep. Returns the label of the first new particle. */
@@ -74,7 +79,7 @@ export class ParticleSets {
     const [store, trial] = [this.stores[set], this.stores[candidates]];
     const cells = this.axes.map((axis) => axis.cells);
     const regular = new Lattice(cells, perCell, jitter, [seed, set, store.seedings++], site);
-    const listed = rows && new ListedPlaces(rows, this.axes);
+    const listed = rows && new ListedPlaces(rows, cells, await store.space());
     const lattice = listed ?? regular;
     store.perCell = perCell;
     const { split } = this;

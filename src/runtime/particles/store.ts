@@ -6,6 +6,7 @@ import { Derived, type Series } from "../frames/series.js";
 import type { Values } from "../support/arrays.js";
 import type { Places } from "./lattice.js";
 import { disorder, sortByCell } from "./order.js";
+import type { Space } from "./space.js";
 
 /** Sorting moves every buffer, so it waits until this part of the particles are out of order or removed. */
 const WORTH_SORTING = 0.02;
@@ -28,6 +29,7 @@ export class ParticleStore {
     private readonly plan: Plan,
     private readonly device: Device,
     private readonly axes: Axis[],
+    readonly space: () => Promise<Space>,
   ) {
     const own = plan.buffers.filter(({ points }) => points === id);
     this.bytesEach = own.reduce((bytes, buffer) => bytes + bytesPerValue(buffer), 0);
@@ -38,7 +40,7 @@ export class ParticleStore {
     return this.device.split?.countOf(this.id) ?? this.held;
   }
 
-  /** The least distance between neighbours on the lattice, in SI. */
+  /** The least distance between neighbours on the lattice, in a cell of the mean widths, in SI. */
   get spacing(): number {
     return Math.min(...this.axes.map(({ width }, axis) => width / this.perCell[axis]));
   }
@@ -79,8 +81,9 @@ export class ParticleStore {
 
   /** In SI, of the particles whose values `read` gives. */
   async positions(read: (buffer: number) => Promise<Series>): Promise<Series<Float64Array>[]> {
+    const space = await this.space();
     const straight: Series<Float64Array>[] = [];
-    for (const [axis, { min, width }] of this.axes.entries()) {
+    for (const axis of this.axes.keys()) {
       const [cells, fractions] = [
         await read(this.definition.cell[axis]),
         await read(this.definition.fraction[axis]),
@@ -88,18 +91,17 @@ export class ParticleStore {
       straight.push(
         new Derived(Float64Array, cells.length, (batch, start, end) => {
           const [cell, fraction] = [cells.subarray(start, end), fractions.subarray(start, end)];
-          for (let k = 0; k < batch.length; k++) batch[k] = min + width * (cell[k] + fraction[k]);
+          for (let k = 0; k < batch.length; k++) batch[k] = space.coordinateAt(axis, cell[k] + fraction[k]);
         }),
       );
     }
-    const { bending } = this.axes[0];
-    if (!bending) return straight;
+    const { bend } = space;
+    if (!bend) return straight;
     return straight.map(
       ({ length }, axis) =>
         new Derived(Float64Array, length, (batch, start, end) => {
           const parts = straight.map((along) => along.subarray(start, end));
-          for (let k = 0; k < batch.length; k++)
-            batch[k] = bending.position(parts.map((part) => part[k]))[axis];
+          for (let k = 0; k < batch.length; k++) batch[k] = bend(parts.map((part) => part[k]))[axis];
         }),
     );
   }

@@ -111,7 +111,7 @@ export class LoadedModel<Params> implements Model<Params> {
     }
     const { grid, kernels } = definition;
     const table = new ParamTable(definition.params, options.params ?? {});
-    const axes = grid ? measureAxes(grid, table.values) : [];
+    const axes = grid ? measureAxes(grid, table.values, () => table.values) : [];
     const gridsFrom = (finest: Axis[]): Axis[][] => [finest, ...coarserGrids(finest, kernels.plan.periodic)];
     const cellsBelow = (counts: number[]): number[][] =>
       kernels.plan.buffers.some((buffer) => buffer.levelled)

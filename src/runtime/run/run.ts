@@ -73,8 +73,13 @@ export class Run<Params> {
     this.queue = new LaunchQueue(device, definition.kernels.plan.slots);
     this.slots = this.queue.slots;
     this.batch = new Batch(this.clock, this.slots, () => this.wait());
-    this.particles = new ParticleSets(definition.pointSets, definition.kernels.plan, device, grids[0], () =>
-      this.wait(),
+    this.particles = new ParticleSets(
+      definition.pointSets,
+      definition.kernels.plan,
+      device,
+      grids[0],
+      () => this.wait(),
+      () => this.lookups.inSI(definition.grid!.site),
     );
     this.saving = new Saving(definition, grids[0], scales, device, this);
     this.lookups = new Lookups(data, definition.kernels.plan, device, scales, this);

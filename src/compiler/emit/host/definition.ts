@@ -53,6 +53,7 @@ export function printDefinition(
   const curving = grid?.curved
     ? `, curved: { names: ${quote(grid.curved.names)}, areLengths: ${quote(grid.curved.arcs.map((arc) => arc === ONE))}, arcs: ${inSI(["params"], grid.curved.arcs, array)}, position: ${inSI(["params", "grid", "point"], grid.curved.position, array)} }`
     : "";
+  const mapping = grid?.map ? `, map: ${inSI(["params", "grid", "point", "lookUp"], grid.map, array)}` : "";
   const treeTables = program.buffers.flatMap(({ table, id }) => (table ? [{ ...table, buffer: id }] : []));
   const tree = grid?.tree
     ? `, tree: ${quote({ refinements: grid.tree.refinements, tables: treeTables })}`
@@ -104,7 +105,7 @@ export function printDefinition(
   return `{
     format: ${FORMAT},
     precision: "${program.precision}",
-    params: ${array(params)},${grid ? `\ngrid: { measure: ${tables.measure(grid.measure)}, site: ${tables.site(grid.span)}, axes: ${axes}${stretching}${curving}${tree} },` : ""}
+    params: ${array(params)},${grid ? `\ngrid: { measure: ${tables.measure(grid.measure)}, site: ${tables.site(grid.span)}, axes: ${axes}${stretching}${curving}${mapping}${tree} },` : ""}
     time: ${tables.measure(program.time)},
     magnitudes: ${sizes},
     fields: ${array(fields)},
@@ -124,7 +125,7 @@ const array = (items: string[]): string => `[${items.join(", ")}]`;
 /** An arrow function that takes as many of the parameters as it uses. */
 function inSI(parameters: string[], roots: Expr[], arrange: (values: string[]) => string): string {
   const { lines, values } = new ExpressionPrinter().print(roots);
-  const used = [["param"], ["grid", "evenFraction"], ["dataSize", "coordinate"]].map((ops) =>
+  const used = [["param"], ["grid", "evenFraction"], ["dataSize", "coordinate"], ["lookup"]].map((ops) =>
     nodesOf(roots).some(({ op }) => ops.includes(op)),
   );
   const head = parameters
