@@ -52,3 +52,21 @@ test("multigrid gives the same bits", async () => {
   ];
   expect(shared.fields).toEqual(apart.fields);
 });
+
+test.each(BACKENDS)("scatters, and the work fields of particles, take turns on %s", async (backend) => {
+  // The particles lie at 0.25, 0.75, … 7.75. Those beyond 6 are removed, and still take up room.
+  const model = `use basis
+    grid { x: 0 .. 8, cells: 8 }
+    particles dust { per_cell: 2, jitter: 0 }
+    remove(dust, x > 6)
+    var total = 0
+    proc add(value) {
+      field own at dust = value
+      field sums = scatter(fn(w) = w * (own - min(own)), basis.nearest(dust), centres)
+      total += max(sums - mean(sums))
+    }
+    add(x); add(2 * x); add(4 * x)
+    report found = total`;
+  expect(saved(model)).toBe(4);
+  expect((await runModel(model, { backend })).reports.found).toBe(7 * (5 + 5.5 - 33 / 8));
+});

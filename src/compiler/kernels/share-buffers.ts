@@ -2,6 +2,7 @@
 import type { Buffer } from "../ir/graph.js";
 import { wholeBox } from "../ir/grid.js";
 import { expressionsOfKernel, insideBox, type Kernel } from "../ir/kernel.js";
+import { geometryOf } from "../ir/points.js";
 import { periodicAxes } from "../ir/program.js";
 import { buffersReadBy } from "../stencils/passes/drop-buffers.js";
 import type { KernelProgram, Statement } from "./form.js";
@@ -21,7 +22,10 @@ export function shareBuffers(program: KernelProgram): KernelProgram {
   for (const [buffer, { start, end }] of livesOf(program)) {
     // Only the finest level is known to be overwritten.
     const fits = ({ host, freeAfter }: (typeof hosts)[number]): boolean =>
-      freeAfter < start && host.wide === buffer.wide && !(host.levelled && buffer.levelled);
+      freeAfter < start &&
+      host.wide === buffer.wide &&
+      host.points === buffer.points &&
+      !(host.levelled && buffer.levelled);
     const found = hosts.find(fits);
     if (found) {
       hostOf.set(buffer, found.host);
@@ -40,11 +44,10 @@ function livesOf(program: KernelProgram): Map<Buffer, Life> {
   const periodic = periodicAxes(program);
   const uses = program.kernels.map((kernel) => usesOf(kernel, periodic));
   const lives = new Map<Buffer, Life>();
-  const kept = new Set(
-    program.buffers.filter(
-      (each) => each.exposed || each.points || each.spare || each.pooled || each.isDormant,
-    ),
-  );
+  const kept = new Set([
+    ...program.buffers.filter((each) => each.exposed || each.spare || each.pooled || each.isDormant),
+    ...program.pointSets.flatMap(geometryOf),
+  ]);
   const ends = new Map<Statement, number>();
   /** The statement in hand in each block that is open. */
   const path = new Map<Statement[], Statement>();
@@ -75,16 +78,13 @@ function livesOf(program: KernelProgram): Map<Buffer, Life> {
 /** Each buffer that a kernel touches, and whether it replaces every value without reading any. */
 export function usesOf(kernel: Kernel, periodic: boolean[]): Map<Buffer, boolean> {
   const { stores, scatters = [], swaps, gate } = kernel;
-  const needed = [
-    ...buffersReadBy(expressionsOfKernel(kernel)),
-    ...swaps.flat(),
-    ...scatters.map(({ buffer }) => buffer),
-  ];
-  return new Map([
-    ...stores.map(({ buffer, guard, isWhole }): [Buffer, boolean] => [
-      buffer,
-      gate === undefined && (isWhole ?? guard === insideBox(wholeBox(buffer.location, periodic))),
-    ]),
-    ...needed.map((buffer): [Buffer, boolean] => [buffer, false]),
+  // A store among particles leaves out only those that have been removed.
+  const covers = ({ buffer, guard, isWhole }: Kernel["stores"][number]): boolean =>
+    buffer.points !== undefined || (isWhole ?? guard === insideBox(wholeBox(buffer.location, periodic)));
+  const needed = [...buffersReadBy(expressionsOfKernel(kernel)), ...swaps.flat()];
+  return new Map<Buffer, boolean>([
+    ...stores.map((store) => [store.buffer, gate === undefined && covers(store)] as const),
+    ...scatters.map(({ buffer }) => [buffer, gate === undefined] as const),
+    ...needed.map((buffer) => [buffer, false] as const),
   ]);
 }
