@@ -2,9 +2,11 @@
 import type { ClockSlots } from "../../contract/constants.js";
 import type { Precision, SavedField } from "../../contract/definition.js";
 import type { Dimensions, Measure, Message } from "../../contract/measure.js";
-import type { TableName } from "../../contract/tree-tables.js";
 import type { Span } from "../diagnostic.js";
 import type { Curvature } from "../mesh/curved/curved.js";
+import type { Geometry, Spacing } from "../mesh/geometry.js";
+import type { Topology } from "../mesh/topology.js";
+import type { Tree } from "../mesh/tree/tree.js";
 import { findAll, type Graph } from "./expr.js";
 import type { Buffer, DataSet, Expr, Lookup, Param, PointSet, Variable } from "./graph.js";
 import type { Box, Location } from "./grid.js";
@@ -18,41 +20,16 @@ export interface Axis {
   max: Expr;
   cells: Expr;
   periodic: boolean;
-  stretch?: Stretch;
+  spacing: Spacing;
+  stretch?: { fraction: Expr };
   /** Set if it runs across overlapping patches. Its extent and `cells` are then those of one, which needs `fewest`. */
   overlap?: { patches: number; halo: number; fewest: number };
 }
 
-export interface Stretch {
-  /** How far along the axis a node lies, from 0 to 1, as a function of `evenFraction`. */
-  fraction: Expr;
-  /** The width of each cell. */
-  widths: Buffer;
-}
-
-export interface Tree {
-  /** How often a declared cell may be halved. */
-  refinements: number;
-  /** By location, then column. */
-  tables: Record<TableName, Buffer[][]>;
-  /** The rest is from the library. This is the weight of each of a leaf's masters at each of its corners. */
-  constraint: Expr[][];
-  /** A continuous element's value at every node, from those that do not hang. */
-  filled: (value: Expr) => Expr;
-  /** For each end of the edge that a node hangs on: a value, and by axis a plain difference, as that end sees them. */
-  ends: { value: (value: Expr) => Expr; derivative: ((difference: Expr) => Expr)[] }[];
-  /** By location: a value at the points of the next mesh. */
-  carried: ((value: Expr) => Expr)[];
-  /** The same by axis, for a component of a vector on faces. */
-  carriedFlux: ((value: Expr, other: Expr) => Expr)[];
-  /** The means of a value at nodes over the leaves of the next mesh. */
-  carriedMeans: (value: Expr) => Expr;
-  /** On that mesh, the value with the integral of those means. It changes only where `free` is 1. */
-  conserved: (value: Expr, means: Expr, free: Expr) => Expr;
-}
-
 export interface Grid {
   axes: Axis[];
+  topology: Topology;
+  geometry: Geometry;
   /** Where each point of the box goes, as functions of its coordinates. */
   map?: Expr[];
   curved?: Curvature;
@@ -365,6 +342,5 @@ export function mapStatements<Form extends Program>(
   return mapBlocks(program, (block) => block.flatMap(change));
 }
 
-/** Of the storage, which for a quadtree is one row. */
-export const periodicAxes = ({ grid }: Model): boolean[] =>
-  grid?.tree ? [false] : (grid?.axes.map((axis) => axis.periodic) ?? []);
+/** Of the storage, which may have fewer axes than the grid. */
+export const periodicAxes = ({ grid }: Model): boolean[] => grid?.topology.storage ?? [];

@@ -8,7 +8,7 @@ import { CENTRES, isFromEnd, type Location } from "../../ir/grid.js";
 import { shapeAt } from "../../ir/spaces.js";
 import { slopeThroughMarks } from "../../stencils/discretise/cell-geometry.js";
 import { lowerIn, ownTestsIn, patchesOf } from "../../stencils/discretise/cell-sums.js";
-import type { Place } from "../../stencils/discretise/place.js";
+import type { Place } from "../place.js";
 import type { TreeDiscretiser } from "./discretiser.js";
 import { finestArea, foldOver } from "./reductions.js";
 import { atNumber, NODES, refuseRichSpace } from "./tree.js";

@@ -8,21 +8,21 @@ import { CENTRES, onNodes, wholeBox, type Location } from "../../ir/grid.js";
 import { homeOf, nearest } from "../../ir/home.js";
 import { contentsOf } from "../../ir/nodal.js";
 import { isAlive, pointsOf } from "../../ir/points.js";
-import type { Axis, Tree } from "../../ir/program.js";
+import type { Axis } from "../../ir/program.js";
 import { cellPoint } from "../../ir/spaces.js";
-import { Discretiser } from "../../stencils/discretise/discretiser.js";
-import { placeAmong, placeOver, storedBox, type Form, type Place } from "../../stencils/discretise/place.js";
+import { Lowerer } from "../../stencils/discretise/lower.js";
+import { placeAmong, placeOver, storedBox, type Form, type Place } from "../place.js";
 import { TreeCells } from "./cells.js";
 import { diagonalOf } from "./diagonal.js";
 import { HangingNodes } from "./hanging.js";
 import { lowerReduction } from "./reductions.js";
 import { TreeSteps, WALLED } from "./steps.js";
-import { atNumber, finestCells, NODES } from "./tree.js";
+import { atNumber, finestCells, NODES, type Tree } from "./tree.js";
 import { beside, fixingConditions, readField } from "./walls.js";
 
 const { add, sub, mul, div, select, gridMeasure } = build;
 
-export class TreeDiscretiser extends Discretiser {
+export class TreeDiscretiser extends Lowerer {
   override readonly shifter: TreeSteps;
   private readonly cells = new TreeCells(this);
   private readonly hanging = new HangingNodes(this);

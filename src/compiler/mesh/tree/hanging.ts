@@ -3,7 +3,7 @@ import * as build from "../../ir/build.js";
 import { isPointwise, nodesOf } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { N } from "../../ir/grid.js";
-import { withRange, type Place } from "../../stencils/discretise/place.js";
+import { withRange, type Place } from "../place.js";
 import type { TreeDiscretiser } from "./discretiser.js";
 import { NODES } from "./tree.js";
 

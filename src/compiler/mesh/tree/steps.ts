@@ -4,9 +4,8 @@ import * as build from "../../ir/build.js";
 import { FALSE, node, ONE, TRUE, ZERO } from "../../ir/expr.js";
 import type { Expr, Mean } from "../../ir/graph.js";
 import { N, onNodes, wholeBox, type Location, type Side } from "../../ir/grid.js";
-import type { Tree } from "../../ir/program.js";
-import { Shifter, type Form, type Place } from "../../stencils/discretise/place.js";
-import { atNumber, finestCells, finestWidth, loadOf, NODES } from "./tree.js";
+import { Shifter, type Form, type Place } from "../place.js";
+import { atNumber, finestCells, finestWidth, loadOf, NODES, type Tree } from "./tree.js";
 
 const { add, sub, mul, div, compare, constant } = build;
 

@@ -4,7 +4,7 @@ import * as build from "../../ir/build.js";
 import { FALSE, findAll, isPointwise, node, nodesOf, ZERO } from "../../ir/expr.js";
 import type { Buffer, Condition, Expr } from "../../ir/graph.js";
 import { N, onNodes, sideName, type Side } from "../../ir/grid.js";
-import { conditionOn, DIFFERENCED, LENIENT, withRange, type Place } from "../../stencils/discretise/place.js";
+import { conditionOn, DIFFERENCED, LENIENT, withRange, type Place } from "../place.js";
 import type { TreeDiscretiser } from "./discretiser.js";
 import { loadOf } from "./tree.js";
 

@@ -6,8 +6,8 @@ import { findAll, node, ONE, TRUE, ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf, PointSet } from "../../ir/graph.js";
 import { wholeBox, type Box } from "../../ir/grid.js";
 import { coordinateOf, isAlive } from "../../ir/points.js";
+import { conditionOn, placeAmong, placeOver, type Place } from "../../mesh/place.js";
 import type { Discretiser } from "./discretiser.js";
-import { conditionOn, placeAmong, placeOver, type Place } from "./place.js";
 import { readStandIn } from "./read-field.js";
 
 /** Undefined for the operations that mean the same as on the grid. */

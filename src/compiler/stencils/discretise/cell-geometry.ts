@@ -6,7 +6,7 @@ import type { Expr, Space } from "../../ir/graph.js";
 import { axesOf, CENTRES, wholeBox } from "../../ir/grid.js";
 import type { Axis } from "../../ir/program.js";
 import { broken, cellPoint } from "../../ir/spaces.js";
-import { placeOver } from "./place.js";
+import { placeOver } from "../../mesh/place.js";
 import type { Reader } from "./read-field.js";
 
 /** Unlike a Jacobian, it sees through `frozen`. */

@@ -5,9 +5,9 @@ import type { Domain, Expr, ExprOf, Point, Table } from "../../ir/graph.js";
 import { axesOf, CENTRES, N, onNodes, wholeBox, type Location } from "../../ir/grid.js";
 import { before } from "../../ir/kernel.js";
 import { combinations, shapeAt, spread, tableOf } from "../../ir/spaces.js";
+import { isInside, LENIENT, placeOver, type InCell, type Place } from "../../mesh/place.js";
 import { slopeThroughMarks } from "./cell-geometry.js";
 import type { Discretiser } from "./discretiser.js";
-import { isInside, LENIENT, placeOver, type InCell, type Place } from "./place.js";
 import { readStandIn } from "./read-field.js";
 import { volumeWeight } from "./reduction.js";
 

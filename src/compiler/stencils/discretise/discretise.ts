@@ -8,6 +8,7 @@ import { isAlive } from "../../ir/points.js";
 import { mapExpressions, spareBuffer, statement, translate } from "../../ir/program.js";
 import type { Model, Program, Store } from "../../ir/program.js";
 import { evenRule, richest, spread } from "../../ir/spaces.js";
+import { placeAmong, placeOver, storedBox } from "../../mesh/place.js";
 import { TreeDiscretiser } from "../../mesh/tree/discretiser.js";
 import { alongRows } from "../../mesh/tree/rows.js";
 import type { Statement, Stencils } from "../form.js";
@@ -15,16 +16,16 @@ import { needsWide } from "../passes/precision.js";
 import { lowerAcceptance } from "./at-particles.js";
 import { describeIdle, describeMissing } from "./boundary-advice.js";
 import { lowerAtCellPoint } from "./cell-sums.js";
-import { Discretiser } from "./discretiser.js";
+import type { Discretiser } from "./discretiser.js";
 import { measureWidths } from "./geometry.js";
-import { placeAmong, placeOver, storedBox } from "./place.js";
+import { Lowerer } from "./lower.js";
 
 export function discretise(program: Equations, diagnostics: Diagnostic[]): Stencils {
   const spaces = program.buffers.flatMap((buffer) => buffer.space ?? []);
   const { axes = [], map, curved, tree } = program.grid ?? {};
   const discretiser = tree
     ? new TreeDiscretiser(axes, tree)
-    : new Discretiser(axes, map, richest(spaces.filter((space) => space.continuous)), curved);
+    : new Lowerer(axes, map, richest(spaces.filter((space) => space.continuous)), curved);
   const attempt = (site: Span, lower: () => Statement[]): Statement[] => {
     discretiser.site = site;
     try {

@@ -7,8 +7,8 @@ import { allNodes, CENTRES, wholeBox, type Location } from "../../ir/grid.js";
 import { homeOf, nearest } from "../../ir/home.js";
 import { contentsOf } from "../../ir/nodal.js";
 import { cellPoint } from "../../ir/spaces.js";
+import { LENIENT, placeOver, type InCell, type Place } from "../../mesh/place.js";
 import type { Discretiser } from "./discretiser.js";
-import { LENIENT, placeOver, type InCell, type Place } from "./place.js";
 
 /** These mean the same in a cell as anywhere. */
 const GENERAL = new Set(["substitute", "jacobian", "ddt"]);

@@ -5,10 +5,10 @@ import { differentiator } from "../../ir/differentiate.js";
 import { headOf, isPointwise, node, nodesOf, ONE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";
 import { shapeAt, tableOf } from "../../ir/spaces.js";
+import type { Place } from "../../mesh/place.js";
 import { mapTerms } from "./at-particles.js";
 import { cellSum, type WeightedTerm } from "./cell-sums.js";
 import type { Discretiser } from "./discretiser.js";
-import type { Place } from "./place.js";
 
 export function lowerSubstitution(discretiser: Discretiser, expr: ExprOf<"substitute">, place: Place): Expr {
   const [operand, ...values] = expr.args;

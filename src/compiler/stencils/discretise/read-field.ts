@@ -6,7 +6,7 @@ import { ZERO } from "../../ir/expr.js";
 import type { Buffer, Condition, Expr } from "../../ir/graph.js";
 import { CENTRES, isFromEnd, N, onNodes, type Location, type Side } from "../../ir/grid.js";
 import { before } from "../../ir/kernel.js";
-import { conditionOn, storedBox, withRange, type Place, type Shifter } from "./place.js";
+import { conditionOn, storedBox, withRange, type Place, type Shifter } from "../../mesh/place.js";
 
 /** A nonlinear condition asks for its own value, and gets the last estimate. The first is the nearest point's value. */
 const NEWTON_STEPS = 3;

@@ -4,9 +4,9 @@ import { node, ONE, TRUE, ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
 import { allNodes, axesOf, CENTRES, hull, N, onNodes, wholeBox, type Box, type Side } from "../../ir/grid.js";
 import { homeOf, nearest } from "../../ir/home.js";
-import { sizeFactor } from "../../mesh/curved/curved.js";
+import { sizeFactor } from "../../mesh/metric.js";
+import { choose, isInside, narrowed, placeOver, withRange, type Place } from "../../mesh/place.js";
 import type { Discretiser } from "./discretiser.js";
-import { choose, isInside, narrowed, placeOver, withRange, type Place } from "./place.js";
 
 export function lowerReduction(
   discretiser: Discretiser,

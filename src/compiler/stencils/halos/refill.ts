@@ -18,7 +18,7 @@ import {
   ownCells,
   passedInOther,
 } from "../../mesh/patches/patches.js";
-import { indexPlus, storedBox } from "../discretise/place.js";
+import { indexPlus, storedBox } from "../../mesh/place.js";
 import type { Statement, Stencils } from "../form.js";
 
 const { add, sub, mul, div, and, not, call, compare, constant, select } = build;

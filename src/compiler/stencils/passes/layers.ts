@@ -3,9 +3,8 @@
 import type { Span } from "../../diagnostic.js";
 import * as build from "../../ir/build.js";
 import { node, ONE, ZERO } from "../../ir/expr.js";
-import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";
-import { allNodes, axesOf, CENTRES, N, wholeBox } from "../../ir/grid.js";
-import { homeOf, nearest } from "../../ir/home.js";
+import type { Buffer, Expr } from "../../ir/graph.js";
+import { axesOf, N, wholeBox } from "../../ir/grid.js";
 import {
   addBuffer,
   addVariable,
@@ -14,51 +13,12 @@ import {
   periodicAxes,
   statement,
 } from "../../ir/program.js";
-import { UNREACHED } from "../../ir/scatter.js";
-import type { Discretiser } from "../discretise/discretiser.js";
-import { indexPlus, placeOver, type Place } from "../discretise/place.js";
-import { readStandIn } from "../discretise/read-field.js";
-import { cellCount, meanCellSize, ownedAt, volumeWeight } from "../discretise/reduction.js";
+import { indexPlus } from "../../mesh/place.js";
 import type { Statement, Stencils } from "../form.js";
 import { needsWide } from "./precision.js";
 
 /** The points that one sweep joins. */
 const RADIX = 4;
-
-export function lowerLayers(discretiser: Discretiser, expr: ExprOf<"reduceLayers">, place: Place): Expr {
-  const { periodic } = discretiser;
-  const { reduction, axis } = expr;
-  const location = nearest(homeOf(expr.args[0]), place.location & (1 << axis)) & allNodes(periodic.length);
-  const whole = { ...placeOver(location, wholeBox(location, periodic)), solving: place.solving };
-  const across = axesOf(periodic.length).filter((other) => other !== axis);
-  const isWeighted = reduction === "mean" || reduction === "integral";
-  const weight = isWeighted ? volumeWeight(discretiser, whole, across) : ONE;
-  const fold = reduction === "max" ? "max" : "sum";
-  const along = {
-    ...place,
-    location: place.location & (1 << axis),
-    ranges: wholeBox(CENTRES, periodic).with(axis, place.ranges[axis]),
-  };
-  const neutral = fold === "max" ? build.constant(UNREACHED) : ZERO;
-  const totalOf = (term: Expr, offset: number[]): Expr =>
-    node({ op: "layerFold", fold, location, axis, offset: offset[axis] }, [
-      build.select(ownedAt(discretiser, whole), term, neutral),
-    ]);
-  const term = build.mul(weight, discretiser.lower(expr.args[0], whole));
-  const isCurvedMean = reduction === "mean" && discretiser.curved;
-  const total = readStandIn(
-    discretiser,
-    `${reduction}(…, layers)`,
-    location & (1 << axis),
-    along,
-    (offset) =>
-      isCurvedMean ? build.div(totalOf(term, offset), totalOf(weight, offset)) : totalOf(term, offset),
-  );
-  if (!isWeighted || isCurvedMean) return total;
-  return reduction === "mean"
-    ? build.div(total, cellCount(across))
-    : build.mul(meanCellSize(discretiser, across), total);
-}
 
 export function hoistLayers(program: Stencils): Stencils {
   const periodic = periodicAxes(program);

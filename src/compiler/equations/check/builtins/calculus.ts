@@ -7,6 +7,7 @@ import { axesOf } from "../../../ir/grid.js";
 import { pointsAmong } from "../../../ir/points.js";
 import { addVariable } from "../../../ir/program.js";
 import { LIMITS } from "../../../limits.js";
+import { Calculus } from "../../../mesh/calculus.js";
 import { Families } from "../declarations/families.js";
 import { componentAt, locate, placeIn } from "../declarations/fields.js";
 import { constantOf, indexOf } from "../expressions/arithmetic.js";
@@ -24,11 +25,8 @@ import {
   vector,
 } from "../state/values.js";
 import type { Numeric, Operand, Value } from "../state/values.js";
-import { CurvedCalculus } from "./curved-calculus.js";
 import { eachOf, type BuiltinDefinition } from "./define.js";
 import { storageIn } from "./inquiry.js";
-
-const { derivative, sub, sum } = build;
 
 function spatialVector(context: Context, operand: Operand): Numeric {
   const [value, dimension] = [numericOf(operand, 1), context.dimension(operand.span)];
@@ -37,30 +35,27 @@ function spatialVector(context: Context, operand: Operand): Numeric {
     : mismatch(operand, `a vector of ${dimension}`, "give it one component for each axis");
 }
 
-function curvedCalculus(context: Context, { value, span }: Operand): CurvedCalculus | undefined {
+function calculusFor(context: Context, { value, span }: Operand): Calculus {
   if (pointsAmong(expressionsIn(value))) {
     const hint = "take it on the grid, and then `gather` it";
     context.refuseIfCurved("a curved grid has no derivatives at particles", span, hint);
   }
-  return context.curved && new CurvedCalculus(context.curved);
+  return new Calculus(context.needGrid(span).geometry);
 }
 
 function gradient(context: Context, operand: Operand): Numeric {
   const [value, dimension] = [numericOf(operand), context.dimension(operand.span)];
   const unit = over(value.unit, context.lengthUnit);
-  const curved = curvedCalculus(context, operand);
+  const calculus = calculusFor(context, operand);
   if (value.rank === 0)
     return vector(
-      axesOf(dimension).map(
-        (axis) => curved?.slope(value.items[0], axis) ?? derivative(value.items[0], axis),
-      ),
+      axesOf(dimension).map((axis) => calculus.slope(value.items[0], axis)),
       unit,
     );
   if (value.rank === 2)
     mismatch(operand, "a scalar or a vector", "take the gradient of each component, as in `grad(S.xx)`");
   const { items } = spatialVector(context, operand);
-  if (curved) return tensor(curved.size, unit, (row, column) => curved.gradient(items, row, column));
-  return tensor(dimension, unit, (row, column) => derivative(items[row], column));
+  return tensor(calculus.size, unit, (row, column) => calculus.gradient(items, row, column));
 }
 
 function divergence(context: Context, operand: Operand): Numeric {
@@ -68,16 +63,14 @@ function divergence(context: Context, operand: Operand): Numeric {
   const unit = over(value.unit, context.lengthUnit);
   if (value.rank === 0)
     mismatch(operand, "a vector or a tensor", "for a scalar, did you mean `grad(…)` or `div(grad(…))`?");
-  const curved = curvedCalculus(context, operand);
+  const calculus = calculusFor(context, operand);
   if (value.rank === 1) {
     const { items } = spatialVector(context, operand);
-    return scalar(curved?.divergence(items) ?? sum(items.map(derivative)), unit);
+    return scalar(calculus.divergence(items), unit);
   }
   const entry = (row: number, column: number): Expr => entryOf(value, row, column);
   return vector(
-    axes.map(
-      (row) => curved?.force(entry, row) ?? sum(axes.map((axis) => derivative(entry(row, axis), axis))),
-    ),
+    axes.map((row) => calculus.force(entry, row)),
     unit,
   );
 }
@@ -86,14 +79,10 @@ function curl(context: Context, operand: Operand, span: Span): Numeric {
   const [value, dimension] = [numericOf(operand), context.dimension(span)];
   const unit = over(value.unit, context.lengthUnit);
   if (dimension === 1) fail("there is no `curl` in 1D", span, "add an axis to the grid");
-  const curved = curvedCalculus(context, operand);
-  if (dimension === 2 && value.rank === 0) {
-    const [stream] = value.items;
-    return vector(curved?.swirl(stream) ?? [derivative(stream, 1), build.neg(derivative(stream, 0))], unit);
-  }
+  const calculus = calculusFor(context, operand);
+  if (dimension === 2 && value.rank === 0) return vector(calculus.swirl(value.items[0]), unit);
   const { items } = spatialVector(context, operand);
-  const part = (i: number, j: number): Expr =>
-    curved?.circulation(items, i, j) ?? sub(derivative(items[j], i), derivative(items[i], j));
+  const part = (i: number, j: number): Expr => calculus.circulation(items, i, j);
   return dimension === 2 ? scalar(part(0, 1), unit) : vector([part(1, 2), part(2, 0), part(0, 1)], unit);
 }
 

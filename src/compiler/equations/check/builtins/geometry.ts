@@ -4,11 +4,8 @@ import * as build from "../../../ir/build.js";
 import { FALSE, node, ONE, ZERO } from "../../../ir/expr.js";
 import type { Expr } from "../../../ir/graph.js";
 import { axesOf, AXIS_NAMES, sideName } from "../../../ir/grid.js";
-import type { Tree } from "../../../ir/program.js";
-import { metric } from "../../../mesh/curved/curved.js";
-import { firstCell, isInSecond, ownCells } from "../../../mesh/patches/patches.js";
-import { fractionAnywhere } from "../../../mesh/stretched/stretch.js";
-import { finestWidth } from "../../../mesh/tree/tree.js";
+import type { Grid } from "../../../ir/program.js";
+import { metric } from "../../../mesh/metric.js";
 import { sidesNamed } from "../declarations/boundary.js";
 import { constantOf, indexOf, pureScalar } from "../expressions/arithmetic.js";
 import { invoke } from "../expressions/calls.js";
@@ -31,38 +28,33 @@ export function levelOf(context: Context, given: Operand | undefined): number {
       );
 }
 
-const haloOf = ({ curved }: Context): number | undefined => curved?.patches?.halo;
-
 export const GEOMETRY: BuiltinDefinition[] = [
   procedure("resize(min, max)", resizeGrid),
   builtin("cells_on(level)", (context, [given], span) => {
     const level = levelOf(context, given);
     return vector(
-      axesOf(context.dimension(span)).map((axis) => ownCells(haloOf(context), axis, level)),
+      axesOf(context.dimension(span)).map((axis) => context.needGrid(span).topology.cellsOn(axis, level)),
       PURE,
     );
   }),
   builtin("first_cell(level)", (context, [given], span) => {
-    const [level, halo] = [levelOf(context, given), haloOf(context)];
-    const isSecond = isInSecond(node({ op: "cell", axis: 0 }));
+    const level = levelOf(context, given);
     return vector(
-      axesOf(context.dimension(span)).map((axis) => (halo ? firstCell(halo, isSecond, axis, level) : ZERO)),
+      axesOf(context.dimension(span)).map((axis) => context.needGrid(span).topology.firstCell(axis, level)),
       PURE,
     );
   }),
   procedure("hold_halos(fields, action)", (context, [fields, action], span) => {
     const buffers = storageIn(fields).flatMap((item) => (item.op === "field" ? [item.buffer] : []));
     const act = (): void => void invoke(context, action, [], span);
-    if (haloOf(context)) context.emit({ kind: "hold", buffers }, span, [], [context.collect({}, act)]);
+    if (typeof context.grid === "object" && context.grid.topology.patches > 1)
+      context.emit({ kind: "hold", buffers }, span, [], [context.collect({}, act)]);
     else act();
   }),
   builtin("node_at(axis, index)", (context, [direction, given], span) => {
     const axis = indexOf(context, direction, context.dimension(span), "an axis");
-    const { stretch, periodic } = context.needGrid(span).axes[axis];
-    const [min, max, cells] = (["min", "max", "cells"] as const).map((name) => build.gridMeasure(name, axis));
-    const even = build.div(pureScalar(given, "an index"), cells);
-    const fraction = stretch ? fractionAnywhere(stretch, even, periodic) : even;
-    return scalar(build.add(min, build.mul(build.sub(max, min), fraction)), context.lengthUnit);
+    const { spacing } = context.needGrid(span).axes[axis];
+    return scalar(spacing.nodeAt(pureScalar(given, "an index")), context.lengthUnit);
   }),
   builtin("layers(axis)", (context, [direction], span) => ({
     kind: "layers",
@@ -72,8 +64,7 @@ export const GEOMETRY: BuiltinDefinition[] = [
     const [count, axes] = [constantOf(context, given, "a count of colours"), axesOf(context.dimension(span))];
     const parity = (number: Expr): Expr => build.call("mod", number, build.constant(2));
     const odd = axes.map((axis) => parity(node({ op: "cell", axis })));
-    if (context.needGrid(span).tree)
-      fail("a quadtree has no colours", span, "smooth by Jacobi's or Chebyshev's method");
+    context.require("colours", span);
     if (count === 2) return scalar(odd.reduce((a, b) => build.call("abs", build.sub(a, b))));
     if (count !== 2 ** axes.length) {
       const hint = "take 2 for red and black, or `2^dim` so that diagonal neighbours differ too";
@@ -83,49 +74,76 @@ export const GEOMETRY: BuiltinDefinition[] = [
   }),
 ];
 
+/** The record `grid`. */
+function describeGrid(context: Context, { axes, topology, geometry }: Grid): Value {
+  const { lengthUnit, coordinateUnits } = context;
+  const each = <Item>(item: (axis: number) => Item): Item[] => axesOf(axes.length).map(item);
+  const truth = (holds: boolean): Value => boolean(build.truth(holds));
+  const widthAlong = (axis: number): Expr =>
+    topology.hasEqualWidths(axis) ? build.gridMeasure("width", axis) : node({ op: "spacing", axis });
+  return record({
+    cells: vector(
+      each((axis) => topology.cellsOn(axis)),
+      PURE,
+    ),
+    min: vector(
+      each((axis) => build.gridMeasure("min", axis)),
+      lengthUnit,
+    ),
+    max: vector(
+      each((axis) => build.gridMeasure("max", axis)),
+      lengthUnit,
+    ),
+    spacing: vector(
+      each((axis) => build.mul(metric(geometry.scales[axis]), widthAlong(axis))),
+      lengthUnit,
+    ),
+    curved: truth(!geometry.isCartesian),
+    system: context.system ?? record({}),
+    patches: scalar(build.constant(topology.patches)),
+    coordinates: list(
+      geometry.coordinates.map((along, axis) => scalar(along, coordinateUnits[axis] ?? lengthUnit)),
+    ),
+    scales: list(geometry.scales.map((scale) => scalar(metric(scale)))),
+    directions: list(geometry.directions.map((direction) => vector(direction, PURE))),
+    mapped: truth(!geometry.isOrthogonal),
+    adaptive: truth(!topology.hasLines),
+    refinements: scalar(build.constant(topology.refinements)),
+    depth: scalar(topology.depth),
+    levels: scalar(node({ op: "levels" })),
+    stretched: list(axes.map(({ spacing }) => truth(!spacing.isEven))),
+    periodic: list(axes.map(({ periodic }) => truth(periodic))),
+  });
+}
+
 export function provideGeometry(context: Context): void {
   const { builtins } = context;
   const axes = (span: Span): number[] => axesOf(context.dimension(span));
   const perAxis = (span: Span, unit: Unit, item: (axis: number) => Expr): Value =>
     vector(axes(span).map(item), unit);
-  const coordinate = (axis: number): Expr => {
-    const map = typeof context.grid === "object" ? context.grid.map : undefined;
-    if (context.curved) return context.curved.position[axis];
-    return map ? node({ op: "position", axis }, [map[axis]]) : node({ op: "coordinate", axis });
-  };
-  const scaleOf = (axis: number): Expr => metric(context.curved?.scales[axis] ?? ONE);
-  const isStretched = (span: Span, axis: number): boolean =>
-    Boolean(context.needGrid(span).axes[axis].stretch);
-  const treeOf = (span: Span): Tree | undefined => context.needGrid(span).tree;
-  const leastWidth = (span: Span, axis: number): Expr =>
-    treeOf(span)
-      ? finestWidth(treeOf(span)!, axis)
-      : build.gridMeasure(isStretched(span, axis) ? "leastWidth" : "width", axis);
 
   for (const [axis, name] of AXIS_NAMES.entries()) {
     builtins.provide(name, (span) => {
-      const dimension = context.dimension(span);
-      if (axis >= dimension)
+      const { names, position } = context.needGrid(span).geometry;
+      if (axis >= position.length)
         fail(
-          `a ${dimension}D grid has no \`${name}\``,
+          `a ${position.length}D grid has no \`${name}\``,
           span,
-          context.curved
-            ? `it has ${listOf(context.curved.names)}, and the Cartesian ${listOf(AXIS_NAMES.slice(0, dimension))}`
+          names.length
+            ? `it has ${listOf(names)}, and the Cartesian ${listOf(AXIS_NAMES.slice(0, names.length))}`
             : "the height in any dimension is `dot(position, up)`",
         );
-      return scalar(coordinate(axis), context.lengthUnit);
+      return scalar(position[axis], context.lengthUnit);
     });
   }
   builtins.provide("dim", (span) => scalar(build.constant(context.dimension(span))));
   builtins.provide("axes", (span) => list(axes(span).map((axis) => scalar(build.constant(axis)))));
   builtins.provide("position", (span) => {
-    const hint =
-      "its vectors lie along its own axes; use the coordinates by name, or the Cartesian `x`, `y` and `z`";
-    context.refuseIfCurved("a curved grid has no `position`", span, hint);
-    return perAxis(span, context.lengthUnit, coordinate);
+    context.require("position", span);
+    return vector(context.needGrid(span).geometry.position, context.lengthUnit);
   });
   builtins.provide("within_cell", (span) => {
-    context.refuseIfCurved("a curved grid has no `within_cell`", span, "that is for finite elements");
+    context.require("withinCell", span);
     return perAxis(span, PURE, (axis) => node({ op: "withinCell", axis }));
   });
   builtins.provide("index", (span) => perAxis(span, PURE, (axis) => node({ op: "cell", axis })));
@@ -133,59 +151,15 @@ export function provideGeometry(context: Context): void {
   builtins.provide("up", (span) =>
     perAxis(span, PURE, (axis) => (axis === context.dimension(span) - 1 ? ONE : ZERO)),
   );
-  builtins.provide("spacing", (span) =>
-    scalar(
-      axes(span)
-        .map((axis) => leastWidth(span, axis))
-        .map((width, axis) => build.mul(width, context.curved?.leastScales[axis] ?? ONE))
-        .reduce((a, b) => build.call("min", a, b)),
+  builtins.provide("spacing", (span) => {
+    const { topology, geometry } = context.needGrid(span);
+    const widths = axes(span).map((axis) => build.mul(topology.leastWidth(axis), geometry.leastScales[axis]));
+    return scalar(
+      widths.reduce((a, b) => build.call("min", a, b)),
       context.lengthUnit,
-    ),
-  );
-  builtins.provide("grid", (span) =>
-    record({
-      cells: perAxis(span, PURE, (axis) => ownCells(haloOf(context), axis)),
-      min: perAxis(span, context.lengthUnit, (axis) => build.gridMeasure("min", axis)),
-      max: perAxis(span, context.lengthUnit, (axis) => build.gridMeasure("max", axis)),
-      spacing: perAxis(span, context.lengthUnit, (axis) =>
-        build.mul(
-          scaleOf(axis),
-          isStretched(span, axis) || treeOf(span)
-            ? node({ op: "spacing", axis })
-            : build.gridMeasure("width", axis),
-        ),
-      ),
-      curved: boolean(build.truth(Boolean(context.curved))),
-      system: context.system ?? record({}),
-      patches: scalar(build.constant(haloOf(context) ? 2 : 1)),
-      coordinates: list(
-        axes(span).map((axis) =>
-          context.curved
-            ? scalar(context.curved.coordinates[axis], context.coordinateUnits[axis])
-            : scalar(coordinate(axis), context.lengthUnit),
-        ),
-      ),
-      scales: list(
-        axesOf(context.curved?.scales.length ?? axes(span).length).map((axis) => scalar(scaleOf(axis))),
-      ),
-      directions: list(
-        axes(span).map((axis) =>
-          perAxis(
-            span,
-            PURE,
-            (part) => context.curved?.directions[axis][part] ?? (part === axis ? ONE : ZERO),
-          ),
-        ),
-      ),
-      mapped: boolean(build.truth(Boolean(context.needGrid(span).map))),
-      adaptive: boolean(build.truth(Boolean(treeOf(span)))),
-      refinements: scalar(build.constant(treeOf(span)?.refinements ?? 0)),
-      depth: scalar(treeOf(span) ? node({ op: "depth" }) : ZERO),
-      levels: scalar(node({ op: "levels" })),
-      stretched: list(axes(span).map((axis) => boolean(build.truth(isStretched(span, axis))))),
-      periodic: list(context.needGrid(span).axes.map(({ periodic }) => boolean(build.truth(periodic)))),
-    }),
-  );
+    );
+  });
+  builtins.provide("grid", (span) => describeGrid(context, context.needGrid(span)));
 
   const layer = (text: string, span: Span): Value & { kind: "boolean" } => {
     const sides = sidesNamed(context, { text, span });

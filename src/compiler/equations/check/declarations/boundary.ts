@@ -8,7 +8,6 @@ import { onNodes, sideName, type Side } from "../../../ir/grid.js";
 import { atNodes, isField, storageOf } from "../../../ir/nodal.js";
 import type { Name, StatementOf } from "../../../syntax/tree.js";
 import { equationsOf, evaluateClause } from "../expressions/calls.js";
-import { mappedNormal } from "../grids/mapping.js";
 import type { Context } from "../state/context.js";
 import { expressionsIn, mapItems, type Equation } from "../state/values.js";
 
@@ -65,7 +64,7 @@ export function sidesNamed(context: Context, { text, span }: Name): Side[] {
   const side =
     sides.get(text) ??
     (sides.size === 2 ? sides.get({ bottom: "left", top: "right" }[text as "top"]) : undefined);
-  if (side && context.needGrid(span).axes[side.axis].overlap)
+  if (side && context.needGrid(span).topology.joins(side.axis))
     fail(
       `this grid has no side \`${text}\``,
       span,
@@ -94,7 +93,7 @@ function imposeAtNodes(
   side: Side,
   forAll: boolean,
 ): void {
-  const [{ space }, { map }] = [items[0], context.needGrid(span)];
+  const [{ space }, { geometry }] = [items[0], context.needGrid(span)];
   const bufferOf = (item: Element, kind: number): Buffer => (item.args[kind] as ExprOf<"field">).buffer;
   const name = bufferOf(items[0], 0).fieldName;
   const weakly = "add a term `integral(… * w, SIDE)` to the weak form instead";
@@ -110,11 +109,11 @@ function imposeAtNodes(
         : `${weakly}; a side with no condition has no flux through it`;
     fail(`a condition on the derivative of \`${name}\` belongs in the weak form`, span, hint);
   }
-  const normal = map && mappedNormal(map, side);
-  const turned = build.rewriter((each) => (each.op === "normal" ? normal?.[each.axis] : undefined));
+  const normal = geometry.normal(side);
+  const turned = build.rewriter((each) => (each.op === "normal" ? normal[each.axis] : undefined));
   for (const [kind, { location }] of space.kinds.entries()) {
     if (!onNodes(location, side.axis)) continue;
-    const there = mapItems(residual, (item) => atNodes(onSide(turned(item), side), space, kind));
+    const there = mapItems(residual, (item) => atNodes(turned(item), space, kind));
     const buffers = [...new Set(items)].map((item) => bufferOf(item, kind));
     impose(context, { residual: there, span }, buffers, side, forAll);
   }

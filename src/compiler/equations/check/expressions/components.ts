@@ -1,7 +1,6 @@
 // The names of the components of vectors and tensors: `x`, `y` and `z` in order, or a curved grid's own axes.
 import { fail, listOf, suggest } from "../../../diagnostic.js";
 import { AXIS_NAMES } from "../../../ir/grid.js";
-import { LATERAL } from "../../../mesh/patches/patches.js";
 import type { Name } from "../../../syntax/tree.js";
 import type { Context } from "../state/context.js";
 import { describe, entryOf, scalar, type Numeric } from "../state/values.js";
@@ -9,9 +8,9 @@ import { describe, entryOf, scalar, type Numeric } from "../state/values.js";
 export function componentNamed(context: Context, value: Numeric, { text, span }: Name): Numeric {
   const spelt = (names: string[]): Spelling[] =>
     spellings(value.rank === 1 ? names.slice(0, value.size) : names, value.rank);
-  const [own, ordered] = [spelt(context.curved?.names ?? []), spelt(AXIS_NAMES)];
+  const [own, ordered] = [spelt(namesOfAxes(context)), spelt(AXIS_NAMES)];
   const isShared = ({ axes }: Spelling): boolean =>
-    !context.curved?.patches || !axes.some((axis) => LATERAL.includes(axis));
+    axes.every((axis) => !context.needGrid(span).topology.joins(axis));
   const known = [
     ...own.filter(isShared),
     ...ordered.filter(({ axes }) => !axes.some((axis) => isTaken(context, axis))),
@@ -41,18 +40,14 @@ export function componentNamed(context: Context, value: Numeric, { text, span }:
     );
   }
   // A guess among two sets of short names could point to the wrong axis.
-  fail(
-    title,
-    span,
-    context.curved ? `the components are ${listOf(names)}` : suggest(text, names, "components"),
-  );
+  fail(title, span, own.length ? `the components are ${listOf(names)}` : suggest(text, names, "components"));
 }
 
 /** What follows the name of a field or a report. Read as part of a model, it gives that component. */
 export function suffixOf(context: Context, component: number[]): string {
   if (!component.length) return "";
   if (!hasClash(context)) return `.${component.map((axis) => AXIS_NAMES[axis] ?? axis).join("")}`;
-  const names = component.map((axis) => context.curved!.names.at(axis));
+  const names = component.map((axis) => namesOfAxes(context).at(axis));
   return names.every(Boolean) ? `.${names.join("")}` : component.map((axis) => `[${axis}]`).join("");
 }
 
@@ -69,9 +64,11 @@ function spellings(names: string[], rank: number): Spelling[] {
   );
 }
 
+const namesOfAxes = ({ grid }: Context): string[] => (typeof grid === "object" ? grid.geometry.names : []);
+
 /** Whether the grid gives this axis's letter to another, as `(r, z)` does with `z`. */
-const isTaken = ({ curved }: Context, axis: number): boolean =>
-  Boolean(curved?.names.some((name, own) => name === AXIS_NAMES[axis] && own !== axis));
+const isTaken = (context: Context, axis: number): boolean =>
+  namesOfAxes(context).some((name, own) => name === AXIS_NAMES[axis] && own !== axis);
 
 const hasClash = (context: Context): boolean => AXIS_NAMES.some((_, axis) => isTaken(context, axis));
 

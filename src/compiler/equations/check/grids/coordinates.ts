@@ -6,8 +6,8 @@ import { evaluate } from "../../../ir/evaluate.js";
 import { ONE, ZERO } from "../../../ir/expr.js";
 import type { Expr } from "../../../ir/graph.js";
 import type { Axis } from "../../../ir/program.js";
-import { boxCoordinate, dotOf, formulaOf, probesOf, variesAlong } from "../../../mesh/curved/curved.js";
-import type { Curvature, Formula, Patches } from "../../../mesh/curved/curved.js";
+import { curvedGeometry, probesOf, type Curvature, type Patches } from "../../../mesh/curved/curved.js";
+import { boxCoordinate, dotOf, formulaOf, variesAlong, type Formula } from "../../../mesh/metric.js";
 import { firstCell, isInSecond, LATERAL, patchesAlong } from "../../../mesh/patches/patches.js";
 import { constantOf, requireUnit } from "../expressions/arithmetic.js";
 import { invoke } from "../expressions/calls.js";
@@ -117,7 +117,7 @@ export function curveAxes(
   });
   const either = (first: Expr[], second: Formula | undefined): Expr[] =>
     second ? second(first).map((part, axis) => select(isSecond, part, first[axis])) : first;
-  const curved: Curvature = {
+  const curved = curvedGeometry({
     ...{ names, arcs, locate, patches },
     coordinates: either(own, patches?.inOther).with(-1, own.at(-1)!),
     position: either(formulaOf(position)(own), twin),
@@ -130,7 +130,7 @@ export function curveAxes(
       ),
     ),
     thickness: build.product(middle.slice(names.length)),
-  };
+  });
   const axes = given.map((each, axis) => ({
     ...each,
     min: mul(arcs[axis], each.min),
@@ -239,11 +239,11 @@ function joinPatches(
 function overlapped(
   context: Context,
   { names, entry, span }: System,
-  { periodic, stretch }: Axis,
+  { periodic, spacing }: Axis,
   axis: number,
   { halo }: Patches,
 ): Partial<Axis> {
-  if (periodic || stretch)
+  if (periodic || !spacing.isEven)
     fail(
       `\`${names[axis]}\` runs across overlapping patches`,
       span,

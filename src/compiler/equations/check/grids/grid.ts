@@ -6,8 +6,14 @@ import { evaluate } from "../../../ir/evaluate.js";
 import { ONE, ZERO } from "../../../ir/expr.js";
 import type { Buffer, Expr } from "../../../ir/graph.js";
 import { allNodes, AXIS_NAMES } from "../../../ir/grid.js";
-import type { Axis, Stretch } from "../../../ir/program.js";
-import { evenFraction, fractionAt } from "../../../mesh/stretched/stretch.js";
+import type { Axis } from "../../../ir/program.js";
+import { BoxTopology } from "../../../mesh/box/box.js";
+import { CartesianGeometry } from "../../../mesh/even/cartesian.js";
+import { evenFraction, EvenSpacing } from "../../../mesh/even/even.js";
+import type { Spacing } from "../../../mesh/geometry.js";
+import { MappedGeometry } from "../../../mesh/mapped/mapped.js";
+import { PatchTopology } from "../../../mesh/patches/topology.js";
+import { fractionAt, StretchedSpacing } from "../../../mesh/stretched/stretch.js";
 import type { Expression, StatementOf } from "../../../syntax/tree.js";
 import { requireTopLevel, valueAtStart } from "../declarations/declarations.js";
 import { commonUnit, requireUnit } from "../expressions/arithmetic.js";
@@ -116,14 +122,10 @@ function layOut(
     const count = counts.items[counts.rank ? axis : 0];
     for (const expr of [from.items[0], to.items[0], count])
       valueAtStart(context, expr, expr === count ? cells.span : extent.span);
-    const stretch = extent.stretch && stretchOf(context, extent.stretch, axis, names.length);
-    return {
-      min: from.items[0],
-      max: to.items[0],
-      cells: count,
-      periodic: Boolean(extent.periodic),
-      stretch,
-    };
+    const periodic = Boolean(extent.periodic);
+    const stretch = extent.stretch && stretchOf(context, extent.stretch, axis, names.length, periodic);
+    const spacing = stretch ?? new EvenSpacing(axis);
+    return { min: from.items[0], max: to.items[0], cells: count, periodic, spacing, stretch };
   });
   if (system) requireAngles(context, system, ends);
   context.system = system?.record;
@@ -135,22 +137,32 @@ function layOut(
     span,
   );
   const mapping = given.get("mapped");
-  const length = ends.find((_, axis) => !curved || curved.arcs[axis] === ONE);
+  const map = mapping && readMap(context, mapping, axes.length);
+  const geometry = curved ?? (map ? new MappedGeometry(map) : new CartesianGeometry(axes.length));
+  const length = ends.find((_, axis) => geometry.arcs[axis] === ONE);
   context.grid = {
     axes,
-    map: mapping && readMap(context, mapping, axes.length),
+    topology: curved?.patches ? new PatchTopology(axes, curved.patches.halo) : new BoxTopology(axes),
+    geometry,
+    map,
     curved,
     span: { ...span, end: last.end },
     measure: context.measure(context.lengthUnit, length && displayUnitOf(numericOf(length))),
   };
-  for (const [axis, name] of curved?.names.entries() ?? [])
-    context.builtins.provide(name, scalar(curved!.coordinates[axis], context.coordinateUnits[axis]));
+  for (const [axis, name] of geometry.names.entries())
+    context.builtins.provide(name, scalar(geometry.coordinates[axis], context.coordinateUnits[axis]));
   if (given.has("refinements")) makeQuadtree(context, context.grid, given.get("refinements")!);
   if (mapping) ensureUpright(context, axes.length, mapping.span);
 }
 
 /** The function is scaled and shifted to span the axis, so only its shape counts. */
-function stretchOf(context: Context, syntax: Expression, axis: number, dimension: number): Stretch {
+function stretchOf(
+  context: Context,
+  syntax: Expression,
+  axis: number,
+  dimension: number,
+  periodic: boolean,
+): Spacing {
   const { span } = syntax;
   const shape = context.within({ pure: "a `grid`" }, () => {
     const given = context.operand(syntax);
@@ -173,5 +185,5 @@ function stretchOf(context: Context, syntax: Expression, axis: number, dimension
     ...{ wide: context.precision === "f64", measure: context.measure(context.lengthUnit) },
   };
   context.buffers.push(widths);
-  return { fraction: build.div(build.sub(shape, start), build.sub(end, start)), widths };
+  return new StretchedSpacing(build.div(build.sub(shape, start), build.sub(end, start)), widths, periodic);
 }

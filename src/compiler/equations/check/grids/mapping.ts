@@ -1,12 +1,12 @@
 // Mapped grids: the function that bends the box, its normals, and the check that no cell is turned inside out.
 import { fail, type Span } from "../../../diagnostic.js";
 import * as build from "../../../ir/build.js";
-import { differentiator } from "../../../ir/differentiate.js";
 import { evaluate } from "../../../ir/evaluate.js";
 import { node, ONE, TRUE, ZERO } from "../../../ir/expr.js";
 import type { Expr } from "../../../ir/graph.js";
-import { axesOf, type Side } from "../../../ir/grid.js";
+import { axesOf } from "../../../ir/grid.js";
 import { evenRule } from "../../../ir/spaces.js";
+import { boxCoordinate } from "../../../mesh/metric.js";
 import { byQuadrature } from "../elements/cell-reductions.js";
 import { requireUnit } from "../expressions/arithmetic.js";
 import { invoke } from "../expressions/calls.js";
@@ -14,13 +14,11 @@ import type { Context } from "../state/context.js";
 import { mismatch, vector, type Operand } from "../state/values.js";
 import { emitEnsure } from "../statements/assertions.js";
 
-const coordinate = (axis: number): Expr => node({ op: "coordinate", axis });
-
 export function readMap(context: Context, given: Operand, dimension: number): Expr[] {
   const { span } = given;
   if (given.value.kind !== "function")
     mismatch(given, "a function", "write `mapped: fn(p) = (p.x, p.y * …)`");
-  const point = { value: vector(axesOf(dimension).map(coordinate), context.lengthUnit), span };
+  const point = { value: vector(axesOf(dimension).map(boxCoordinate), context.lengthUnit), span };
   const image = {
     value: context.within({ pure: "a `grid`" }, () => invoke(context, given, [point], span)),
     span,
@@ -67,22 +65,4 @@ export function ensureUpright(context: Context, dimension: number, span: Span): 
     "it must keep the points of the box apart and in order; make it gentler there, or use more cells",
     span,
   );
-}
-
-/** Of the map itself, so that the cells around a node agree on it. It is parallel to the normal, but may point in. */
-function across(map: Expr[], { axis }: Side): Expr[] {
-  const slopes = map.map((part) =>
-    map.map((_, along) => differentiator((leaf) => (leaf === coordinate(along) ? ONE : ZERO))(part)),
-  );
-  return map.map((_, row) => build.cofactor(slopes, row, axis));
-}
-
-export function mappedNormal(map: Expr[], side: Side): Expr[] {
-  const direction = across(map, side);
-  const outward = map.map((part) =>
-    differentiator((leaf) => (leaf === coordinate(side.axis) ? ONE : ZERO))(part),
-  );
-  const sense = build.call("sign", build.sum(direction.map((part, axis) => build.mul(part, outward[axis]))));
-  const size = build.call("sqrt", build.sum(direction.map((part) => build.mul(part, part))));
-  return direction.map((part) => build.mul(build.div(side.high ? sense : build.neg(sense), size), part));
 }

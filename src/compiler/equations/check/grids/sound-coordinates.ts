@@ -4,7 +4,7 @@ import { fail, type Span } from "../../../diagnostic.js";
 import { constant } from "../../../ir/build.js";
 import type { Expr } from "../../../ir/graph.js";
 import type { Axis } from "../../../ir/program.js";
-import { formulaOf, type Formula } from "../../../mesh/curved/curved.js";
+import { formulaOf, type Formula } from "../../../mesh/metric.js";
 import type { Context } from "../state/context.js";
 
 /** The expressions are of the box's coordinates, which stand for the system's. */

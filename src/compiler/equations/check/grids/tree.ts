@@ -7,8 +7,9 @@ import { FALSE, ZERO } from "../../../ir/expr.js";
 import type { Buffer, Expr } from "../../../ir/graph.js";
 import { CENTRES, type Location } from "../../../ir/grid.js";
 import { pointsOf } from "../../../ir/points.js";
-import type { Grid, Tree } from "../../../ir/program.js";
-import { NODES } from "../../../mesh/tree/tree.js";
+import type { Grid } from "../../../ir/program.js";
+import { TreeTopology } from "../../../mesh/tree/topology.js";
+import { NODES, type Tree } from "../../../mesh/tree/tree.js";
 import { builtin, procedure, type BuiltinDefinition } from "../builtins/define.js";
 import { expandLibrary } from "../declarations/declarations.js";
 import { constantOf, pureScalar } from "../expressions/arithmetic.js";
@@ -41,12 +42,12 @@ export function callQuadtree(context: Context, name: string, given: Value[], spa
   );
 }
 
-function refuseUnfit({ axes, map }: Grid, span: Span): void {
+function refuseUnfit({ axes, geometry }: Grid, span: Span): void {
   const kind =
     (axes.length !== 2 && `${axes.length}D`) ||
-    (map && "mapped") ||
+    (!geometry.isOrthogonal && "mapped") ||
     (axes.some((axis) => axis.periodic) && "periodic") ||
-    (axes.some((axis) => axis.stretch) && "stretched");
+    (axes.some((axis) => !axis.spacing.isEven) && "stretched");
   if (kind)
     fail(`a ${kind} grid cannot be refined`, span, "a quadtree needs two straight, even axes with sides");
 }
@@ -72,6 +73,7 @@ export function makeQuadtree(context: Context, grid: Grid, given: Operand): void
   const names = Object.keys(TABLE_COLUMNS) as TableName[];
   const tables = Object.fromEntries(names.map((name) => [name, tablesOf(name)]));
   const tree = (grid.tree = { refinements, tables } as Tree);
+  grid.topology = new TreeTopology(tree);
 
   // The library's formulas are expanded once, for fields that stand in for any.
   const formula = (name: string, locations: Location[], ...more: number[]): ((...values: Expr[]) => Expr) => {

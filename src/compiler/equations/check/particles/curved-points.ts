@@ -3,7 +3,8 @@ import { fail, type Span } from "../../../diagnostic.js";
 import * as build from "../../../ir/build.js";
 import { ONE, TRUE, ZERO } from "../../../ir/expr.js";
 import type { Expr, PointSet } from "../../../ir/graph.js";
-import { metric, type Curvature } from "../../../mesh/curved/curved.js";
+import type { Curvature } from "../../../mesh/curved/curved.js";
+import { metric } from "../../../mesh/metric.js";
 import {
   cellsTo,
   clamp,

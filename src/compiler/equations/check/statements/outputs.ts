@@ -8,7 +8,7 @@ import { homeOf } from "../../../ir/home.js";
 import { contentsOfAll } from "../../../ir/nodal.js";
 import { pointsAmong } from "../../../ir/points.js";
 import type { Measure, SavedField } from "../../../ir/program.js";
-import type { Curvature } from "../../../mesh/curved/curved.js";
+import type { Geometry } from "../../../mesh/geometry.js";
 import type { Expression, Output, StatementOf } from "../../../syntax/tree.js";
 import { componentOf, shapeOf, storedComponents } from "../declarations/fields.js";
 import { requireUnit, unitFrom } from "../expressions/arithmetic.js";
@@ -85,7 +85,7 @@ export function expandSave(context: Context, statement: StatementOf<"save" | "re
 }
 
 /** Files hold Cartesian components, as their readers expect. */
-function inCartesian({ directions }: Curvature, value: Numeric): Numeric {
+function inCartesian({ directions }: Geometry, value: Numeric): Numeric {
   const cosine = (axis: number, part: number): Expr =>
     directions[axis]?.[part] ?? (axis === part ? ONE : ZERO);
   const turned = (part: number, item: (axis: number) => Expr): Expr =>
@@ -99,17 +99,18 @@ function inCartesian({ directions }: Curvature, value: Numeric): Numeric {
 
 function emitSave(context: Context, shown: Shown[], points: PointSet | undefined, site: Span): void {
   const dimension = context.dimension(site);
-  const { tree } = context.needGrid(site);
+  const { topology, geometry } = context.needGrid(site);
   const values: Expr[] = [];
   const fields = shown.map(({ name, value, measure, span }): SavedField => {
     if (value.size > 3) mismatch({ value, span }, "at most three components", "save them one by one");
-    const components = componentsOf(context.curved ? inCartesian(context.curved, value) : value, dimension);
+    const components = componentsOf(geometry.isCartesian ? value : inCartesian(geometry, value), dimension);
     values.push(...components.map((component) => component.expr));
     const onNodes =
-      !context.curved &&
+      geometry.isCartesian &&
       components.every(({ expr }) => (homeOf(expr).nodes & allNodes(dimension)) === allNodes(dimension));
     const isContinuous =
-      tree && contentsOfAll(components.map(({ expr }) => expr)).spaces.some((space) => space.continuous);
+      !topology.hasLines &&
+      contentsOfAll(components.map(({ expr }) => expr)).spaces.some((space) => space.continuous);
     const kind = shapeOf(value).symmetric
       ? "symmetric"
       : (["scalar", "vector", "tensor"] as const)[value.rank];
@@ -121,9 +122,9 @@ function emitSave(context: Context, shown: Shown[], points: PointSet | undefined
       components: components.map((each) => each.name),
     };
   });
-  const [{ isInCells, spaces }, mapped] = [contentsOfAll(values), Boolean(context.needGrid(site).map)];
+  const [{ isInCells, spaces }, mapped] = [contentsOfAll(values), !geometry.isOrthogonal];
   const order = Math.max(1, ...spaces.map((space) => space.degree));
-  const lattice = !points && !tree && (isInCells || mapped) ? { order, mapped } : undefined;
+  const lattice = !points && topology.hasLines && (isInCells || mapped) ? { order, mapped } : undefined;
   context.emit({ kind: "save", fields, points, lattice }, site, values);
 }
 

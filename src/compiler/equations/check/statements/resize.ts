@@ -8,15 +8,8 @@ import type { Context } from "../state/context.js";
 import { mismatch, type Operand } from "../state/values.js";
 
 export function resizeGrid(context: Context, corners: Operand[], span: Span): void {
-  const grid = context.needGrid(span);
-  if (grid.map)
-    fail(
-      "a mapped grid cannot be resized",
-      [{ span }, { span: grid.span, text: "this is mapped" }],
-      "remove `mapped`",
-    );
-  context.refuseIfCurved("a curved grid cannot be resized", span, "its walls stay where they are declared");
-  const dimension = grid.axes.length;
+  context.require("resize", span);
+  const dimension = context.dimension(span);
   const coordinatesOf = (corner: Operand): Expr[] => {
     const { rank, size, items, bare } = requireUnit(corner, context.lengthUnit, "a corner of the box");
     if (bare) return axesOf(dimension).map(() => ZERO);

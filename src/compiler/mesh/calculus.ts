@@ -1,29 +1,30 @@
 // `grad`, `div` and `curl` from scale factors. Each `div` is minus the adjoint of its `grad`, in the inner product of
-// the cells' volumes, and the trace of a vector's `grad` is its `div`.
-import { add, derivative, div, mul, neg, sub, sum } from "../../../ir/build.js";
-import { ONE, ZERO } from "../../../ir/expr.js";
-import type { Expr } from "../../../ir/graph.js";
-import { axesOf } from "../../../ir/grid.js";
-import { metric, midway, sizeFactor, spreading, type Curvature } from "../../../mesh/curved/curved.js";
+// the cells' volumes, and the trace of a vector's `grad` is its `div`. Where the factors are 1, plain derivatives remain.
+import { add, derivative, div, mul, neg, sub, sum } from "../ir/build.js";
+import { ONE, ZERO } from "../ir/expr.js";
+import type { Expr } from "../ir/graph.js";
+import { axesOf } from "../ir/grid.js";
+import type { Geometry } from "./geometry.js";
+import { metric, midway, sizeFactor, spreading } from "./metric.js";
 
-export class CurvedCalculus {
+export class Calculus {
   /** Tensors also have rows for the directions in which nothing varies. */
   readonly size: number;
   private readonly axes: number[];
 
-  constructor(private readonly curved: Curvature) {
-    this.size = curved.scales.length;
-    this.axes = axesOf(curved.names.length);
+  constructor(private readonly geometry: Geometry) {
+    this.size = geometry.scales.length;
+    this.axes = axesOf(geometry.arcs.length);
   }
 
   slope(value: Expr, axis: number): Expr {
-    return mul(metric(div(ONE, this.curved.scales[axis])), derivative(value, axis));
+    return mul(metric(div(ONE, this.geometry.scales[axis])), derivative(value, axis));
   }
 
   gradient(vector: Expr[], row: number, column: number): Expr {
     if (row !== column) {
       if (Math.max(row, column) >= vector.length) return ZERO;
-      const turning = mul(metric(spreading(this.curved, column, row)), midway(vector[column], row));
+      const turning = mul(metric(spreading(this.geometry, column, row)), midway(vector[column], row));
       return sub(this.slope(vector[row], column), turning);
     }
     const widening = (axis: number, along: number): Expr => this.spread(vector[along], axis, along);
@@ -38,18 +39,25 @@ export class CurvedCalculus {
   }
 
   force(tensor: (row: number, column: number) => Expr, row: number): Expr {
+    const normal = (): Expr => this.slope(tensor(row, row), row);
+    const shear = (axis: number): Expr =>
+      add(this.outflow(tensor(row, axis), axis), this.spread(tensor(axis, row), row, axis));
+    // With no volume to share, the terms keep the order of the axes.
+    if (sizeFactor(this.geometry) === ONE)
+      return sum(this.axes.map((axis) => (axis === row ? normal() : shear(axis))));
     const hoops = this.others(row).map((axis) =>
-      mul(metric(spreading(this.curved, axis, row)), midway(sub(tensor(row, row), tensor(axis, axis)), row)),
+      mul(
+        metric(spreading(this.geometry, axis, row)),
+        midway(sub(tensor(row, row), tensor(axis, axis)), row),
+      ),
     );
-    const shears = this.axes
-      .filter((axis) => axis !== row)
-      .map((axis) => add(this.outflow(tensor(row, axis), axis), this.spread(tensor(axis, row), row, axis)));
-    return sum([this.slope(tensor(row, row), row), ...hoops, this.perVolume(sum(shears))]);
+    const shears = this.axes.filter((axis) => axis !== row).map(shear);
+    return sum([normal(), ...hoops, this.perVolume(sum(shears))]);
   }
 
   /** The part of the curl that turns axis i towards axis j. */
   circulation(vector: Expr[], i: number, j: number): Expr {
-    const { scales } = this.curved;
+    const { scales } = this.geometry;
     const change = (axis: number, along: number): Expr =>
       derivative(mul(metric(scales[axis]), vector[axis]), along);
     return mul(metric(div(ONE, mul(scales[i], scales[j]))), sub(change(j, i), change(i, j)));
@@ -57,10 +65,10 @@ export class CurvedCalculus {
 
   /** In 2D, the curl of a vector that points along the third direction. */
   swirl(value: Expr): Expr[] {
-    const { scales } = this.curved;
+    const { scales } = this.geometry;
     const flux = mul(metric(scales[2] ?? ONE), value);
     const across = (axis: number, along: number): Expr =>
-      mul(metric(div(ONE, sizeFactor(this.curved, axis))), derivative(flux, along));
+      mul(metric(div(ONE, sizeFactor(this.geometry, axis))), derivative(flux, along));
     return [across(0, 1), neg(across(1, 0))];
   }
 
@@ -69,15 +77,15 @@ export class CurvedCalculus {
   }
 
   private outflow(value: Expr, axis: number): Expr {
-    return derivative(mul(metric(sizeFactor(this.curved, axis)), value), axis);
+    return derivative(mul(metric(sizeFactor(this.geometry, axis)), value), axis);
   }
 
   private spread(value: Expr, axis: number, along: number): Expr {
-    const factor = mul(sizeFactor(this.curved), spreading(this.curved, axis, along));
+    const factor = mul(sizeFactor(this.geometry), spreading(this.geometry, axis, along));
     return midway(mul(metric(factor), value), along);
   }
 
   private perVolume(value: Expr): Expr {
-    return mul(metric(div(ONE, sizeFactor(this.curved))), value);
+    return mul(metric(div(ONE, sizeFactor(this.geometry))), value);
   }
 }

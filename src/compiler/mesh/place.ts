@@ -1,5 +1,5 @@
 // Where an expression is being evaluated, and how to step from there to a neighbour.
-import type { Span } from "../../diagnostic.js";
+import type { Span } from "../diagnostic.js";
 import {
   add,
   and,
@@ -15,13 +15,13 @@ import {
   select,
   sub,
   truth,
-} from "../../ir/build.js";
-import type { Rewriter } from "../../ir/build.js";
-import { FALSE, headOf, node, ONE, TRUE, ZERO } from "../../ir/expr.js";
-import type { Buffer, Condition, Expr, Mean, PointSet } from "../../ir/graph.js";
-import { isFromEnd, N, onNodes, wholeBox } from "../../ir/grid.js";
-import type { Box, Interval, Location, Side } from "../../ir/grid.js";
-import { before } from "../../ir/kernel.js";
+} from "../ir/build.js";
+import type { Rewriter } from "../ir/build.js";
+import { FALSE, headOf, node, ONE, TRUE, ZERO } from "../ir/expr.js";
+import type { Buffer, Condition, Expr, Mean, PointSet } from "../ir/graph.js";
+import { isFromEnd, N, onNodes, wholeBox } from "../ir/grid.js";
+import type { Box, Interval, Location, Side } from "../ir/grid.js";
+import { before } from "../ir/kernel.js";
 
 export interface Place {
   location: Location;

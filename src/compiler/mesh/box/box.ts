@@ -1,0 +1,40 @@
+// One box of cells, in which a neighbour is a fixed offset away.
+import { gridMeasure } from "../../ir/build.js";
+import { ZERO } from "../../ir/expr.js";
+import type { Expr } from "../../ir/graph.js";
+import type { Axis } from "../../ir/program.js";
+import type { Refusals } from "../refusals.js";
+import type { Topology } from "../topology.js";
+
+export class BoxTopology implements Topology {
+  readonly storage: boolean[];
+  readonly hasLines = true;
+  readonly patches: number = 1;
+  readonly refinements = 0;
+  readonly refusals: Refusals = {};
+  readonly depth = ZERO;
+
+  constructor(protected readonly axes: Axis[]) {
+    this.storage = axes.map((axis) => axis.periodic);
+  }
+
+  joins(_axis: number): boolean {
+    return false;
+  }
+
+  cellsOn(axis: number, level = 0): Expr {
+    return gridMeasure("cells", axis, level);
+  }
+
+  firstCell(_axis: number, _level?: number): Expr {
+    return ZERO;
+  }
+
+  hasEqualWidths(axis: number): boolean {
+    return this.axes[axis].spacing.isEven;
+  }
+
+  leastWidth(axis: number): Expr {
+    return this.axes[axis].spacing.leastWidth;
+  }
+}

@@ -1,0 +1,47 @@
+// Where the points of a grid lie. Every grid is a box of lengths: a `Spacing` lays out the nodes along each of its axes,
+// and a `Geometry` puts the box in space. The two combine freely.
+import type { Buffer, Expr } from "../ir/graph.js";
+import type { Side } from "../ir/grid.js";
+import type { Place } from "./place.js";
+import type { Refusals } from "./refusals.js";
+
+export interface Spacing {
+  readonly isEven: boolean;
+  /** How far along the axis a node lies, from 0 to 1, as a function of `evenFraction`. */
+  readonly fraction: Expr;
+  readonly leastWidth: Expr;
+  /** What `widthAt` reads, and the stencils that fill it on each level. */
+  readonly stored: { buffer: Buffer; value: Expr }[];
+  /** The coordinate of a node, which may lie past a side. */
+  nodeAt(index: Expr): Expr;
+  coordinateAt(place: Place): Expr;
+  /** At a node it is the distance between the centres on either side. */
+  widthAt(place: Place, read: (buffer: Buffer, place: Place) => Expr): Expr;
+}
+
+/** Its expressions are functions of the box's coordinates. */
+export interface Geometry {
+  /** What a model calls the coordinates. It is empty if they are `x`, `y` and `z`. */
+  readonly names: string[];
+  /** Vectors have Cartesian components. If not, they lie along `directions`, which turn from point to point. */
+  readonly isCartesian: boolean;
+  /** The lines of the box cross at right angles, so `scales` give every length, as finite differences need. */
+  readonly isOrthogonal: boolean;
+  readonly refusals: Refusals;
+  /** The length in the box of a unit of each coordinate. */
+  readonly arcs: Expr[];
+  /** The coordinates that a model sees, and the Cartesian position. */
+  readonly coordinates: Expr[];
+  readonly position: Expr[];
+  /** The position as a plain formula, which elements may interpolate. */
+  readonly embedding: Expr[];
+  /** The Cartesian unit vector along which each component of a vector lies. */
+  readonly directions: Expr[][];
+  /** True lengths over those in the box. Those past the axes belong to directions in which nothing varies. */
+  readonly scales: Expr[];
+  readonly leastScales: Expr[];
+  /** The product of the true lengths of those directions, in the middle of the box. */
+  readonly thickness: Expr;
+  /** The outward unit normal. */
+  normal(side: Side): Expr[];
+}

@@ -1,0 +1,36 @@
+// Two overlapping patches in one box. Only the points that a patch owns count, and the other fills its halo.
+import { node } from "../../ir/expr.js";
+import type { Expr } from "../../ir/graph.js";
+import type { Axis } from "../../ir/program.js";
+import { BoxTopology } from "../box/box.js";
+import type { Refusals } from "../refusals.js";
+import { firstCell, isInSecond, LATERAL, ownCells } from "./patches.js";
+
+export class PatchTopology extends BoxTopology {
+  override readonly patches = 2;
+  override readonly refusals: Refusals = {
+    samplesAcrossLevels: {
+      title: "overlapping patches cannot be sampled across levels",
+      hint: "use the transfers of `multigrid`",
+    },
+  };
+
+  constructor(
+    axes: Axis[],
+    private readonly halo: number,
+  ) {
+    super(axes);
+  }
+
+  override joins(axis: number): boolean {
+    return LATERAL.includes(axis);
+  }
+
+  override cellsOn(axis: number, level = 0): Expr {
+    return ownCells(this.halo, axis, level);
+  }
+
+  override firstCell(axis: number, level = 0): Expr {
+    return firstCell(this.halo, isInSecond(node({ op: "cell", axis: 0 })), axis, level);
+  }
+}

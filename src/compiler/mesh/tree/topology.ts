@@ -1,0 +1,73 @@
+// A quadtree: each declared cell may be halved, and neighbours differ by at most one halving.
+import { gridMeasure } from "../../ir/build.js";
+import { node, ZERO } from "../../ir/expr.js";
+import type { Expr } from "../../ir/graph.js";
+import type { Refusals } from "../refusals.js";
+import type { Topology } from "../topology.js";
+import { finestWidth, type Tree } from "./tree.js";
+
+const REFUSALS: Refusals = {
+  colours: { title: "a quadtree has no colours", hint: "smooth by Jacobi's or Chebyshev's method" },
+  faceIntegrals: {
+    title: "a quadtree has no integrals over the faces between cells",
+    hint: "take a continuous element",
+  },
+  farShifts: {
+    title: "on a quadtree, a `shift` moves a number by half a cell and no more",
+    hint: "`quadtree.across` steps a whole cell; of the schemes for advection, `fv.donor` and the limited ones need no box",
+  },
+  layers: { title: "a quadtree has no layers", hint: "reduce over a region, or `sample` along a line" },
+  lookups: {
+    title: "data cannot be looked up on a quadtree",
+    hint: "look it up at particles, and scatter it to the cells",
+  },
+  nonlinearConditions: {
+    title: "a quadtree cannot have a nonlinear boundary condition",
+    hint: "lag it in a field of its own",
+  },
+  particleCells: {
+    title: "on a quadtree, particles do not know their leaf",
+    hint: "bring it over with `gather(…, basis.nearest(particles))`",
+  },
+  samplesAcrossLevels: {
+    title: "a quadtree cannot be sampled across levels",
+    hint: "gather by `quadtree.from_coarser` or `quadtree.from_finer`",
+  },
+};
+
+export class TreeTopology implements Topology {
+  readonly storage = [false];
+  readonly hasLines = false;
+  readonly patches = 1;
+  readonly refusals = REFUSALS;
+
+  constructor(readonly tree: Tree) {}
+
+  get refinements(): number {
+    return this.tree.refinements;
+  }
+
+  get depth(): Expr {
+    return node({ op: "depth" });
+  }
+
+  joins(): boolean {
+    return false;
+  }
+
+  cellsOn(axis: number, level = 0): Expr {
+    return gridMeasure("cells", axis, level);
+  }
+
+  firstCell(): Expr {
+    return ZERO;
+  }
+
+  hasEqualWidths(): boolean {
+    return false;
+  }
+
+  leastWidth(axis: number): Expr {
+    return finestWidth(this.tree, axis);
+  }
+}

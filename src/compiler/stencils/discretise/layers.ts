@@ -1,0 +1,46 @@
+// A reduction by layer becomes a `layerFold`, which the pass `layers` gives its sweeps.
+import * as build from "../../ir/build.js";
+import { node, ONE, ZERO } from "../../ir/expr.js";
+import type { Expr, ExprOf } from "../../ir/graph.js";
+import { allNodes, axesOf, CENTRES, wholeBox } from "../../ir/grid.js";
+import { homeOf, nearest } from "../../ir/home.js";
+import { UNREACHED } from "../../ir/scatter.js";
+import { placeOver, type Place } from "../../mesh/place.js";
+import type { Discretiser } from "./discretiser.js";
+import { readStandIn } from "./read-field.js";
+import { cellCount, meanCellSize, ownedAt, volumeWeight } from "./reduction.js";
+
+export function lowerLayers(discretiser: Discretiser, expr: ExprOf<"reduceLayers">, place: Place): Expr {
+  const { periodic } = discretiser;
+  const { reduction, axis } = expr;
+  const location = nearest(homeOf(expr.args[0]), place.location & (1 << axis)) & allNodes(periodic.length);
+  const whole = { ...placeOver(location, wholeBox(location, periodic)), solving: place.solving };
+  const across = axesOf(periodic.length).filter((other) => other !== axis);
+  const isWeighted = reduction === "mean" || reduction === "integral";
+  const weight = isWeighted ? volumeWeight(discretiser, whole, across) : ONE;
+  const fold = reduction === "max" ? "max" : "sum";
+  const along = {
+    ...place,
+    location: place.location & (1 << axis),
+    ranges: wholeBox(CENTRES, periodic).with(axis, place.ranges[axis]),
+  };
+  const neutral = fold === "max" ? build.constant(UNREACHED) : ZERO;
+  const totalOf = (term: Expr, offset: number[]): Expr =>
+    node({ op: "layerFold", fold, location, axis, offset: offset[axis] }, [
+      build.select(ownedAt(discretiser, whole), term, neutral),
+    ]);
+  const term = build.mul(weight, discretiser.lower(expr.args[0], whole));
+  const isCurvedMean = reduction === "mean" && discretiser.curved;
+  const total = readStandIn(
+    discretiser,
+    `${reduction}(…, layers)`,
+    location & (1 << axis),
+    along,
+    (offset) =>
+      isCurvedMean ? build.div(totalOf(term, offset), totalOf(weight, offset)) : totalOf(term, offset),
+  );
+  if (!isWeighted || isCurvedMean) return total;
+  return reduction === "mean"
+    ? build.div(total, cellCount(across))
+    : build.mul(meanCellSize(discretiser, across), total);
+}
