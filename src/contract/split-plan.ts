@@ -1,7 +1,5 @@
 // What the compiler tells the runtime about kernels that run on one rank's window of the grid.
-
-/** Points beyond a rank's own: below and then above, for each axis in turn. */
-export type Depth = number[];
+import type { Depth } from "./halo-planner.js";
 
 /**
  * A fact about a rank's part of a level, in the indices of the whole grid. `origin` is the first point of its window,
@@ -31,6 +29,7 @@ export interface Touch {
 export interface SplitKernel {
   /** These follow its uniforms. A kernel over the grid then takes its `clip`. */
   measures: WindowMeasure[];
+  /** A box's depths count the points beyond a rank's own: below and then above, for each axis in turn. */
   loads: { buffer: number; reach: Depth }[];
   /** In an order in which each probe reads only what the touches before it have fetched. */
   touches: Touch[];

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { adapterChoice } from "../../src/runtime/backends/gpu/rank-adapter.js";
+import { routesOf } from "../../src/runtime/partition/blocks/routes.js";
 import { intersect, widen, type Box } from "../../src/runtime/partition/boxes.js";
 import { chooseLattice, Partition } from "../../src/runtime/partition/partition.js";
-import { routesOf } from "../../src/runtime/partition/routes.js";
 import { workspaces } from "../support/cli.js";
 
 const space = workspaces();
@@ -44,10 +44,10 @@ test("every point of every halo comes once, from a rank that owns it", () => {
         widen(own, depth),
         axes.map(({ wraps, cells }) => (wraps ? [-99, 99] : [0, cells])),
       );
-      const filled = [own, ...received.flatMap(({ boxes }) => boxes)].flatMap(pointsOf);
+      const filled = [own, ...received.flatMap(({ regions }) => regions)].flatMap(pointsOf);
       expect(filled.map(String).sort()).toEqual(pointsOf(window).map(String).sort());
-      for (const { rank: sender, boxes } of received) {
-        const sent = all[sender].sent.find((route) => route.rank === rank)!.boxes;
+      for (const { rank: sender, regions: boxes } of received) {
+        const sent = all[sender].sent.find((route) => route.rank === rank)!.regions;
         expect(sent.map((box) => intersect(box, partition.boxOf(sender))).flatMap(pointsOf)).toEqual(
           boxes.flatMap(pointsOf).map(wrapped),
         );

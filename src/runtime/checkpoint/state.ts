@@ -10,7 +10,7 @@ import { shapeAt } from "../mesh/grid.js";
 import type { TreeState } from "../mesh/tree/adaptive-grid.js";
 import type { ParticlesState } from "../particles/sets.js";
 import { boxFrom, isEmpty, shapeOf, type Box } from "../partition/boxes.js";
-import { gatherGrid, gatherParticles } from "../partition/gather.js";
+import { gatherParticles } from "../partition/gather.js";
 import { totals } from "../partition/team.js";
 import type { ClockState } from "../run/clock.js";
 import type { Run } from "../run/run.js";
@@ -110,7 +110,7 @@ export class StateAccess<Params> {
     if (!device.split) return device.stream(buffer, shape, form);
     const { points } = this.definition.kernels.plan.buffers[buffer];
     return points === undefined
-      ? gatherGrid(device.split, buffer, shape, form)
+      ? device.split.grid.gather(buffer, shape, form)
       : gatherParticles(device, buffer, device.split.countOf(points), form);
   }
 

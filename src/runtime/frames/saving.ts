@@ -167,7 +167,7 @@ export class Saving {
     const shape = split.partition.cuts[0].map(({ wraps, isCut, cells }, axis) =>
       wraps && !isCut ? cells : closed[axis],
     );
-    if (location) await split.reachNextNodes(buffer);
+    if (location) await split.grid.reachNextNodes(buffer);
     return closePeriodic(await this.device.read(buffer, shape), shape, closed);
   }
 

@@ -4,17 +4,27 @@ import type { Box } from "./boxes.js";
 import type { Partition } from "./partition.js";
 import type { Team } from "./team.js";
 
+/** `wide` says whether the buffer is. */
+export type Form = Access & { wide: boolean };
+
+export interface SplitGrid {
+  /** The part of a level's points that this rank computes. */
+  shareOf(level: number): number;
+  /** Brings a whole array to rank 0, a part at a time. The other ranks go through the same call, and are given nothing. */
+  gather(buffer: number, shape: number[], form: Form): AsyncIterable<Values>;
+  /** Lets reads go one point past the rank's last along each axis. Every rank must call it. */
+  reachNextNodes(buffer: number): Promise<void>;
+}
+
 export interface SplitAccess {
   readonly team: Team;
+  /** Of the declared cells. Particles belong to its blocks, on a quadtree too. */
   readonly partition: Partition;
+  readonly grid: SplitGrid;
   /** This rank's points, out of those of an array over the whole grid. */
   ownOf(shape: number[], level?: number): Box;
   /** This rank's particles. The number changes as they migrate. */
   countOf(set: number): number;
-  /** `box` is in the indices of the whole grid. */
-  readBox(buffer: number, box: Box, access?: Access): Promise<Values>;
-  /** Lets reads go one point past the rank's last along each axis. Every rank must call it. */
-  reachNextNodes(buffer: number): Promise<void>;
   /** Follows the writing of particles that others may own. Unless they must `migrate`, strays stay. Every rank must call it. */
   house(set: number, migrate: boolean): Promise<void>;
 }

@@ -2,8 +2,8 @@
 import type { Plan } from "../../contract/plan.js";
 import { BackendError, type Backend } from "../backends/backend.js";
 import { pointsIn } from "../support/arrays.js";
+import { BlockPart, firstWindows } from "./blocks/part.js";
 import { SplitDevice } from "./device.js";
-import { firstWindows, Part } from "./part.js";
 import { chooseLattice, Partition } from "./partition.js";
 import { largest, type Team } from "./team.js";
 
@@ -36,7 +36,7 @@ export function splitBackend(backend: Backend, { team, lattice }: Sharing): Back
       const shape =
         pointsIn(partition.lattice) > 1 && cells.length > 1 ? ` as ${partition.lattice.join(" × ")}` : "";
       split.description = `${team.size} ranks${shape}; ${backend.description}`;
-      return new SplitDevice(await Part.load(team, partition, backend, kernels));
+      return new SplitDevice(await new BlockPart({ team, partition, backend, kernels }).start());
     },
     close: () => backend.close(),
   };

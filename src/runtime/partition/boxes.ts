@@ -1,5 +1,5 @@
 // Boxes of grid points.
-import type { Depth } from "../../contract/split-plan.js";
+import type { Depth } from "../../contract/halo-planner.js";
 
 /** Both ends included. */
 export type Range = [first: number, last: number];
@@ -17,9 +17,6 @@ export const widen = (box: Box, depth: Depth): Box =>
   box.map(([first, last], axis) => [first - depth[2 * axis], last + depth[2 * axis + 1]]);
 
 export const bothWays = (reach: number[]): Depth => reach.flatMap((points) => [points, points]);
-export const deeper = (a: Depth, b: Depth): Depth => a.map((points, side) => Math.max(points, b[side]));
-export const covers = (valid: Depth, needed: Depth): boolean =>
-  needed.every((points, side) => points <= valid[side]);
 
 /** What is left of `outer` around `inner`, with rows kept as long as may be. */
 export function rimOf(outer: Box, inner: Box): Box[] {

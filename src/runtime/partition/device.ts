@@ -1,37 +1,39 @@
 // A model's grid and particles, shared out among ranks. To the host program it is one device. Its reads and writes
 // reach this rank's part alone, and count from the rank's first point.
 import { partsOf, type Device, type Fault } from "../backends/backend.js";
-import { pairsOf, sumsOf } from "../backends/gpu/packing.js";
-import { pointsIn, type Access, type Values } from "../support/arrays.js";
-import type { SplitAccess } from "./access.js";
-import { boxFrom, intersect, shapeOf, startOf, type Box } from "./boxes.js";
-import { HaloScheduler } from "./halo-scheduler.js";
-import { freshBytes, Packing, viewOf } from "./part-device.js";
+import type { Access, Values } from "../support/arrays.js";
+import type { SplitAccess, SplitGrid } from "./access.js";
+import { boxFrom, type Box } from "./boxes.js";
 import type { Order, Part } from "./part.js";
 import type { Partition } from "./partition.js";
 import { Faulted } from "./reductions.js";
+import { Scheduler } from "./scheduler.js";
 import { largest, type Team } from "./team.js";
 
 export class SplitDevice implements Device, SplitAccess {
   readonly split = this;
   readonly team: Team;
   readonly partition: Partition;
-  private readonly scheduler: HaloScheduler;
+  private readonly scheduler: Scheduler;
   /** A launch cannot wait for a message, so all wait for `finish`. */
   private orders: Order[] = [];
   private launches = 0;
 
   constructor(private readonly part: Part) {
     [this.team, this.partition] = [part.team, part.partition];
-    this.scheduler = new HaloScheduler(part);
+    this.scheduler = new Scheduler(part);
   }
 
   get keepsPairs(): boolean {
     return this.part.device.keepsPairs;
   }
 
-  ownOf(shape: number[], level = 0): Box {
-    return intersect(this.part.windows[level].own, boxFrom(shape));
+  get grid(): SplitGrid {
+    return this.part;
+  }
+
+  ownOf(shape: number[], level?: number): Box {
+    return this.part.ownOf(shape, level);
   }
 
   countOf(set: number): number {
@@ -48,11 +50,11 @@ export class SplitDevice implements Device, SplitAccess {
     this.orders = [];
     try {
       await scheduler.carryOut(orders);
-      return { slots: scheduler.reductions.slots, fault: undefined };
+      return { slots: this.part.reductions.slots, fault: undefined };
     } catch (error) {
       if (!(error instanceof Faulted)) throw error;
       if (error.isShared && !this.isEarliest(error.fault)) this.team.awaitFailure();
-      return { slots: scheduler.reductions.slots, fault: error.fault };
+      return { slots: this.part.reductions.slots, fault: error.fault };
     }
   }
 
@@ -62,46 +64,19 @@ export class SplitDevice implements Device, SplitAccess {
     await this.scheduler.carryOut([]);
   }
 
-  async reachNextNodes(buffer: number): Promise<void> {
-    const { part } = this;
-    const reach = part.plan.periodic.map(() => 1);
-    if (!part.hasRoom(0, reach)) await part.grow(0, reach);
-    await part.refresh(0, [[buffer, part.windows[0].across(reach.flatMap((points) => [0, points]))]]);
-  }
-
   async read(buffer: number, shape: number[]): Promise<Values> {
-    return this.isOnGrid(buffer)
-      ? this.readBox(buffer, this.placed(shape))
-      : this.part.device.read(buffer, shape);
+    const { part } = this;
+    return this.isOnGrid(buffer) ? part.read(buffer, boxFrom(shape)) : part.device.read(buffer, shape);
   }
 
   async *stream(buffer: number, shape: number[], access: Access = {}): AsyncIterable<Values> {
     if (!this.isOnGrid(buffer)) return yield* this.part.device.stream(buffer, shape, access);
-    const whole = this.placed(shape, access.level);
-    for (const part of partsOf(shape)) {
-      const start = startOf(whole);
-      yield await this.readBox(
-        buffer,
-        boxFrom(part.shape, start.with(-1, start.at(-1)! + part.first)),
-        access,
-      );
-    }
+    for (const { shape: layers, first } of partsOf(shape))
+      yield await this.part.read(buffer, boxFrom(layers, shape.map(() => 0).with(-1, first)), access);
   }
 
-  async readBox(buffer: number, box: Box, { level = 0, pairs = false }: Access = {}): Promise<Values> {
-    const { bytes, pieces, values, inPairs } = this.roomFor(buffer, box, level);
-    await this.part.device.pack(pieces, bytes);
-    return inPairs && !pairs ? sumsOf(values) : values;
-  }
-
-  write(buffer: number, shape: number[], given: Values, access: Access = {}): void {
-    const { part } = this;
-    if (!this.isOnGrid(buffer)) return part.device.write(buffer, shape, given, access);
-    const { level = 0, pairs = false } = access;
-    const { bytes, pieces, values, inPairs } = this.roomFor(buffer, this.placed(shape, level), level);
-    values.set(inPairs && !pairs ? pairsOf(given) : given);
-    part.device.unpack(pieces, bytes);
-    part.valid[level][buffer] = part.noDepth;
+  write(buffer: number, shape: number[], values: Values, access: Access = {}): void {
+    (this.isOnGrid(buffer) ? this.part : this.part.device).write(buffer, shape, values, access);
   }
 
   readSlots(): Promise<Values> {
@@ -110,7 +85,7 @@ export class SplitDevice implements Device, SplitAccess {
 
   writeSlots(values: Values): void {
     this.part.device.writeSlots(values);
-    this.scheduler.reductions.isBehind = true;
+    this.part.reductions.isBehind = true;
   }
 
   resize(set: number, count: number): void {
@@ -142,23 +117,6 @@ export class SplitDevice implements Device, SplitAccess {
 
   private requireFinished(): void {
     if (this.orders.length) throw new Error("a rank's storage was used while launches were waiting");
-  }
-
-  private placed(shape: number[], level = 0): Box {
-    return boxFrom(shape, startOf(this.part.windows[level].own));
-  }
-
-  private roomFor(
-    buffer: number,
-    box: Box,
-    level: number,
-  ): Pick<Packing, "pieces"> & { bytes: Uint8Array; values: Values; inPairs: boolean } {
-    const { plan, windows } = this.part;
-    const packing = new Packing(plan);
-    packing.add(buffer, level, windows[level].local(box));
-    const [bytes, { wide }] = [freshBytes(packing.bytes), plan.buffers[buffer]];
-    const values = viewOf(bytes, 0, pointsIn(shapeOf(box)), wide, this.keepsPairs);
-    return { bytes, pieces: packing.pieces, values, inPairs: wide && this.keepsPairs };
   }
 
   /** Faults rank as they do in one process: by launch, then by point from the last axis to the first. */

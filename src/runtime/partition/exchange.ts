@@ -1,16 +1,31 @@
-// Moves halos between ranks. However many buffers and boxes there are, each neighbour gets one message.
+// Moves halos between ranks. However many buffers and regions there are, each neighbour gets one message.
+import type { Depth, Halo } from "../../contract/halo-planner.js";
 import type { Plan } from "../../contract/plan.js";
-import type { Depth } from "../../contract/split-plan.js";
 import { lowPart } from "../backends/gpu/packing.js";
 import { pointsIn, type Values } from "../support/arrays.js";
-import { freshBytes, Packing, viewOf, type PartDevice, type Piece } from "./part-device.js";
-import type { Partition } from "./partition.js";
-import { routesOf, type Direction, type Route } from "./routes.js";
+import { freshBytes, Packing, viewOf, type PartDevice, type Piece, type Region } from "./part-device.js";
 import type { Team } from "./team.js";
-import type { Window } from "./window.js";
 
-/** A buffer, and how deep its halo goes. */
-export type Cargo = [buffer: number, depth: Depth];
+type Cargo = Halo<number>;
+
+/** Both ends list the regions of a route in the same order, each in its own indices. */
+export interface Route<Of = Region> {
+  rank: number;
+  regions: Of[];
+}
+
+export interface Routes<Of = Region> {
+  sent: Route<Of>[];
+  received: Route<Of>[];
+}
+
+/** `halos` go out from their owners. What particles have scattered, the `shares`, go to every holder of their points. */
+export type Direction = "halos" | "shares";
+
+/** It answers in the device's indices. */
+export interface Router {
+  routes(level: number, depth: Depth, direction: Direction): Routes;
+}
 
 interface Load {
   pieces: Piece[];
@@ -31,13 +46,12 @@ export class Exchange {
   private readonly memory = [0, 0, 0].map(freshBytes);
   private arriving: Load | undefined;
 
-  /** It serves as long as the device and its windows do. */
+  /** It serves as long as the device and the routes do. */
   constructor(
     private readonly team: Team,
-    private readonly partition: Partition,
     private readonly plan: Plan,
     private readonly device: PartDevice,
-    private readonly windows: Window[],
+    private readonly router: Router,
   ) {}
 
   /** Work that needs none of it can go on until `end`. */
@@ -88,9 +102,7 @@ export class Exchange {
     const key = `${direction}${level};${cargo}`;
     let loads = this.known.get(key);
     if (!loads) {
-      const routes = cargo.map(([, depth]) =>
-        routesOf(this.partition, this.team.rank, level, depth, direction),
-      );
+      const routes = cargo.map(([, depth]) => this.router.routes(level, depth, direction));
       const [sent, received] = (["sent", "received"] as const).map((end) =>
         this.loadOf(
           level,
@@ -112,8 +124,8 @@ export class Exchange {
     const table = ranks.flatMap((rank) => {
       const [start, firstRound] = [packing.bytes, rounds.length];
       for (const [buffer, each] of routes)
-        for (const [at, box] of (each.find((route) => route.rank === rank)?.boxes ?? []).entries())
-          (rounds[firstRound + at] ??= []).push(packing.add(buffer, level, this.windows[level].local(box)));
+        for (const [at, region] of (each.find((route) => route.rank === rank)?.regions ?? []).entries())
+          (rounds[firstRound + at] ??= []).push(packing.add(buffer, level, region));
       return [rank, start, packing.bytes - start];
     });
     return { pieces: packing.pieces, bytes: packing.bytes, table: Float64Array.from(table), rounds };

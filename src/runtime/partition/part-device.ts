@@ -5,12 +5,17 @@ import type { Device } from "../backends/backend.js";
 import { pointsIn, type Values } from "../support/arrays.js";
 import { shapeOf, startOf, type Box } from "./boxes.js";
 
-/** A box of a grid buffer, and where its values lie in some memory: dense, x fastest, in pairs if the device keeps those. */
+/** A box, or a list of points of a quadtree's row. */
+export type Region = Box | Int32Array;
+
+/** A region of a grid buffer, and where its values lie in some memory: dense, x fastest, in pairs if the device keeps those. */
 export interface Piece {
   buffer: number;
   level: number;
   start: number[];
   shape: number[];
+  /** In place of a box: these points along x, which `shape` counts. */
+  points?: Int32Array;
   /** In bytes. It is a multiple of 8. */
   offset: number;
 }
@@ -32,8 +37,11 @@ export class Packing {
 
   constructor(private readonly plan: Plan) {}
 
-  add(buffer: number, level: number, box: Box): Piece {
-    const piece = { buffer, level, start: startOf(box), shape: shapeOf(box), offset: this.bytes };
+  add(buffer: number, level: number, region: Region): Piece {
+    const place = Array.isArray(region)
+      ? { start: startOf(region), shape: shapeOf(region) }
+      : { start: [0], shape: [region.length], points: region };
+    const piece = { buffer, level, ...place, offset: this.bytes };
     this.pieces.push(piece);
     this.bytes += roundUp(pointsIn(piece.shape) * bytesPerValue(this.plan.buffers[buffer]), 8);
     return piece;

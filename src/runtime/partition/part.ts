@@ -1,14 +1,18 @@
-// One rank's storage: a back end's device over the rank's windows, and how deep each buffer's halo is up to date.
+// One rank's part of a model: a back end's device, and how deep each buffer's halo is fresh. Each way of sharing a grid
+// says which points the rank owns and stores, and by which routes its halos are filled.
+import { deeper, HaloPlanner, type Depth, type Halo, type HaloFiller } from "../../contract/halo-planner.js";
 import type { Kernels, Plan } from "../../contract/plan.js";
-import type { Depth } from "../../contract/split-plan.js";
+import type { WindowMeasure } from "../../contract/split-plan.js";
 import { isOnLevel, type Backend, type Fault } from "../backends/backend.js";
-import type { Values } from "../support/arrays.js";
-import { bothWays, covers, deeper, type Box } from "./boxes.js";
-import { Exchange, type Cargo } from "./exchange.js";
-import { freshBytes, Packing, type PartDevice } from "./part-device.js";
+import { pairsOf, sumsOf } from "../backends/gpu/packing.js";
+import { pointsIn, type Access, type Values } from "../support/arrays.js";
+import type { Form, SplitGrid } from "./access.js";
+import { shapeOf, type Box } from "./boxes.js";
+import { Exchange, type Direction, type Router, type Routes } from "./exchange.js";
+import { freshBytes, Packing, viewOf, type PartDevice, type Piece } from "./part-device.js";
 import type { Partition } from "./partition.js";
+import { Reductions } from "./reductions.js";
 import { inTurn, meet, type Team } from "./team.js";
-import { firstRoom, Window } from "./window.js";
 
 /** A launch as the host program made it. `number` counts over the life of the run. */
 export interface Order {
@@ -18,24 +22,25 @@ export interface Order {
   number: number;
 }
 
-/** Growing copies every field, so it leaves room to spare. */
-const GROWTH = 1.5;
+/** `partition` cuts the declared cells into the blocks that particles belong to. */
+export interface PartSetting {
+  team: Team;
+  partition: Partition;
+  backend: Backend;
+  kernels: Kernels;
+}
 
-export const firstWindows = (partition: Partition, rank: number, plan: Plan): Window[] =>
-  partition.cuts.map(
-    (_, level) => new Window(partition, rank, level, firstRoom(partition, level, plan), plan.split!.edge),
-  );
-
-export class Part {
+export abstract class Part implements Router, SplitGrid {
+  readonly team: Team;
+  readonly partition: Partition;
   readonly plan: Plan;
   /** The particles of each set. */
   readonly counts: number[];
-  /** By level, then by buffer. It is the same on every rank. */
-  readonly valid: Depth[][];
-  readonly noDepth: Depth;
+  readonly reductions: Reductions;
+  /** It is the same on every rank. */
+  halos: HaloPlanner<number>;
   device!: PartDevice;
   exchange!: Exchange;
-  windows: Window[];
   /** By level, then by kernel. */
   private measures: number[][][] = [];
   /** The order behind each launch on the device since the last `finish`, and the launches before those. */
@@ -43,45 +48,79 @@ export class Part {
   private finished = 0;
   private fault: Fault | undefined;
   private earlierSeconds: Float64Array | undefined;
+  private readonly messages: HaloFiller<number, Promise<void>> = {
+    // A box's corners must be renewed with each of its sides.
+    depthFor: ([, needed], fresh) => deeper(needed, fresh),
+    fill: (halos, level) => this.exchange.begin(level, halos),
+  };
 
-  static async load(team: Team, partition: Partition, backend: Backend, kernels: Kernels): Promise<Part> {
-    const part = new Part(team, partition, backend, kernels);
-    // Only built C is shared through the cache. Meeting first lets every rank see the memory that was free at the start.
-    if (backend.name === "native") await inTurn(team, () => part.open());
-    else {
-      meet(team);
-      await part.open();
-    }
-    return part;
-  }
-
-  private constructor(
-    readonly team: Team,
-    readonly partition: Partition,
-    private readonly backend: Backend,
-    private readonly kernels: Kernels,
+  protected constructor(
+    private readonly setting: PartSetting,
+    noDepth: Depth,
   ) {
-    const plan = (this.plan = kernels.plan);
-    this.windows = firstWindows(partition, team.rank, plan);
-    this.counts = Array(plan.pointSets ?? 0).fill(0);
-    this.noDepth = bothWays(plan.periodic.map(() => 0));
-    this.valid = this.windows.map(() => plan.buffers.map(() => this.noDepth));
+    [this.team, this.partition, this.plan] = [setting.team, setting.partition, setting.kernels.plan];
+    this.counts = Array(this.plan.pointSets ?? 0).fill(0);
+    this.halos = new HaloPlanner(noDepth);
+    this.reductions = new Reductions(this);
   }
 
-  /** `box` is for a kernel over the grid. A probe stands in for the order's own `kernel`. */
-  launch(order: Order, box: Box = [], kernel = order.kernel): void {
-    const { level } = order;
-    const { windows } = this;
-    const measures = (this.measures[level][kernel] ??= this.plan.split!.kernels[kernel].measures.map(
-      (measure) => windows[level + measure.level].measure(measure),
-    ));
-    const uniforms = order.uniforms.concat(measures);
-    for (let axis = 0; axis < box.length; axis++) {
-      const origin = windows[level].stored[axis][0];
-      uniforms.push(box[axis][0] - origin, box[axis][1] - origin);
+  abstract routes(level: number, depth: Depth, direction: Direction): Routes;
+  /** The sweeps from `first` on that one exchange can serve. */
+  abstract stretchFrom(orders: Order[], first: number): Order[];
+  /** Fills the halos that they read, and launches them. */
+  abstract sweep(stretch: Order[]): Promise<void>;
+  /** Fills the halos that a kernel reads at particles which may have strayed so far. Gives the one that it scatters to. */
+  abstract fetchForParticles(order: Order, stray: number[]): Promise<Depth>;
+  /** `box` counts from the first point that `ownOf` gives. */
+  abstract read(buffer: number, box: Box, access?: Access): Promise<Values>;
+  abstract write(buffer: number, shape: number[], values: Values, access: Access): void;
+  abstract ownOf(shape: number[], level?: number): Box;
+  abstract shareOf(level: number): number;
+  abstract gather(buffer: number, shape: number[], form: Form): AsyncIterable<Values>;
+  abstract reachNextNodes(buffer: number): Promise<void>;
+  /** Those of each level, as the back end sees it. */
+  protected abstract get cells(): number[][];
+  protected abstract measure(measure: WindowMeasure, level: number): number;
+  /** From the device's indices to some that rank the faults of all ranks. */
+  protected abstract placeOfFault(point: number[], level: number): number[];
+
+  /** Comes before the orders are carried out. */
+  async prepare(_orders: Order[]): Promise<void> {}
+
+  async start(): Promise<this> {
+    // Only built C is shared through the cache. Meeting first lets every rank see the memory that was free at the start.
+    if (this.setting.backend.name === "native") await inTurn(this.team, () => this.open());
+    else {
+      meet(this.team);
+      await this.open();
     }
-    this.device.launch(kernel, uniforms, level);
+    return this;
+  }
+
+  /** `clip` is for a kernel over the grid, in the device's indices. A probe stands in for the order's own `kernel`. */
+  launch(order: Order, clip: Box = [], kernel = order.kernel): void {
+    const { level } = order;
+    const measures = (this.measures[level][kernel] ??= this.plan.split!.kernels[kernel].measures.map(
+      (measure) => this.measure(measure, level + measure.level),
+    ));
+    this.device.launch(kernel, order.uniforms.concat(measures, ...clip), level);
     this.orders.push(order);
+  }
+
+  /** For a sweep that has also computed its halo to some `depth`. */
+  noteWrites({ kernel, level }: Order, depth = this.halos.none): void {
+    const { halos, plan } = this;
+    const { writes, swaps } = plan.kernels[kernel];
+    for (const buffer of writes)
+      if (plan.split!.kernels[kernel].isPartial) halos.writePart(buffer, level, depth);
+      else halos.write(buffer, level, depth);
+    for (const [a, b] of swaps) halos.swap(a, b, level);
+  }
+
+  async isGatedOff({ kernel }: Order): Promise<boolean> {
+    const { gate } = this.plan.kernels[kernel];
+    if (gate !== undefined) await this.reductions.catchUp();
+    return gate !== undefined && this.reductions.slots[gate] === 0;
   }
 
   /** A fault is given in the terms of the host program and the whole grid. */
@@ -93,7 +132,7 @@ export class Part {
       this.fault = {
         ...fault,
         launch: number,
-        point: isOnGrid ? this.windows[level].global(fault.point) : fault.point,
+        point: isOnGrid ? this.placeOfFault(fault.point, level) : fault.point,
       };
     }
     this.finished += this.orders.length;
@@ -102,20 +141,13 @@ export class Part {
   }
 
   /** Starts on those that are stale. True if there are any, and `exchange.end` must follow. */
-  async beginRefresh(level: number, needed: Iterable<Cargo>): Promise<boolean> {
-    const valid = this.valid[level];
-    const stale = [...needed].filter(([buffer, depth]) => !covers(valid[buffer], depth));
-    if (!stale.length) return false;
-    // A halo is a box, so its corners must be renewed with each of its sides.
-    const cargo = stale.map(([buffer, depth]): Cargo => [
-      buffer,
-      (valid[buffer] = deeper(valid[buffer], depth)),
-    ]);
-    await this.exchange.begin(level, cargo);
-    return true;
+  async beginRefresh(level: number, needed: Iterable<Halo<number>>): Promise<boolean> {
+    const begun = this.halos.require(needed, this.messages, level);
+    await begun;
+    return begun !== undefined;
   }
 
-  async refresh(level: number, needed: Iterable<Cargo>): Promise<void> {
+  async refresh(level: number, needed: Iterable<Halo<number>>): Promise<void> {
     if (await this.beginRefresh(level, needed)) this.exchange.end();
   }
 
@@ -147,33 +179,49 @@ export class Part {
     if (values.length) this.device.write(buffer, [values.length / (pairs ? 2 : 1)], values, { pairs, first });
   }
 
-  hasRoom(level: number, reach: number[]): boolean {
-    const { cuts, room } = this.windows[level];
-    return reach.every((points, axis) => points <= room[axis] || !cuts[axis].isCut);
+  async timings(): Promise<Float64Array | undefined> {
+    return (await this.device.timings())?.map(
+      (seconds, kernel) => seconds + (this.earlierSeconds?.[kernel] ?? 0),
+    );
   }
 
-  /** Moves everything to a device whose window on a level is larger. The old one must have finished, with no fault. */
-  async grow(level: number, reach: number[]): Promise<void> {
-    const { device: old, windows: before, plan } = this;
-    const room = before[level].room.map((points, axis) =>
-      reach[axis] > points ? Math.max(reach[axis], Math.ceil(GROWTH * points)) : points,
-    );
+  /** `box` is in the device's indices, here and below. */
+  protected async readStored(
+    buffer: number,
+    box: Box,
+    { level = 0, pairs = false }: Access,
+  ): Promise<Values> {
+    const { bytes, pieces, values, inPairs } = this.roomFor(buffer, box, level);
+    await this.device.pack(pieces, bytes);
+    return inPairs && !pairs ? sumsOf(values) : values;
+  }
+
+  protected writeStored(buffer: number, box: Box, given: Values, { level = 0, pairs = false }: Access): void {
+    const { bytes, pieces, values, inPairs } = this.roomFor(buffer, box, level);
+    values.set(inPairs && !pairs ? pairsOf(given) : given);
+    this.device.unpack(pieces, bytes);
+    this.halos.write(buffer, level);
+  }
+
+  /**
+   * Moves to a device with the present `cells`. The old one must have finished, with no fault. The scalars and particles
+   * stay, and so does any box of a buffer that `kept` gives, in the indices of the old device and of the new.
+   */
+  protected async reopen(kept: (buffer: number, level: number) => Box[] | undefined): Promise<void> {
+    const { device: old, plan } = this;
     const particles = new Map<number, Values>();
     for (const [buffer, { points }] of plan.buffers.entries())
       if (points !== undefined) particles.set(buffer, await this.readParticles(buffer));
     const seconds = await this.timings();
 
-    this.windows = before.with(
-      level,
-      new Window(this.partition, this.team.rank, level, room, plan.split!.edge),
-    );
     await this.open();
-    for (const [at, window] of before.entries())
+    for (const level of this.cells.keys())
       for (const [buffer, described] of plan.buffers.entries()) {
-        if (!isOnLevel(described, at)) continue;
-        const [from, to] = [window, this.windows[at]].map((each) => {
+        const boxes = isOnLevel(described, level) && kept(buffer, level);
+        if (!boxes) continue;
+        const [from, to] = boxes.map((box) => {
           const packing = new Packing(plan);
-          packing.add(buffer, at, each.local(window.stored));
+          packing.add(buffer, level, box);
           return packing;
         });
         const bytes = freshBytes(from.bytes);
@@ -187,16 +235,28 @@ export class Part {
     old.dispose();
   }
 
-  async timings(): Promise<Float64Array | undefined> {
-    return (await this.device.timings())?.map(
-      (seconds, kernel) => seconds + (this.earlierSeconds?.[kernel] ?? 0),
-    );
+  /** Follows any change of the routes or the measures. */
+  protected forgetRoutes(): void {
+    this.exchange = new Exchange(this.team, this.plan, this.device, this);
+    this.measures = this.cells.map(() => []);
   }
 
   private async open(): Promise<void> {
-    const [cells, ...coarser] = this.windows.map((window) => window.cells);
-    this.device = (await this.backend.load(this.kernels, cells, coarser)) as PartDevice;
-    this.exchange = new Exchange(this.team, this.partition, this.plan, this.device, this.windows);
-    [this.measures, this.orders, this.finished] = [this.windows.map(() => []), [], 0];
+    const [cells, ...coarser] = this.cells;
+    this.device = (await this.setting.backend.load(this.setting.kernels, cells, coarser)) as PartDevice;
+    [this.orders, this.finished] = [[], 0];
+    this.forgetRoutes();
+  }
+
+  private roomFor(
+    buffer: number,
+    box: Box,
+    level: number,
+  ): { pieces: Piece[]; bytes: Uint8Array; values: Values; inPairs: boolean } {
+    const [packing, { keepsPairs }] = [new Packing(this.plan), this.device];
+    packing.add(buffer, level, box);
+    const [bytes, { wide }] = [freshBytes(packing.bytes), this.plan.buffers[buffer]];
+    const values = viewOf(bytes, 0, pointsIn(shapeOf(box)), wide, keepsPairs);
+    return { bytes, pieces: packing.pieces, values, inPairs: wide && keepsPairs };
   }
 }

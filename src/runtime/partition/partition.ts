@@ -74,6 +74,14 @@ export class AxisCut {
   }
 }
 
+export const thinnest = ({ cells, blocks }: AxisCut): number => Math.floor(cells / blocks);
+
+/** Particles may stray this many cells from a rank's own before they migrate. */
+const STRAY = { least: 2, most: 6, blockPerCell: 16 };
+
+export const strayLimit = (cut: AxisCut): number =>
+  Math.max(STRAY.least, Math.min(STRAY.most, Math.floor(thinnest(cut) / STRAY.blockPerCell)));
+
 export class Partition {
   /** By level, then by axis. */
   readonly cuts: AxisCut[][];

@@ -1,7 +1,8 @@
 // Joins the ranks' folds. That waits until a result is wanted, so that several share one message.
-import type { KernelPlan } from "../../contract/plan.js";
-import type { Fault } from "../backends/backend.js";
-import type { Part } from "./part.js";
+import type { KernelPlan, Plan } from "../../contract/plan.js";
+import type { Device, Fault } from "../backends/backend.js";
+import type { PartDevice } from "./part-device.js";
+import type { Team } from "./team.js";
 
 /** Some rank has a fault, so nothing that follows means anything. */
 export class Faulted extends Error {
@@ -29,7 +30,9 @@ export class Reductions {
   isBehind = false;
   private readonly pending = new Map<number, Pending>();
 
-  constructor(private readonly part: Part) {
+  constructor(
+    private readonly part: Pick<Device, "finish"> & { plan: Plan; team: Team; device: PartDevice },
+  ) {
     this.slots = new Float64Array(part.plan.slots);
   }
 
@@ -42,6 +45,11 @@ export class Reductions {
     for (const [at, { slot, fold }] of folds.entries())
       this.pending.set(slot, { isMaximum: fold === "max", counts, earlier: earlier?.[at] });
     this.isBehind ||= folds.length > 0;
+  }
+
+  /** What a probe has found, in whole points. */
+  reachOf(probe: number): number[] {
+    return this.part.plan.kernels[probe].folds.map(({ slot }) => Math.max(0, Math.ceil(this.slots[slot])));
   }
 
   /** Waits for the device. */

@@ -2,7 +2,6 @@
 import { bytesPerValue, type KernelPlan, type Plan } from "../../contract/plan.js";
 import { indexAt, type Device } from "../backends/backend.js";
 import { ForwardingDevice } from "../backends/forwarding-device.js";
-import { pointsIn } from "../support/arrays.js";
 
 export interface KernelCost {
   launches: number;
@@ -47,7 +46,7 @@ export class Profiler extends ForwardingDevice {
   private pointsOf({ box, points }: KernelPlan, level: number): number {
     if (points !== undefined) return this.split?.countOf(points) ?? this.particles[points] ?? 0;
     const cells = this.grids[level];
-    const share = this.split ? 1 / pointsIn(this.split.partition.cuts[level].map(({ blocks }) => blocks)) : 1;
+    const share = this.split?.grid.shareOf(level) ?? 1;
     return box.reduce(
       (count, [first, last], axis) => count * (indexAt(last, cells[axis]) - indexAt(first, cells[axis]) + 1),
       share,

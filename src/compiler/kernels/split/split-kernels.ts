@@ -1,5 +1,6 @@
 // The kernels of a run under MPI. The host program is the same, so each keeps its number, and the probes come after them.
-import type { Depth, SplitKernel, SplitPlan, SplitSet, Touch } from "../../../contract/split-plan.js";
+import type { Depth } from "../../../contract/halo-planner.js";
+import type { SplitKernel, SplitPlan, SplitSet, Touch } from "../../../contract/split-plan.js";
 import { groupBy } from "../../emit/cpu/places.js";
 import { isThin } from "../../emit/cpu/sweep.js";
 import { asBoolean, loadHere } from "../../ir/build.js";

@@ -1,4 +1,5 @@
 // On overlapping patches, refills each halo ahead of the statement that reads it, if a write has made it stale.
+import type { Halo } from "../../../contract/halo-planner.js";
 import type { Span } from "../../diagnostic.js";
 import { and, loadHere, rewriter, select, type Rewriter } from "../../ir/build.js";
 import { ZERO } from "../../ir/expr.js";
@@ -9,9 +10,10 @@ import { allStatements, expressionsOf, mapExpressions, periodicAxes } from "../.
 import type { Curvature } from "../../mesh/curved/curved.js";
 import { onEveryLevel } from "../discretise/geometry.js";
 import type { Statement, StatementOf, Stencils } from "../form.js";
-import { Freshness, groupOf, ringsFor, type Interpolation, type Rings } from "./freshness.js";
 import { haloReadsOf, hasHalo, isOnOneKindOfFace, type HaloRead } from "./halo-reads.js";
 import { Refiller } from "./refill.js";
+import { allFresh, depthOf, groupOf, noteWrites, ringsFor } from "./rings.js";
+import type { Freshness, Interpolation, Rings } from "./rings.js";
 
 export function refillHalos(program: Stencils): Stencils {
   const curved = program.grid?.curved;
@@ -55,10 +57,10 @@ class HaloKeeper {
   keep(): Stencils {
     const { program, exposed } = this;
     const setting: Setting = { interpolation: "quadratic", held: [], breaks: [], isTrial: false };
-    const body = this.block(program.body, new Freshness(), setting);
+    const body = this.block(program.body, allFresh(), setting);
 
-    const state = new Freshness();
-    state.spoil(program.buffers);
+    const state = allFresh();
+    noteWrites(state, program.buffers);
     const { halo } = this.curved.patches!;
     const whole = exposed.flatMap((buffer) => (isOnOneKindOfFace(buffer) ? [] : [{ buffer, rings: halo }]));
     const settle = [
@@ -86,9 +88,9 @@ class HaloKeeper {
     switch (each.kind) {
       case "sweep": {
         const ahead = freshen(this.readsIn([each]));
-        state.spoil(writtenBy([each]));
+        noteWrites(state, writtenBy([each]));
         const cleared = clearedBy(each, setting.held);
-        for (const buffer of cleared) state.note(buffer, Infinity, "quadratic");
+        noteWrites(state, cleared, depthOf(Infinity, "quadratic"));
         return setting.isTrial ? [] : [...ahead, this.guarded(each, setting.held, cleared)];
       }
       case "hold": {
@@ -108,7 +110,7 @@ class HaloKeeper {
         setting.breaks.push(state.copy());
         return [each];
       case "pause":
-        state.spoil(this.exposed);
+        noteWrites(state, this.exposed);
         return [each];
       default: {
         // The candidates for new particles are judged in batches.
@@ -124,12 +126,12 @@ class HaloKeeper {
   private level(each: Statement, state: Freshness, setting: Setting): Statement[] {
     const within: Setting = { ...setting, interpolation: "linear", held: [] };
     const ahead = this.freshen(this.levelled, state, within, each.site);
-    const inner = new Freshness();
-    for (const [group, rings] of this.levelled) inner.note(group, rings, "linear");
+    const inner = allFresh();
+    for (const [group, rings] of this.levelled) inner.write(group, 0, depthOf(rings, "linear"));
     const block = this.block(each.blocks[0], inner, within);
     block.push(...this.freshen(this.levelled, inner, within, each.site));
-    for (const buffer of writtenBy([each]).filter(hasHalo))
-      state.note(buffer, this.levelled.get(groupOf(buffer)[0]) ?? 0, "linear");
+    for (const buffer of writtenBy([each]))
+      noteWrites(state, [buffer], depthOf(this.levelled.get(groupOf(buffer)[0]) ?? 0, "linear"));
     return [...ahead, { ...each, blocks: [block] }];
   }
 
@@ -150,13 +152,15 @@ class HaloKeeper {
       ...this.block(turn, from, within),
       ...this.freshen(closing, from, within, each.site),
     ];
-    const left = new Freshness();
+    const left = allFresh();
     takeTurn(left, { ...setting, breaks: [], isTrial: true });
     // A host program may write a field between two steps.
-    if (each.kind === "evolve") left.spoil(this.exposed);
+    if (each.kind === "evolve") noteWrites(left, this.exposed);
 
     const freshenLasting = (wanted: Rings, interpolation: Interpolation): Statement[] => {
-      const lasting = [...wanted].filter(([group, rings]) => left.ringsOf(group, interpolation) >= rings);
+      const lasting = [...wanted].filter(([group, rings]) =>
+        left.isFresh([group, depthOf(rings, interpolation)]),
+      );
       return this.freshen(new Map(lasting), state, { ...setting, interpolation }, each.site);
     };
     const hasLevels = allStatements(turn).some(({ kind }) => kind === "level");
@@ -184,17 +188,24 @@ class HaloKeeper {
 
   private freshen(wanted: Rings, state: Freshness, setting: Setting, site: Span): Statement[] {
     const { interpolation, held, isTrial } = setting;
-    // No refill is shallower than the levels need, so none undoes another.
-    const stale = [...wanted]
-      .filter(([group, rings]) => !held.includes(group) && state.ringsOf(group, interpolation) < rings)
-      .map(([group, rings]): [Buffer, number] => [group, Math.max(rings, this.levelled.get(group) ?? 0)]);
-    for (const [group, rings] of stale) state.note(group, rings, interpolation);
-    if (isTrial) return [];
-    const kindOf = ([group, rings]: [Buffer, number]): string => `${group.wide},${rings}`;
+    const needed = [...wanted]
+      .filter(([group]) => !held.includes(group))
+      .map(([group, rings]): Halo<Buffer> => [group, depthOf(rings, interpolation)]);
+    const refills = state.require(needed, {
+      // No refill is shallower than the levels need, so none undoes another.
+      depthFor: ([group, [rings]]) => depthOf(Math.max(rings, this.levelled.get(group) ?? 0), interpolation),
+      fill: (stale) => (isTrial ? [] : this.refills(stale, site)),
+    });
+    return refills ?? [];
+  }
+
+  private refills(stale: Halo<Buffer>[], site: Span): Statement[] {
+    const kindOf = ([group, depth]: Halo<Buffer>): string => `${group.wide},${depth}`;
     return [...new Set(stale.map(kindOf))].flatMap((kind) => {
       const alike = stale.filter((entry) => kindOf(entry) === kind);
       const buffers = alike.flatMap(([group]) => groupOf(group));
-      return this.refiller.refill(buffers, alike[0][1], interpolation === "quadratic", site);
+      const [rings, quadraticRings] = alike[0][1];
+      return this.refiller.refill(buffers, rings, quadraticRings > 0, site);
     });
   }
 

@@ -66,7 +66,7 @@ export function writeGrid(
       resources.failures.watch(() => upload(resources, heap, start, packed));
     }
   }
-  heaps.markWritten(buffer);
+  heaps.halos.write(buffer, level);
 }
 
 /** Goes through a shader, since a plain write would need a call for each row to spare the points between. */

@@ -1,4 +1,5 @@
-// The storage of a model's grid buffers: which planes each one holds now, and whether its halos are up to date.
+// The storage of a model's grid buffers: which planes each one holds now, and the copies between slabs that fill its halos.
+import { HaloPlanner, type Halo } from "../../../contract/halo-planner.js";
 import type { Plan } from "../../../contract/plan.js";
 import { isOnLevel } from "../backend.js";
 import type { Address, Batch } from "./batch.js";
@@ -9,13 +10,14 @@ interface Storage {
   /** The same in every heap. */
   start: number;
   planes: number;
-  staleHalos: boolean;
 }
 
 export class Heaps {
   readonly slabs: Slab[];
   /** One for each slab. */
   readonly buffers: GPUBuffer[];
+  /** In layers. Only the finest level is cut. Zeros are the same in every slab, so all start fresh. */
+  readonly halos = new HaloPlanner<number>([0], [Infinity]);
   /** By level, then by buffer. */
   private readonly levels: Storage[][];
   private readonly storage: Storage[];
@@ -36,7 +38,7 @@ export class Heaps {
     this.levels = [layout, ...layout.coarser].map(({ margin, plane }, level) => {
       next += margin;
       const stored = plan.buffers.map((buffer) => {
-        const storage = { start: next, planes: buffer.wide ? 2 : 1, staleHalos: false };
+        const storage = { start: next, planes: buffer.wide ? 2 : 1 };
         if (isOnLevel(buffer, level)) next += storage.planes * plane;
         return storage;
       });
@@ -67,15 +69,19 @@ export class Heaps {
   swap(a: number, b: number, level: number): void {
     const storage = this.levels[level];
     [storage[a], storage[b]] = [storage[b], storage[a]];
+    this.halos.swap(a, b, level);
   }
 
-  markWritten(buffer: number): void {
-    this.storage[buffer].staleHalos = this.layout.halo > 0;
+  refreshHalos(buffers: number[], batch: Batch): void {
+    const { halo } = this.layout;
+    if (!halo) return;
+    this.halos.require(
+      buffers.map((buffer): Halo<number> => [buffer, [halo]]),
+      { fill: (stale) => stale.forEach(([buffer]) => this.copyHalos(buffer, batch)) },
+    );
   }
 
-  refreshHalos(buffer: number, batch: Batch): void {
-    if (!this.storage[buffer].staleHalos) return;
-    this.storage[buffer].staleHalos = false;
+  private copyHalos(buffer: number, batch: Batch): void {
     const { halo, stride, cutAxis, cells, slabCount } = this.layout;
     const words = halo * stride[cutAxis];
     for (let lower = 0; lower < slabCount - (this.wraps ? 0 : 1); lower++) {

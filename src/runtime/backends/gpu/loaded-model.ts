@@ -90,7 +90,7 @@ export class LoadedModel implements PartDevice {
     const kernel = this.plan.kernels[index];
     const { parts } = this.bindings.get(kernel.points)!;
     const passes = kernel.scatters?.length ? 2 : 1;
-    for (const buffer of kernel.reads) this.heaps.refreshHalos(buffer, this.batch);
+    this.heaps.refreshHalos(kernel.reads, this.batch);
     if (this.isProfiled) this.batch.timeAs(index);
     const clip = kernel.clip === undefined ? undefined : uniforms.slice(kernel.clip);
     const tuned = level || (clip && this.isRim(kernel, clip)) ? undefined : this.tuner?.next(index);
@@ -106,7 +106,8 @@ export class LoadedModel implements PartDevice {
     if (passes > 1) finishScatters(this.resources, this.heaps, this.sumBindings, kernel);
     if (kernel.folds.length) this.finishFolds(kernel, workgroups);
     this.batch.timeAs(undefined);
-    if (kernel.points === undefined) for (const buffer of kernel.writes) this.heaps.markWritten(buffer);
+    if (kernel.points === undefined)
+      for (const buffer of kernel.writes) this.heaps.halos.write(buffer, level);
     for (const [a, b] of kernel.swaps) this.heaps.swap(a, b, level);
     this.launches++;
   }

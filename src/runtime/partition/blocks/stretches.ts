@@ -1,11 +1,9 @@
 // Sweeps over the grid. One exchange serves a stretch of them: each also computes the halo points that those after it
 // will read, which are the very bits that their owner finds. While the messages travel, the sweeps do their interior.
-import { roundUp } from "../../contract/math.js";
-import type { KernelPlan } from "../../contract/plan.js";
-import type { Depth } from "../../contract/split-plan.js";
-import { bothWays, covers, deeper, isEmpty, rimOf, type Box } from "./boxes.js";
-import type { Order, Part } from "./part.js";
-import type { Reductions } from "./reductions.js";
+import { covers, deeper, type Depth } from "../../../contract/halo-planner.js";
+import { roundUp } from "../../../contract/math.js";
+import { bothWays, isEmpty, rimOf, type Box } from "../boxes.js";
+import type { Order, Part } from "../part.js";
 import { sweepDepth, type Window } from "./window.js";
 
 /** On a smaller block, the further launches cost more than the wait. */
@@ -20,11 +18,8 @@ export class Stretches {
   /** By level: the deepest halo, and the reach of each kernel and of its loads across the cuts. */
   private readonly levels: { deepest: Depth; kernels: { reach: Depth; loads: [number, Depth][] }[] }[];
 
-  constructor(
-    private readonly part: Part,
-    private readonly reductions: Reductions,
-  ) {
-    const { plan, noDepth } = part;
+  constructor(private readonly part: Part & { windows: Window[] }) {
+    const [{ plan }, noDepth] = [part, part.halos.none];
     this.levels = part.windows.map((window) => ({
       deepest: bothWays(sweepDepth(window.cuts, plan)),
       kernels: plan.split!.kernels.map((kernel) => {
@@ -45,9 +40,8 @@ export class Stretches {
   from(orders: Order[], first: number): Order[] {
     const { level } = orders[first];
     const { deepest, kernels } = this.levels[level];
-    const valid = this.part.valid[level];
-    const isStale = this.loadsOf(orders[first]).some(([buffer, depth]) => !covers(valid[buffer], depth));
-    let [end, total] = [first, this.part.noDepth];
+    const isStale = this.loadsOf(orders[first]).some((halo) => !this.part.halos.isFresh(halo, level));
+    let [end, total] = [first, this.part.halos.none];
     while (
       isStale &&
       end < Math.min(orders.length, first + MOST_SWEEPS) &&
@@ -72,9 +66,9 @@ export class Stretches {
     let folded: number[] | undefined;
     if (interiors) {
       if (isTravelling) part.exchange.keepMoving();
-      stretch.forEach((order, at) => part.launch(order, interiors[at]));
+      stretch.forEach((order, at) => part.launch(order, window.local(interiors[at])));
       for (const order of stretch.toReversed()) part.device.unswap(order.kernel, level);
-      const done = this.reductions.foldedWith(part.plan.kernels[kernel], undefined);
+      const done = part.reductions.foldedWith(part.plan.kernels[kernel], undefined);
       if (isTravelling) part.exchange.end();
       folded = await done;
     } else if (isTravelling) part.exchange.end();
@@ -83,15 +77,15 @@ export class Stretches {
       const plan = part.plan.kernels[order.kernel];
       const whole = window.around(depths[at]);
       const rim = interiors ? rimOf(whole, interiors[at]) : [whole];
-      const last = rim.pop();
+      const last = rim.pop()!;
       for (const box of rim) {
-        part.launch(order, box);
+        part.launch(order, window.local(box));
         part.device.unswap(order.kernel, level);
-        if (folds) folded = await this.reductions.foldedWith(plan, folded);
+        if (folds) folded = await part.reductions.foldedWith(plan, folded);
       }
-      part.launch(order, last);
-      this.reductions.note(plan, window.isKeeper, folded);
-      this.markWritten(order, plan, depths[at]);
+      part.launch(order, window.local(last));
+      part.reductions.note(plan, window.isKeeper, folded);
+      part.noteWrites(order, depths[at]);
     }
   }
 
@@ -103,7 +97,7 @@ export class Stretches {
 
   /** How far beyond its own points each sweep goes, and the halos that the stretch starts from. */
   private depthsOf(stretch: Order[]): { depths: Depth[]; needed: Iterable<[number, Depth]> } {
-    const { plan, noDepth } = this.part;
+    const [{ plan }, noDepth] = [this.part, this.part.halos.none];
     if (stretch.length === 1) return { depths: [noDepth], needed: this.loadsOf(stretch[0]) };
     const needed = new Map<number, Depth>();
     const need = (buffer: number): Depth => needed.get(buffer) ?? noDepth;
@@ -141,13 +135,5 @@ export class Stretches {
       }));
     });
     return isEmpty(box) ? undefined : interiors;
-  }
-
-  private markWritten({ kernel, level }: Order, { writes, swaps }: KernelPlan, depth: Depth): void {
-    const valid = this.part.valid[level];
-    const { isPartial } = this.part.plan.split!.kernels[kernel];
-    for (const buffer of writes)
-      valid[buffer] = isPartial ? depth.map((points, side) => Math.min(points, valid[buffer][side])) : depth;
-    for (const [a, b] of swaps) [valid[a], valid[b]] = [valid[b], valid[a]];
   }
 }

@@ -1,21 +1,8 @@
 // Which boxes go to which ranks. A halo may be deeper than a block, or than a period, so these need not be neighbours.
-import type { Depth } from "../../contract/split-plan.js";
-import { overlap, type Box, type Range } from "./boxes.js";
-import type { AxisCut, Partition } from "./partition.js";
-
-/** Both ends list the boxes of a route in the same order, each in its own indices. */
-export interface Route {
-  rank: number;
-  boxes: Box[];
-}
-
-export interface Routes {
-  sent: Route[];
-  received: Route[];
-}
-
-/** `halos` go out from their owners. What particles have scattered, the `shares`, go to every holder of their points. */
-export type Direction = "halos" | "shares";
+import type { Depth } from "../../../contract/halo-planner.js";
+import { overlap, type Box, type Range } from "../boxes.js";
+import type { Direction, Route, Routes } from "../exchange.js";
+import type { AxisCut, Partition } from "../partition.js";
 
 /** A route along one axis, between two places. */
 interface Leg {
@@ -29,12 +16,12 @@ export function routesOf(
   level: number,
   depth: Depth,
   direction: Direction,
-): Routes {
+): Routes<Box> {
   const place = partition.placeOf(rank);
   const legs = partition.cuts[level].map((cut, axis) =>
     legsOf(cut, depth.slice(2 * axis, 2 * axis + 2), direction),
   );
-  const routesAt = (end: 0 | 1): Route[] => {
+  const routesAt = (end: 0 | 1): Route<Box>[] => {
     const paths = legs.reduce<Leg[][]>(
       (shorter, along, axis) => {
         const mine = along.filter(({ places }) => places[end] === place[axis]);
@@ -42,13 +29,13 @@ export function routesOf(
       },
       [[]],
     );
-    const routes = new Map<number, Route>();
+    const routes = new Map<number, Route<Box>>();
     for (const path of paths) {
       if (path.every(({ places, ranges }) => places[0] === places[1] && ranges[0][0] === ranges[1][0]))
         continue;
       const other = partition.rankAt(path.map(({ places }) => places[1 - end]));
-      if (!routes.has(other)) routes.set(other, { rank: other, boxes: [] });
-      routes.get(other)!.boxes.push(path.map(({ ranges }) => ranges[end]));
+      if (!routes.has(other)) routes.set(other, { rank: other, regions: [] });
+      routes.get(other)!.regions.push(path.map(({ ranges }) => ranges[end]));
     }
     return [...routes.values()].sort((a, b) => a.rank - b.rank);
   };

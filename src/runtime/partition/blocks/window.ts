@@ -1,19 +1,16 @@
 // What one rank stores of a level: its own points, and room for halos around them.
-import type { Plan } from "../../contract/plan.js";
-import type { Depth, WindowMeasure } from "../../contract/split-plan.js";
-import { pointsIn } from "../support/arrays.js";
-import { bothWays, intersect, widen, type Box } from "./boxes.js";
-import type { AxisCut, Partition } from "./partition.js";
+import type { Depth } from "../../../contract/halo-planner.js";
+import type { Plan } from "../../../contract/plan.js";
+import type { WindowMeasure } from "../../../contract/split-plan.js";
+import { pointsIn } from "../../support/arrays.js";
+import { bothWays, intersect, widen, type Box } from "../boxes.js";
+import { strayLimit, thinnest, type AxisCut, type Partition } from "../partition.js";
 
 /** A halo for several sweeps costs repeated work, so it is this many times thinner than the block, and as many again for each cut axis. */
 const BLOCK_PER_HALO = 12;
 const MOST_SWEEPS_PER_HALO = 16;
-/** Particles may stray this many cells from a rank's own before they migrate. */
-const STRAY = { least: 2, most: 6, blockPerCell: 16 };
 /** Enough for the usual transfers between levels. A window that turns out to need more grows. */
 const TRANSFER_REACH = 4;
-
-const thinnest = ({ cells, blocks }: AxisCut): number => Math.floor(cells / blocks);
 
 /** How deep the halos go that stencils ask for at one time. */
 export function sweepDepth(cuts: AxisCut[], { reach }: Plan): number[] {
@@ -25,9 +22,6 @@ export function sweepDepth(cuts: AxisCut[], { reach }: Plan): number[] {
     ),
   );
 }
-
-export const strayLimit = (cut: AxisCut): number =>
-  Math.max(STRAY.least, Math.min(STRAY.most, Math.floor(thinnest(cut) / STRAY.blockPerCell)));
 
 export class Window {
   readonly own: Box;
