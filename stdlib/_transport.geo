@@ -53,7 +53,7 @@ proc predictor_corrector(system, passes = if max(_degree(u) for u in system.unkn
   let remainder = substitute(system.residuals, ddt, fn(q) = ddt(q) + rate_so_far(q))
   u = predicted
   for pass in 1 .. passes {
-    u += span * substitute(rates({ unknowns: u, residuals: remainder }), [t, _in_corrector], [t + dt, 1])
+    u += span * substitute(rates({ ...system, residuals: remainder }), [t, _in_corrector], [t + dt, 1])
   }
   rate = (u - predicted) / span
 }

@@ -3,7 +3,7 @@
 #   field T: scalar in fe.Q2
 #   let w = test(T)
 #   solve T with multigrid.auto { integral(k * dot(grad(T), grad(w)) - H * w) = 0 }
-use _elements as elements, _transport as transport
+use _elements as elements, _lumping as lumping, _transport as transport
 
 let Q1 = elements.Q1
 let Q2 = elements.Q2
@@ -62,6 +62,10 @@ fn _scalars(value) = if rank(value) == 0 then [value] else [value[a] for a in ax
 
 # The height at which a load of `weight` per volume, the contrast in density times gravity, balances the flow's push.
 fn dynamic_topography(form, V, wall, weight, upward = up) = -dot(boundary_flux(form, V, wall), upward) / weight
+
+let lumped = lumping.lumped
+let row_sum = lumping.row_sum
+let scaled_diagonal = lumping.scaled_diagonal
 
 let courant = transport.courant
 let supg = transport.supg

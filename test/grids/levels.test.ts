@@ -7,6 +7,8 @@ test.each([
   [[1, 1], [13, 13], "7,7 4,4 2,2"],
   [[1, 1], [4, 32], "4,16 4,8 4,4 2,2"],
   [[8, 1], [16, 2], "8,1 4,1 2,1"],
+  [[1.4, 1], [4, 4], "2,2"],
+  [[1.42, 1], [4, 4], "4,2 2,1"],
   [[1], [2], ""],
 ])("a box of %j with %j cells coarsens to %s", (lengths, cells, expected) => {
   const axes = lengths.map((max, axis) => withCells({ min: 0, max, cells: 0, leastCells: 1 }, cells[axis]));

@@ -4,13 +4,19 @@ import * as build from "../../../ir/build.js";
 import { differentiator } from "../../../ir/differentiate.js";
 import { findAll, isPointwise, node, ONE, ZERO } from "../../../ir/expr.js";
 import type { Expr, ExprOf } from "../../../ir/graph.js";
-import { storageOf, testsIn } from "../../../ir/nodal.js";
+import { atNodes, elementOf, storageOf, testsIn } from "../../../ir/nodal.js";
+
+/** A weak form's mass matrix times a function, with or without the terms that differentiate the test function. */
+type Mass = (rate: Expr, isUpwinded: boolean) => Expr;
+/** Gives the mass of each node of an element field. */
+export type Lumping = (mass: Mass, unknown: Expr) => Expr;
 
 /** From each unknown component to its rate of change. Any other field changes at `rateOfOther`. */
 export function solveForRates(
   residuals: Expr[],
   time: Expr,
   rateOfOther: (field: Expr) => Expr,
+  lumping: Lumping,
   span: Span,
 ): Map<Expr, Expr> {
   const equations = [...new Set(residuals.flatMap(storageOf))]
@@ -39,7 +45,7 @@ export function solveForRates(
     each.op === "ddt" ? inTime(again(each.args[0])) : undefined,
   );
   if (residuals.some((each) => each.op === "element"))
-    return lumpedRates(equations, derivatives, applyChainRule);
+    return lumpedRates(residuals, derivatives, applyChainRule, lumping);
   const atRest = build.rewriter((each) =>
     derivatives.includes(each) ? ZERO : isPointwise(each) ? undefined : each,
   );
@@ -85,39 +91,52 @@ function refuseSteady(name: string, span: Span): never {
   fail(`this equation has no \`ddt(${name})\``, span, hint);
 }
 
-/**
- * A weak form's mass matrix is lumped: each node takes the sum of its row. Derivatives of the test function are left
- * out of that sum, since upwinding would cancel the whole mass of a node from which the flow parts.
- */
+/** Parts a weak form into its mass and the rest. Which mass each node then gets is for `lumping` to say. */
 function lumpedRates(
-  equations: ExprOf<"equation">[],
+  residuals: Expr[],
   derivatives: Expr[],
   applyChainRule: build.Rewriter,
+  lumping: Lumping,
 ): Map<Expr, Expr> {
   const isRate = (expr: Expr): boolean => expr.op === "element" && derivatives.includes(expr.args[0]);
   const atRest = build.rewriter((each) => (isRate(each) ? ZERO : undefined));
   const centred = build.rewriter((each) =>
     each.op === "derivative" && testsIn(each).length ? ZERO : undefined,
   );
-  const rateOf = (equation: ExprOf<"equation">, index: number): Expr => {
-    const row = applyChainRule(equation.args[0]);
+  const ratesOf = ({ space, args }: ExprOf<"element">): [Expr, Expr][] => {
+    const equations = args as ExprOf<"equation">[];
+    const [{ buffer, span }] = equations;
+    const nodes = equations.map((equation) => build.fieldOf(equation.buffer));
+    const rows = equations.map((equation) => applyChainRule(equation.args[0]));
     const refuse = (): never =>
       fail(
         "this form cannot be solved for its `ddt` node by node",
-        equation.span,
+        span,
         "an explicit scheme needs terms of the form `coefficient * ddt(unknown) * w`, with that unknown's test function",
       );
     const massOf = differentiator((leaf, change) => {
-      if (isRate(leaf)) return leaf.args.includes(derivatives[index]) ? ONE : refuse();
+      if (isRate(leaf)) return leaf.args[0].args[0] === nodes[0] ? ONE : refuse();
       if (!findAll([leaf], "ddt").length) return ZERO;
       return leaf.op === "term" ? change(leaf.args[0]) : refuse();
     });
-    const masses = row.args.map((part) => centred(massOf(part)));
-    if (masses.every((mass) => mass === ZERO)) refuseSteady(equation.buffer.fieldName, equation.span);
+    // The rows of all kinds of node have the same integrands.
+    const masses = rows[0].args.map((part) => massOf(part));
+    if (masses.every((part) => centred(part) === ZERO)) refuseSteady(buffer.fieldName, span);
     if (findAll(masses, "ddt").length) refuse();
-    return build.rebuild(equation, [build.neg(build.div(atRest(row), build.rebuild(row, masses)))]);
+    const mass: Mass = (rate, isUpwinded) => {
+      const weighed = masses
+        .map((part) => (isUpwinded ? part : centred(part)))
+        .map((part) => build.mul(rate.varying ? build.mark("frozen", part) : part, rate));
+      return elementOf(
+        space,
+        rows.map((row) => build.rebuild(row, weighed)),
+      );
+    };
+    const lumped = lumping(mass, elementOf(space, nodes));
+    return rows.map((row, kind) => [
+      nodes[kind],
+      build.rebuild(equations[kind], [build.neg(build.div(atRest(row), atNodes(lumped, space, kind)))]),
+    ]);
   };
-  return new Map(
-    equations.map((equation, index) => [build.fieldOf(equation.buffer), rateOf(equation, index)]),
-  );
+  return new Map([...new Set(residuals)].flatMap((each) => (each.op === "element" ? ratesOf(each) : [])));
 }

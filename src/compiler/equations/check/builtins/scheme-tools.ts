@@ -7,12 +7,14 @@ import { allNodes, type Location } from "../../../ir/grid.js";
 import { atNodes, elementOf, storageOf } from "../../../ir/nodal.js";
 import { CoefficientSplitter } from "../../analysis/coefficients.js";
 import { Dependence } from "../../analysis/dependence.js";
+import { expandLibrary } from "../declarations/declarations.js";
 import { commonUnit, itemByItem } from "../expressions/arithmetic.js";
 import { invoke } from "../expressions/calls.js";
 import { markComputed } from "../state/computed-fields.js";
 import type { Context } from "../state/context.js";
-import { over, unknownUnit } from "../state/units.js";
+import { over, times, unknownUnit } from "../state/units.js";
 import {
+  conditionOf,
   expressionsIn,
   leavesOf,
   list,
@@ -30,7 +32,7 @@ import { pairWithStorage } from "../statements/assignment.js";
 import { atStartOfStep, mapExpressionsOf } from "./calculus.js";
 import { builtin, eachOf, type BuiltinDefinition } from "./define.js";
 import { isTimeDerivative, storageIn } from "./inquiry.js";
-import { solveForRates } from "./rates.js";
+import { solveForRates, type Lumping } from "./rates.js";
 
 function mapAll(operand: Operand, change: (expr: Expr) => Expr): Value {
   return mapLeaves(operand.value, (value) => mapExpressionsOf({ ...operand, value }, change));
@@ -126,6 +128,25 @@ function splitCoefficients(context: Context, residuals: Operand, unknowns: Opera
   });
 }
 
+function lumpingBy(context: Context, given: Value | undefined, span: Span): Lumping {
+  return (mass, unknown) => {
+    const massUnit = unknownUnit();
+    const product: Value = {
+      ...{ kind: "builtin", name: "mass", parameters: ["rate", "upwinded"] },
+      apply: ([rate, upwinded]) => {
+        const isUpwinded =
+          context.valueNow(conditionOf(upwinded)) ??
+          fail("this must be known before the run", upwinded.span, "write `true` or `false`");
+        const { items, unit } = numericOf(rate, 0);
+        return scalar(mass(items[0], Boolean(isUpwinded)), times(massUnit, unit));
+      },
+    };
+    const callee = { value: given ?? expandLibrary(context, "_lumping").own("row_sum", span)!, span };
+    const operands = [product, scalar(unknown, unknownUnit())].map((value) => ({ value, span }));
+    return numericOf({ value: invoke(context, callee, operands, span), span }, 0).items[0];
+  };
+}
+
 export const SCHEME_TOOLS: BuiltinDefinition[] = [
   builtin("rates(system)", (context, [system]) => {
     const entries = system.value.kind === "record" ? system.value.entries : undefined;
@@ -135,7 +156,8 @@ export const SCHEME_TOOLS: BuiltinDefinition[] = [
     const { t, dt } = context.clock;
     const rateSoFar = (field: Expr): Expr =>
       build.div(build.sub(field, atStartOfStep(context, field, [t])), dt);
-    const rates = solveForRates(expressionsIn(residuals), t, rateSoFar, system.span);
+    const lumping = lumpingBy(context, entries!.get("lumping"), system.span);
+    const rates = solveForRates(expressionsIn(residuals), t, rateSoFar, lumping, system.span);
     const rateOf = (item: Expr): Expr =>
       item.op === "element" ? elementOf(item.space, item.args.map(rateOf)) : (rates.get(item) ?? ZERO);
     return mapLeaves(unknowns, (leaf) => {
