@@ -2,6 +2,7 @@
 import { dirname, join, relative, resolve, sep } from "node:path";
 import { errorAt } from "../compiler/diagnostic.js";
 import { printC } from "../compiler/emit/c/index.js";
+import { printScript } from "../compiler/emit/host/script.js";
 import { kernelSetOf, printKernels } from "../compiler/emit/kernels.js";
 import { renderDiagnostic } from "../compiler/render-diagnostic.js";
 import type { BackendName } from "../runtime/backends/backend.js";
@@ -39,9 +40,8 @@ export async function prepareModel(
     opened?.expect?.(c);
     opened?.close();
   }
-  const { printHost, stripTypes } = await import("../compiler/emit/host/index.js");
   const runnable = {
-    host: stripTypes(printHost(program, [])),
+    host: printScript(program),
     kernels: printKernels(program, c, set),
     params: summariseParams(program),
     warnings,

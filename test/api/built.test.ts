@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
 import { beforeAll, expect, test } from "vitest";
-import { printHost, printKernelModule } from "../../src/compiler/emit/host/index.js";
+import { printHost, printKernelModule } from "../../src/compiler/emit/host/typescript.js";
 import { printKernels } from "../../src/compiler/emit/kernels.js";
 import { ROOT, workspaces } from "../support/cli.js";
 import { BACKENDS, compileText } from "../support/model.js";

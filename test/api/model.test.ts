@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { printHost, stripTypes } from "../../src/compiler/emit/host/index.js";
+import { printScript } from "../../src/compiler/emit/host/script.js";
 import { printKernels } from "../../src/compiler/emit/kernels.js";
 import { GeocError, instantiate } from "../../src/runtime/index.js";
 import { definitionOf } from "../../src/runtime/run/host-text.js";
@@ -14,7 +14,7 @@ field T = 100 [K] * sum(k for k in 1 .. terms)
 field V at faces = (x, y) / 1 [s]
 evolve to 5 [s] by 1 [s] { T += doubled * dt }
 report top = max(T)`).program!;
-const definition = definitionOf({ host: stripTypes(printHost(program, [])), kernels: printKernels(program) });
+const definition = definitionOf({ host: printScript(program), kernels: printKernels(program) });
 
 async function create(options = {}) {
   const model = await instantiate(definition, { backend: "js", ...options });

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { DiskSources } from "../../src/cli/sources.js";
 import { compile } from "../../src/compiler/compile.js";
-import { printHost, stripTypes } from "../../src/compiler/emit/host/index.js";
+import { printScript } from "../../src/compiler/emit/host/script.js";
 import { printKernels } from "../../src/compiler/emit/kernels.js";
 import { openCheckpoint, writeCheckpoint } from "../../src/runtime/checkpoint/file.js";
 import { definitionOf } from "../../src/runtime/run/host-text.js";
@@ -31,7 +31,7 @@ function withLibrary(text) {
   }
   const { program, diagnostics } = compile({ path: "model.geo", text: MODEL, library: false }, new Changed());
   expect(diagnostics).toEqual([]);
-  return definitionOf({ host: stripTypes(printHost(program, [])), kernels: printKernels(program, "") });
+  return definitionOf({ host: printScript(program), kernels: printKernels(program, "") });
 }
 
 /** Takes three steps with one library, and two more with another. */

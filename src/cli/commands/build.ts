@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { format } from "prettier";
-import { printHost, printKernelModule } from "../../compiler/emit/host/index.js";
+import { printHost, printKernelModule } from "../../compiler/emit/host/typescript.js";
 import { printKernels } from "../../compiler/emit/kernels.js";
 import { GENERATED } from "../../compiler/emit/naming.js";
 import { GeocError } from "../../runtime/error.js";

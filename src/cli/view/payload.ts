@@ -1,6 +1,6 @@
 // Compiles a model into all that its page needs. `geoc view` and `geoc build --web` both get it here.
 import { textOf, type Span } from "../../compiler/diagnostic.js";
-import { printHost, stripTypes } from "../../compiler/emit/host/index.js";
+import { printScript } from "../../compiler/emit/host/script.js";
 import { printKernels } from "../../compiler/emit/kernels.js";
 import { fromFolderOf } from "../../compiler/equations/check/declarations/data.js";
 import { findAll, inGraph } from "../../compiler/ir/expr.js";
@@ -28,7 +28,7 @@ export function makePayload(
     [...fromPage.keys()].filter((name) => !flags.set.has(name)),
   );
   // A browser has no use for C.
-  const [host, kernels] = [stripTypes(printHost(program, [])), printKernels(program, "")];
+  const [host, kernels] = [printScript(program), printKernels(program, "")];
   // Later passes no longer tell a `save` from an assignment.
   const checked = compileModel(main, sources, settled, "check").program;
   const starting = paramsOfInitialValues(checked);

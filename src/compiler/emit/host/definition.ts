@@ -1,11 +1,12 @@
 // The part of the host program that describes the model: params, grid, fields and kernels.
 import { FORMAT, type ParamDefinition } from "../../../contract/definition.js";
-import { findAll, nodesOf, ONE } from "../../ir/expr.js";
+import { findAll, ONE } from "../../ir/expr.js";
 import type { Expr, Param, Variable } from "../../ir/graph.js";
-import { allStatements, paramsBehind } from "../../ir/program.js";
+import { allStatements, paramsBehind, type Grid } from "../../ir/program.js";
 import type { KernelProgram, StatementOf } from "../../kernels/form.js";
+import { arrayOf, braces, code, literals, objectOf, Scope, tableOf, type Code } from "./code.js";
 import { ExpressionPrinter } from "./expressions.js";
-import { printState } from "./state.js";
+import { describeState } from "./state.js";
 import type { Tables } from "./tables.js";
 
 const quote = JSON.stringify;
@@ -14,124 +15,145 @@ const quote = JSON.stringify;
 export function printDefinition(
   program: KernelProgram,
   tables: Tables,
+  scope: Scope,
   settings: string[],
   locals: Variable[],
-): string {
-  const { grid, leastCells, magnitudes } = program;
+): Code {
+  const { magnitudes } = program;
   const settable = settability(program);
-  const params = program.params.map((param) => {
-    const initial =
-      param.structural || settings.includes(param.name)
-        ? `() => ${quote(param.value)}`
-        : inSI(["params"], [param.initial!], (values) => values[0]);
-    const entries = [
-      `measure: ${tables.measure(param.measure)}`,
-      `site: ${tables.site(param.span)}`,
-      `settable: "${settable(param)}"`,
-    ];
-    return `{ name: ${quote(param.name)}, ${entries.join(", ")}, initial: ${initial} }`;
-  });
-  const overlapOf = (axis: number): string => {
-    const { overlap } = grid!.axes[axis];
-    return overlap ? `, overlap: { patches: ${overlap.patches}, halo: ${overlap.halo} }` : "";
-  };
-  const axes = inSI(
-    ["params"],
-    grid?.axes.flatMap(({ min, max, cells }) => [min, max, cells]) ?? [],
-    (values) =>
-      array(
-        leastCells.map(
-          (least, axis) =>
-            `{ min: ${values[3 * axis]}, max: ${values[3 * axis + 1]}, cells: ${values[3 * axis + 2]}, leastCells: ${least}${overlapOf(axis)} }`,
-        ),
-      ),
+  const params = program.params.map((param) =>
+    objectOf({
+      name: quote(param.name),
+      measure: tables.measure(param.measure),
+      site: tables.site(param.span),
+      settable: quote(settable(param)),
+      initial:
+        param.structural || settings.includes(param.name)
+          ? `() => ${quote(param.value)}`
+          : inSI(scope, ["params"], [param.initial!], ([value]) => value),
+    }),
   );
-  const stretches = (grid?.axes ?? []).map(({ stretch }) =>
-    stretch ? inSI(["params", "s"], [stretch.fraction], (values) => values[0]) : "undefined",
-  );
-  const stretching = grid?.axes.some((axis) => axis.stretch) ? `, stretches: ${array(stretches)}` : "";
-  const curving = grid?.curved
-    ? `, curved: { names: ${quote(grid.curved.names)}, areLengths: ${quote(grid.curved.arcs.map((arc) => arc === ONE))}, arcs: ${inSI(["params"], grid.curved.arcs, array)}, position: ${inSI(["params", "grid", "point"], grid.curved.position, array)} }`
-    : "";
-  const mapping = grid?.map ? `, map: ${inSI(["params", "grid", "point", "lookUp"], grid.map, array)}` : "";
-  const treeTables = program.buffers.flatMap(({ table, id }) => (table ? [{ ...table, buffer: id }] : []));
-  const tree = grid?.tree
-    ? `, tree: ${quote({ refinements: grid.tree.refinements, tables: treeTables })}`
-    : "";
   const sizes = inSI(
+    scope,
     ["params", "grid", "sizeOf"],
     magnitudes.map((each) => each.value),
     (values) =>
-      array(
-        magnitudes.map(
-          ({ dimensions, stored }, index) =>
-            `{ value: ${values[index]}, dimensions: ${quote(dimensions)}, stored: ${stored} }`,
+      arrayOf(
+        magnitudes.map(({ dimensions, stored }, index) =>
+          objectOf({ value: values[index], dimensions: quote(dimensions), stored }),
         ),
       ),
   );
   const fields = program.buffers
     .filter((buffer) => buffer.exposed)
-    .map(
-      ({ name, id, remainder, location, measure }) =>
-        `{ name: ${quote(name)}, buffer: ${id}, ${remainder ? `remainder: ${remainder.id}, ` : ""}location: ${location}, measure: ${tables.measure(measure)} }`,
+    .map(({ name, id, remainder, location, measure }) =>
+      objectOf({
+        name: quote(name),
+        buffer: id,
+        remainder: remainder?.id,
+        location,
+        measure: tables.measure(measure),
+      }),
     );
   const outputs = program.kernels.map((kernel) =>
-    array(kernel.outputs.map(({ site, ...rest }) => `{ site: ${tables.site(site)}, ${quote(rest).slice(1)}`)),
+    arrayOf(
+      kernel.outputs.map(({ site, ...rest }) => objectOf({ site: tables.site(site), ...literals(rest) })),
+    ),
   );
-  const pointSets = program.pointSets.map(({ name, cell, fraction, label, alive, mortal }) => {
-    const [cells, fractions] = [cell, fraction].map((buffers) => buffers.map((buffer) => buffer.id));
-    return quote({
-      name,
-      cell: cells,
-      fraction: fractions,
-      label: label.id,
-      alive: mortal ? alive.id : undefined,
-    });
-  });
+  const pointSets = program.pointSets.map(({ name, cell, fraction, label, alive, mortal }) => ({
+    name,
+    cell: cell.map(({ id }) => id),
+    fraction: fraction.map(({ id }) => id),
+    label: label.id,
+    alive: mortal ? alive.id : undefined,
+  }));
   const slots = program.variables.flatMap(({ slot, name, span }) =>
     slot !== undefined && span
-      ? [`{ slot: ${slot}, name: ${quote(`\`${name}\``)}, site: ${tables.site(span)} }`]
+      ? [objectOf({ slot, name: quote(`\`${name}\``), site: tables.site(span) })]
       : [],
   );
   const data = program.data.map(
-    ({ name, asLattice, asRows, takesNearest, extends: reaches, request, span }) => {
-      const own = quote({ name, asLattice, asRows, takesNearest, extends: reaches }).slice(0, -1);
-      return `${own}, request: ${quote(request).slice(0, -1)}, site: ${tables.site(span)} } }`;
-    },
+    ({ name, asLattice, asRows, takesNearest, extends: reaches, request, span }) =>
+      objectOf({
+        ...literals({ name, asLattice, asRows, takesNearest, extends: reaches }),
+        request: objectOf({ ...literals(request), site: tables.site(span) }),
+      }),
   );
   const saves = allStatements(program.body).flatMap((each) =>
     each.kind === "save" && !each.points ? [fetchesOf(each, program.grid!.axes.length)] : [],
   );
-  return `{
-    format: ${FORMAT},
-    precision: "${program.precision}",
-    params: ${array(params)},${grid ? `\ngrid: { measure: ${tables.measure(grid.measure)}, site: ${tables.site(grid.span)}, axes: ${axes}${stretching}${curving}${mapping}${tree} },` : ""}
-    time: ${tables.measure(program.time)},
-    magnitudes: ${sizes},
-    fields: ${array(fields)},
-    pointSets: ${array(pointSets)},
-    data: ${array(data)},
-    state: ${printState(program, locals)},
-    frameComponents: ${Math.max(0, ...saves)},
-    kernels,
-    outputs: ${array(outputs)},
-    slots: ${array(slots)},
-    start,
-  }`;
+  return tableOf({
+    format: FORMAT,
+    precision: quote(program.precision),
+    params: arrayOf(params),
+    grid: program.grid && printGrid(program, program.grid, tables, scope),
+    time: tables.measure(program.time),
+    magnitudes: sizes,
+    fields: arrayOf(fields),
+    pointSets: quote(pointSets),
+    data: arrayOf(data),
+    state: quote(describeState(program, locals)),
+    frameComponents: Math.max(0, ...saves),
+    kernels: "kernels",
+    outputs: arrayOf(outputs),
+    slots: arrayOf(slots),
+    start: "start",
+  });
 }
 
-const array = (items: string[]): string => `[${items.join(", ")}]`;
+function printGrid({ leastCells, buffers }: KernelProgram, grid: Grid, tables: Tables, scope: Scope): Code {
+  const { curved, map, tree } = grid;
+  const axes = inSI(
+    scope,
+    ["params"],
+    grid.axes.flatMap(({ min, max, cells }) => [min, max, cells]),
+    (values) =>
+      arrayOf(
+        leastCells.map((least, axis) => {
+          const [min, max, cells] = values.slice(3 * axis);
+          const { overlap } = grid.axes[axis];
+          return objectOf({
+            min,
+            max,
+            cells,
+            leastCells: least,
+            overlap: overlap && objectOf({ patches: overlap.patches, halo: overlap.halo }),
+          });
+        }),
+      ),
+  );
+  const stretches = grid.axes.map(({ stretch }) =>
+    stretch ? inSI(scope, ["params", "s"], [stretch.fraction], ([value]) => value) : "undefined",
+  );
+  const treeTables = buffers.flatMap(({ table, id }) => (table ? [{ ...table, buffer: id }] : []));
+  return objectOf({
+    measure: tables.measure(grid.measure),
+    site: tables.site(grid.span),
+    axes,
+    stretches: grid.axes.some((axis) => axis.stretch) ? arrayOf(stretches) : undefined,
+    curved:
+      curved &&
+      objectOf({
+        names: quote(curved.names),
+        areLengths: quote(curved.arcs.map((arc) => arc === ONE)),
+        arcs: inSI(scope, ["params"], curved.arcs, arrayOf),
+        position: inSI(scope, ["params", "grid", "point"], curved.position, arrayOf),
+      }),
+    map: map && inSI(scope, ["params", "grid", "point", "lookUp"], map, arrayOf),
+    tree: tree && quote({ refinements: tree.refinements, tables: treeTables }),
+  });
+}
 
 /** An arrow function that takes as many of the parameters as it uses. */
-function inSI(parameters: string[], roots: Expr[], arrange: (values: string[]) => string): string {
-  const { lines, values } = new ExpressionPrinter().print(roots);
-  const used = [["param"], ["grid", "evenFraction"], ["dataSize", "coordinate"], ["lookup"]].map((ops) =>
-    nodesOf(roots).some(({ op }) => ops.includes(op)),
-  );
+function inSI(outer: Scope, parameters: string[], roots: Expr[], arrange: (values: string[]) => Code): Code {
+  const scope = new Scope(parameters, outer);
+  const { lines, values } = new ExpressionPrinter(scope).print(roots);
+  const { used } = scope;
   const head = parameters
-    .slice(0, used.lastIndexOf(true) + 1)
-    .map((name, index) => (used[index] ? name : `_${name}`));
-  return `(${head.join(", ")}) => ${lines.length ? `{\n${lines.join("\n")}\nreturn ${arrange(values)};\n}` : arrange(values)}`;
+    .slice(0, parameters.findLastIndex((name) => used.includes(name)) + 1)
+    .map((name) => (used.includes(name) ? name : `_${name}`));
+  const result = arrange(values);
+  return code`(${head.join(", ")}) => ${lines.length ? braces([...lines, code`return ${result};`]) : result}`;
 }
 
 function settability({

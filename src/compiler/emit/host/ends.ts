@@ -3,6 +3,7 @@ import { findAll, nodesOf } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import type { Measure, Message } from "../../ir/program.js";
 import type { StatementOf } from "../../kernels/form.js";
+import type { Code, Scope } from "./code.js";
 import type { ExpressionPrinter } from "./expressions.js";
 import type { Tables } from "./tables.js";
 
@@ -14,14 +15,22 @@ export class EndPrinter {
   constructor(
     private readonly tables: Tables,
     private readonly expressions: ExpressionPrinter,
+    private readonly scope: Scope,
   ) {}
 
+  private get clock(): string {
+    return this.scope.use("clock");
+  }
+
   /** To stand before the loop, and before a resumed run has arrived there. `end` is that of an `evolve to`. */
-  ifPast(evolve: Evolve, end: string | undefined): string[] {
+  ifPast(evolve: Evolve, end: string | undefined): Code[] {
     if (end === undefined) return limitsOf(evolve).flatMap((limit) => this.ifLimitPast(evolve, limit));
     // In `evolve to t + span`, a span of 0 is meant.
     const isRelative = findAll(evolve.values, "var").some(({ variable }) => variable.role === "time");
-    const [beyond, reached] = [`clock.isBeyond(${end})`, `clock.t > 0 && clock.t >= ${end}`];
+    const [beyond, reached] = [
+      `${this.clock}.isBeyond(${end})`,
+      `${this.clock}.t > 0 && ${this.clock}.t >= ${end}`,
+    ];
     const afresh = isRelative ? beyond : `${beyond} || (${reached})`;
     return this.past(evolve, "t", end, afresh, beyond, "write `evolve to t + …`");
   }
@@ -29,16 +38,16 @@ export class EndPrinter {
   /** To stand in each step of an `evolve to`. */
   ifOutOfReach(evolve: Evolve): string {
     const message = ["in steps of ", evolve.time, ", the end is ", COUNT, " steps away"];
-    const values = ["clock.wanted", "clock.timeLeft / clock.wanted"];
-    return `if (clock.isCrawling()) ${this.warn(evolve, message, "check the units of the step and of the end", values)}`;
+    const values = [`${this.clock}.wanted`, `${this.clock}.timeLeft / ${this.clock}.wanted`];
+    return `if (${this.clock}.isCrawling()) ${this.warn(evolve, message, "check the units of the step and of the end", values)}`;
   }
 
-  private ifLimitPast(evolve: Evolve, { op, args: [limit, reading] }: Expr): string[] {
+  private ifLimitPast(evolve: Evolve, { op, args: [limit, reading] }: Expr): Code[] {
     const { lines, values } = this.expressions.print([limit]);
     const inSteps = reading.op === "var" && reading.variable.role === "stepCount";
-    const [name, earlier] = inSteps ? ["step", "clock.step - 1"] : ["t", "clock.previous"];
+    const [name, earlier] = inSteps ? ["step", `${this.clock}.step - 1`] : ["t", `${this.clock}.previous`];
     const holds = (value: string): string => `${value} ${op === "lt" ? ">" : ">="} ${values[0]}`;
-    const afresh = `clock.step > 0 && ${holds(`clock.${name}`)}`;
+    const afresh = `${this.clock}.step > 0 && ${holds(`${this.clock}.${name}`)}`;
     const advice = `first store \`${name}\` in a \`var\`, and count from that`;
     return [...lines, ...this.past(evolve, name, values[0], afresh, holds(earlier), advice)];
   }
@@ -56,7 +65,7 @@ export class EndPrinter {
       evolve,
       [`this \`evolve\` takes no step: it ends at ${name} = `, measure, `, and ${name} is already `, measure],
       `the clock carries on from one \`evolve\` to the next, and never goes back; for a duration, ${advice}`,
-      [end, `clock.${name}`],
+      [end, `${this.clock}.${name}`],
     );
     const early = this.warn(
       evolve,
@@ -64,10 +73,8 @@ export class EndPrinter {
       "it takes no step, so the results are those of the checkpoint; to stop earlier, leave out `--resume`",
       [end],
     );
-    return [
-      `if (resumption.isSeeking && ${resumed}) ${early}`,
-      `if (!resumption.isSeeking && (${afresh})) ${again}`,
-    ];
+    const isSeeking = `${this.scope.use("resumption")}.isSeeking`;
+    return [`if (${isSeeking} && ${resumed}) ${early}`, `if (!${isSeeking} && (${afresh})) ${again}`];
   }
 
   private warn({ site }: Evolve, message: Message, hint: string, values: string[]): string {

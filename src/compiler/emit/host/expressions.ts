@@ -3,6 +3,7 @@ import { BASE_UNITS } from "../../../contract/scales.js";
 import { nodesOf } from "../../ir/expr.js";
 import type { Expr, Lookup, Variable } from "../../ir/graph.js";
 import type { Dimensions } from "../../ir/program.js";
+import { annotation, code, type Code, type Scope } from "./code.js";
 
 const INFIX: Record<string, [symbol: string, precedence: number]> = {
   ...{ or: ["||", 1], and: ["&&", 2], eq: ["===", 3], lt: ["<", 4], le: ["<=", 4] },
@@ -35,15 +36,18 @@ export class ExpressionPrinter {
   private temporaries = 0;
 
   /** With no surroundings, it prints in SI. Otherwise it prints in the kernels' units. */
-  constructor(private readonly around?: Surroundings) {}
+  constructor(
+    private readonly scope: Scope,
+    private readonly around?: Surroundings,
+  ) {}
 
   /** `lines` must stand before any use of `values`. */
-  print(roots: Expr[]): { lines: string[]; values: string[] } {
+  print(roots: Expr[]): { lines: Code[]; values: string[] } {
     const nodes = nodesOf(roots);
     const uses = new Map<Expr, number>();
     for (const used of [...roots, ...nodes.flatMap((each) => each.args)])
       uses.set(used, (uses.get(used) ?? 0) + 1);
-    const lines: string[] = [];
+    const lines: Code[] = [];
     const printed = new Map<Expr, Printed>();
     for (const each of nodes) {
       const args = each.args.map((arg) => printed.get(arg)!);
@@ -51,7 +55,7 @@ export class ExpressionPrinter {
       const [text, precedence] = this.spell(each, args);
       if (depth > DEEPEST || (depth > 2 && uses.get(each)! > 1)) {
         const name = `part${++this.temporaries}`;
-        lines.push(`const ${name}: ${each.boolean ? "boolean" : "number"} = ${text};`);
+        lines.push(code`const ${name}${annotation(each.boolean ? "boolean" : "number")} = ${text};`);
         printed.set(each, { text: name, precedence: ATOM, depth: 1 });
       } else {
         printed.set(each, { text, precedence, depth });
@@ -63,44 +67,48 @@ export class ExpressionPrinter {
   private spell(expr: Expr, args: Printed[]): [text: string, precedence: number] {
     const operand = (index: number, least: number): string =>
       args[index].precedence < least ? `(${args[index].text})` : args[index].text;
+    const { use } = this.scope;
     const list = args.map((arg) => arg.text).join(", ");
     switch (expr.op) {
       case "const":
       case "truth":
         return [String(expr.value), Number(expr.value) < 0 ? PREFIX : ATOM];
       case "quantity":
-        return [expr.value + (this.around ? unitFactors(expr.dimensions) : ""), PRODUCT];
+        return [expr.value + (this.around ? unitFactors(expr.dimensions, this.scope) : ""), PRODUCT];
       case "param":
-        return [member("params", expr.param.name), ATOM];
+        return [member(use("params"), expr.param.name), ATOM];
       case "var":
         return [this.around!.nameOf(expr.variable), ATOM];
       case "grid":
         return [
-          `${expr.level ? `levels.beside(${expr.level})` : "grid"}[${expr.axis}].${expr.measure}`,
+          `${expr.level ? `${use("levels")}.beside(${expr.level})` : use("grid")}[${expr.axis}].${expr.measure}`,
           ATOM,
         ];
       case "levels":
-        return ["levels.count", ATOM];
+        return [`${use("levels")}.count`, ATOM];
       case "evenFraction":
-        return ["s", ATOM];
+        return [use("s"), ATOM];
       case "coordinate":
-        return [`point[${expr.axis}]`, ATOM];
+        return [`${use("point")}[${expr.axis}]`, ATOM];
       case "neg":
       case "not":
         return [(expr.op === "neg" ? "-" : "!") + operand(0, ATOM), PREFIX];
       case "select":
         return [`${operand(0, 1)} ? ${operand(1, 1)} : ${operand(2, CONDITIONAL)}`, CONDITIONAL];
       case "call":
-        return [`${NOT_IN_JAVASCRIPT.includes(expr.name) ? "MATH" : "Math"}.${expr.name}(${list})`, ATOM];
+        return [
+          `${NOT_IN_JAVASCRIPT.includes(expr.name) ? use("MATH") : "Math"}.${expr.name}(${list})`,
+          ATOM,
+        ];
       case "single":
         return [`Math.fround(${list})`, ATOM];
       case "hash":
-        return [`hash(${list})`, ATOM];
+        return [`${use("hash")}(${list})`, ATOM];
       case "lookup":
-        if (!this.around) return [`lookUp(${lookupIn(expr)}, [${list}])`, ATOM];
+        if (!this.around) return [`${use("lookUp")}(${lookupIn(expr)}, [${list}])`, ATOM];
         return [`(await run.lookups.at(${lookupIn(expr)}, [${list}], ${this.around.site()}))`, ATOM];
       case "dataSize":
-        return [`sizeOf(${lookupIn(expr)})`, ATOM];
+        return [`${use("sizeOf")}(${lookupIn(expr)})`, ATOM];
       case "frozen":
       case "wide":
         return [args[0].text, args[0].precedence];
@@ -115,7 +123,7 @@ export class ExpressionPrinter {
   }
 }
 
-function unitFactors(dimensions: Dimensions): string {
+function unitFactors(dimensions: Dimensions, { use }: Scope): string {
   const factors = BASE_UNITS.map((name, base) => ({ name, power: dimensions[base] })).filter(
     ({ power }) => power,
   );
@@ -123,7 +131,7 @@ function unitFactors(dimensions: Dimensions): string {
     .sort((a, b) => Math.sign(b.power) - Math.sign(a.power))
     .map(
       ({ name, power }) =>
-        ` ${power > 0 ? "*" : "/"} ${name}${Math.abs(power) === 1 ? "" : ` ** ${Math.abs(power)}`}`,
+        ` ${power > 0 ? "*" : "/"} ${use(name)}${Math.abs(power) === 1 ? "" : ` ** ${Math.abs(power)}`}`,
     )
     .join("");
 }

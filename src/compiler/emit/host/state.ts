@@ -6,13 +6,13 @@ import type { KernelProgram } from "../../kernels/form.js";
 import { buffersToKeep, dataReadFrom, resumeLoops } from "../../kernels/resume-points.js";
 
 /** `locals` are the host's variables, in the order that its program lists them. */
-export function printState(program: KernelProgram, locals: Variable[]): string {
+export function describeState(program: KernelProgram, locals: Variable[]): StateDefinition {
   const kept = buffersToKeep(program);
   const buffers = [...new Set(kept.flat())];
   const everywhere = allNodes(program.grid?.axes.length ?? 0);
   const nameOf = ({ lastingName, id }: Variable): string => lastingName ?? `~${id}`;
   let [evolves, others] = [0, 0];
-  const state: StateDefinition = {
+  return {
     locals: locals.map(nameOf),
     keepsRemainders: locals.findIndex(({ role }) => role === "keepsRemainders"),
     slots: program.variables
@@ -37,5 +37,4 @@ export function printState(program: KernelProgram, locals: Variable[]): string {
       buffers: kept[loop].map((buffer) => buffers.indexOf(buffer)),
     })),
   };
-  return JSON.stringify(state);
 }

@@ -1,6 +1,6 @@
 // The planned statements as the body of the host program.
 import type { Span } from "../../diagnostic.js";
-import { findAll, nodesOf } from "../../ir/expr.js";
+import { findAll, holds } from "../../ir/expr.js";
 import type { Expr, Variable } from "../../ir/graph.js";
 import { expressionsOfKernel } from "../../ir/kernel.js";
 import { allStatements, resizes } from "../../ir/program.js";
@@ -9,68 +9,83 @@ import { resumeLoops } from "../../kernels/resume-points.js";
 import { isOnDevice, variablesIn } from "../../schedule/passes/place-variables.js";
 import { buffersReadBy } from "../../stencils/passes/drop-buffers.js";
 import { identifier, sourceNote } from "../naming.js";
+import { annotation, arrayOf, braces, code, joined, literals, objectOf } from "./code.js";
+import type { Code, Declaration, Scope } from "./code.js";
 import { EndPrinter } from "./ends.js";
 import { ExpressionPrinter, lookupIn } from "./expressions.js";
 import type { Tables } from "./tables.js";
 
-const CLOCK: Partial<Record<Variable["role"], string>> = {
-  time: "clock.t",
-  timeStep: "clock.dt",
-  stepCount: "clock.step",
-  timeLeft: "batch.timeLeft",
-  horizon: "batch.horizon",
-  edits: "run.edits",
+/** The variables that the runtime keeps, with their owners. */
+const KEPT: Partial<Record<Variable["role"], [owner: string, key: string]>> = {
+  time: ["clock", "t"],
+  timeStep: ["clock", "dt"],
+  stepCount: ["clock", "step"],
+  timeLeft: ["batch", "timeLeft"],
+  horizon: ["batch", "horizon"],
+  edits: ["run", "edits"],
 };
 
-const AFRESH = "!resumption.isSeeking";
-
-const onlyIf = (condition: string, lines: string[]): string[] =>
-  lines.length ? [`if (${condition}) {`, ...lines, "}"] : [];
+const onlyIf = (condition: Code, lines: Code[]): Code[] =>
+  lines.length ? [code`if (${condition}) ${braces(lines)}`] : [];
 
 export class StatementPrinter {
   /** The host's own variables that the printed code uses. */
   readonly locals = new Map<string, Variable>();
   /** Loops that are functions of their own, since JavaScript engines do not optimise a very long one. */
-  readonly loops: string[] = [];
+  readonly loops: Declaration[] = [];
   private isInOwnFunction = false;
-  private readonly expressions = new ExpressionPrinter({
-    nameOf: (variable) => this.nameOf(variable),
-    site: () => this.tables.site(this.site),
-  });
+  private readonly expressions: ExpressionPrinter;
   private readonly resumable: Statement[];
   /** Of the statement in hand. */
   private site!: Span;
+  private noted?: Span;
   private lastNote = "";
   private ends = 0;
 
   constructor(
     private readonly program: KernelProgram,
     private readonly tables: Tables,
+    private readonly scope: Scope,
   ) {
     this.resumable = resumeLoops(program.body);
+    this.expressions = new ExpressionPrinter(scope, {
+      nameOf: (variable) => this.nameOf(variable),
+      site: () => tables.site(this.site),
+    });
+  }
+
+  private use(name: string): string {
+    return this.scope.use(name);
+  }
+
+  private get afresh(): string {
+    return `!${this.use("resumption")}.isSeeking`;
   }
 
   /** A run that is being resumed passes over all that comes before its loop. */
-  block(statements: Statement[]): string[] {
-    const last = statements.findLast((each) => this.loopsIn(each));
-    const printed: string[] = [];
-    let passed: string[] = [];
-    for (const each of statements) {
-      const [lines, loops] = [this.statement(each), this.loopsIn(each)];
+  block(statements: Statement[]): Code[] {
+    const ranges = statements.map((each) => this.loopsIn(each));
+    const last = statements[ranges.findLastIndex(Boolean)];
+    const printed: Code[] = [];
+    let passed: Code[] = [];
+    for (const [index, each] of statements.entries()) {
+      const [lines, loops] = [this.statement(each), ranges[index]];
       if (!loops) {
         passed.push(...lines);
         continue;
       }
-      const together = [...onlyIf(AFRESH, passed), ...lines];
+      const together = [...onlyIf(this.afresh, passed), ...lines];
       printed.push(
-        ...(each === last ? together : onlyIf(`${AFRESH} || resumption.seeks(${loops})`, together)),
+        ...(each === last
+          ? together
+          : onlyIf(`${this.afresh} || ${this.use("resumption")}.seeks(${loops})`, together)),
       );
       passed = [];
     }
     return [...printed, ...passed];
   }
 
-  private statement(each: Statement): string[] {
+  private statement(each: Statement): Code[] {
     const note = this.noteFor(each);
     this.site = each.site;
     if (each.kind === "evolve") return [...note, ...this.evolve(each)];
@@ -80,26 +95,33 @@ export class StatementPrinter {
 
   /** The numbers of the first and last loops inside these at which a run can resume, if there are any. */
   private loopsIn(...statements: Statement[]): string | undefined {
+    if (statements.every(({ blocks }) => !blocks.length)) return undefined;
     const numbers = resumeLoops(statements).map((loop) => this.resumable.indexOf(loop));
     return numbers[0] >= 0 ? `${numbers[0]}, ${numbers.at(-1)}` : undefined;
   }
 
-  private noteFor({ kind, site }: Statement): string[] {
-    const note = sourceNote(site);
-    if (["pause", "tick", "break"].includes(kind) || note === this.lastNote) return [];
+  private noteFor({ kind, site }: Statement): Code[] {
+    if (["pause", "tick", "break"].includes(kind)) return [];
+    const isKnown =
+      site.file === this.noted?.file && site.start === this.noted.start && site.end === this.noted.end;
+    const note = isKnown ? this.lastNote : sourceNote(site);
+    this.noted = site;
+    if (note === this.lastNote) return [];
     this.lastNote = note;
     return [`// ${note}`];
   }
 
   /** The number keeps it apart from keywords, and from other variables of its name. */
   private nameOf(variable: Variable): string {
-    if (isOnDevice(variable)) return `slots[${variable.slot}]`;
-    const name = CLOCK[variable.role] ?? `${identifier(variable.name)}_${variable.id}`;
-    if (!CLOCK[variable.role]) this.locals.set(name, variable);
+    if (isOnDevice(variable)) return `${this.use("slots")}[${variable.slot}]`;
+    const kept = KEPT[variable.role];
+    if (kept) return `${this.use(kept[0])}.${kept[1]}`;
+    const name = `${identifier(variable.name)}_${variable.id}`;
+    this.locals.set(name, variable);
     return name;
   }
 
-  private action(each: Statement, values: string[]): string[] {
+  private action(each: Statement, values: string[]): Code[] {
     const { tables } = this;
     const site = (): string => tables.site(each.site);
     const list = `[${values.join(", ")}]`;
@@ -112,18 +134,19 @@ export class StatementPrinter {
         const [whenTrue, whenFalse] = each.blocks.map((block) => this.block(block));
         const checks = this.checkComparisons(each.values[0], each.site);
         const [holdsLoops, first] = [this.loopsIn(each), this.loopsIn(...each.blocks[0])];
-        const sought = first ? `resumption.seeks(${first})` : "false";
+        const sought = first ? `${this.use("resumption")}.seeks(${first})` : "false";
+        const condition = holdsLoops
+          ? `${this.use("resumption")}.isSeeking ? ${sought} : ${values[0]}`
+          : values[0];
+        const otherwise = whenFalse.length ? code` else ${braces(whenFalse)}` : "";
         return [
-          ...(holdsLoops ? onlyIf(AFRESH, checks) : checks),
-          holdsLoops ? `if (resumption.isSeeking ? ${sought} : ${values[0]}) {` : `if (${values[0]}) {`,
-          ...whenTrue,
-          ...(whenFalse.length ? ["} else {", ...whenFalse] : []),
-          "}",
+          ...(holdsLoops ? onlyIf(this.afresh, checks) : checks),
+          code`if (${condition}) ${braces(whenTrue)}${otherwise}`,
         ];
       }
       case "loop":
         return [
-          ...(this.resumable.includes(each) ? ["resumption.arrive();"] : []),
+          ...(this.resumable.includes(each) ? [`${this.use("resumption")}.arrive();`] : []),
           ...(this.isInOwnFunction || !onlyLaunches(each) ? this.loop(each) : this.outline(each)),
         ];
       case "lookUp": {
@@ -133,7 +156,11 @@ export class StatementPrinter {
         return memo === undefined ? lines : onlyIf(`run.lookups.isStale(${memo})`, lines);
       }
       case "level":
-        return [`levels.enter(${values[0]}, ${site()});`, ...this.block(each.blocks[0]), "levels.leave();"];
+        return [
+          `${this.use("levels")}.enter(${values[0]}, ${site()});`,
+          ...this.block(each.blocks[0]),
+          `${this.use("levels")}.leave();`,
+        ];
       case "resize": {
         const [min, max] = [values.slice(0, values.length / 2), values.slice(values.length / 2)];
         return [`await run.resize({ min: [${min.join(", ")}], max: [${max.join(", ")}] }, ${site()});`];
@@ -145,11 +172,18 @@ export class StatementPrinter {
             : [],
         );
         const carried = new Set(read.filter(({ table, pooled }) => !table && !pooled).map(({ id }) => id));
+        const adaptation = objectOf({
+          marks: each.marks.id,
+          carried: `[${[...carried].join(", ")}]`,
+          buffer: values[0],
+          site: site(),
+        });
+        const blocks = each.blocks.filter((block, index) => !index || block.length);
         return [
-          `await run.adapt({ marks: ${each.marks.id}, carried: [${[...carried].join(", ")}], buffer: ${values[0]}, site: ${site()} }, async () => {`,
-          ...this.block(each.blocks[0]),
-          ...(each.blocks[1].length ? ["}, async () => {", ...this.block(each.blocks[1])] : []),
-          "});",
+          code`await run.adapt(${adaptation}, ${joined(
+            blocks.map((block) => code`async () => ${this.body(block)}`),
+            ", ",
+          )});`,
         ];
       }
       case "break":
@@ -157,34 +191,28 @@ export class StatementPrinter {
       case "pause":
         return ["yield;"];
       case "beginStep":
-        return ["clock.beginStep();"];
+        return [`${this.use("clock")}.beginStep();`];
       case "openBatch": {
         const slots = Object.entries(each.clock).map(([name, { slot }]) => `${name}: ${slot}`);
         const [times, steps] = [false, true].map((wanted) =>
           values.filter((_, index) => each.inSteps[index] === wanted),
         );
-        return [
-          `if (batch.open({ ${slots.join(", ")} }, [${times.join(", ")}], [${steps.join(", ")}])) {`,
-          ...this.block(each.blocks[0]),
-          "}",
-        ];
+        const opens = `${this.use("batch")}.open({ ${slots.join(", ")} }, [${times.join(", ")}], [${steps.join(", ")}])`;
+        return [code`if (${opens}) ${this.body(each.blocks[0])}`];
       }
       case "closeBatch":
-        return [`if (await batch.close(${site()})) {`, ...this.block(each.blocks[0]), "}"];
+        return [code`if (await ${this.use("batch")}.close(${site()})) ${this.body(each.blocks[0])}`];
       case "tick":
-        return [`clock.tick(${site()});`];
+        return [`${this.use("clock")}.tick(${site()});`];
       case "every":
         return [
-          `if (clock.${each.inSteps ? "counted" : "passed"}(${values[0]}, ${site()})) {`,
-          ...this.block(each.blocks[0]),
-          "}",
+          code`if (${this.use("clock")}.${each.inSteps ? "counted" : "passed"}(${values[0]}, ${site()})) ${this.body(each.blocks[0])}`,
         ];
       case "fetch":
         return [`await run.saving.fetch(${each.buffer.id}, ${each.location});`];
       case "save": {
-        const fields = each.fields.map(
-          ({ measure, ...rest }) =>
-            `${JSON.stringify(rest).slice(0, -1)}, measure: ${tables.measure(measure)} }`,
+        const fields = each.fields.map(({ measure, ...rest }) =>
+          objectOf({ ...literals(rest), measure: tables.measure(measure) }),
         );
         const { points, lattice } = each;
         const call = points
@@ -192,15 +220,18 @@ export class StatementPrinter {
           : lattice
             ? `cells(${lattice.order}, ${lattice.mapped}, `
             : "grid(";
-        return [`await run.saving.${call}[${fields.join(", ")}]);`];
+        return [code`await run.saving.${call}${arrayOf(fields)});`];
       }
       case "seed": {
-        const rows = each.rows ? `rows: await run.lookups.rows(${each.rows.id}), ` : "";
-        const seeding = `{ set: ${each.points.id}, candidates: ${each.candidates.id}, required: ${each.required}, ${rows}site: ${site()} }`;
+        const seeding = objectOf({
+          set: each.points.id,
+          candidates: each.candidates.id,
+          required: each.required,
+          rows: each.rows && `await run.lookups.rows(${each.rows.id})`,
+          site: site(),
+        });
         return [
-          `${this.nameOf(each.firstFresh)} = await run.particles.seed(${seeding}, ${list}, async () => {`,
-          ...this.block(each.blocks[0]),
-          "});",
+          code`${this.nameOf(each.firstFresh)} = await run.particles.seed(${seeding}, ${list}, async () => ${this.body(each.blocks[0])});`,
         ];
       }
       case "duplicate":
@@ -227,31 +258,38 @@ export class StatementPrinter {
     }
   }
 
-  private loop(loop: Statement): string[] {
+  private body(statements: Statement[]): Code {
+    return braces(this.block(statements));
+  }
+
+  private loop(loop: Statement): Code[] {
     const number = this.resumable.indexOf(loop);
     const [pause, keep] = this.isInOwnFunction
       ? ["yield", `yield ${number}`]
-      : ["await run.wait()", `await resumption.keep(${number})`];
-    return [
-      "for (;;) {",
+      : ["await run.wait()", `await ${this.use("resumption")}.keep(${number})`];
+    const turn = [
       ...this.block(loop.blocks[0]),
       `if (run.isDue("inner")) ${pause};`,
-      ...(number < 0 ? [] : [`if (resumption.isDue) ${keep};`]),
-      "}",
+      ...(number < 0 ? [] : [`if (${this.use("resumption")}.isDue) ${keep};`]),
     ];
+    return [code`for (;;) ${braces(turn)}`];
   }
 
-  private outline(loop: Statement): string[] {
+  private outline(loop: Statement): Code[] {
     const name = `loop${this.loops.length + 1}`;
     this.isInOwnFunction = true;
-    this.loops.push(
-      [`function* ${name}(): Generator<number | void, void> {`, ...this.loop(loop), "}"].join("\n"),
-    );
+    this.loops.push({
+      kind: "Function",
+      name,
+      isGenerator: true,
+      returnType: "Generator<number | void, void>",
+      statements: this.loop(loop),
+    });
     this.isInOwnFunction = false;
     return [`await run.follow(${name}());`];
   }
 
-  private set({ variables, values: exprs, site }: StatementOf<"set">, values: string[]): string[] {
+  private set({ variables, values: exprs, site }: StatementOf<"set">, values: string[]): Code[] {
     const checked = values.map((value, index) => {
       const { span, name } = variables[index];
       return span && mayBeNaN(exprs[index])
@@ -260,22 +298,22 @@ export class StatementPrinter {
     });
     const assign = (variable: Variable, value: string): string =>
       variable.role === "timeStep"
-        ? `clock.setStep(${value}, ${this.tables.site(site)});`
+        ? `${this.use("clock")}.setStep(${value}, ${this.tables.site(site)});`
         : `${this.nameOf(variable)} = ${value};`;
     const interferes = variables.some((variable, index) =>
       variablesIn(exprs.slice(index + 1)).includes(variable),
     );
     if (!interferes) return variables.map((variable, index) => assign(variable, checked[index]));
     return [
-      "{",
-      `const next: number[] = [${checked.join(", ")}];`,
-      ...variables.map((variable, index) => assign(variable, `next[${index}]`)),
-      "}",
+      braces([
+        code`const next${annotation("number[]")} = ${arrayOf(checked)};`,
+        ...variables.map((variable, index) => assign(variable, `next[${index}]`)),
+      ]),
     ];
   }
 
   /** A loop must not end, as if it had converged, because its test compares a NaN. */
-  private checkComparisons(condition: Expr, site: Span): string[] {
+  private checkComparisons(condition: Expr, site: Span): Code[] {
     if (condition.op === "not") return this.checkComparisons(condition.args[0], site);
     if (condition.op === "and" || condition.op === "or")
       return this.checkComparisons(condition.args[0], site);
@@ -288,7 +326,7 @@ export class StatementPrinter {
     ];
   }
 
-  private evolve(evolve: StatementOf<"evolve">): string[] {
+  private evolve(evolve: StatementOf<"evolve">): Code[] {
     const { values: goal, blocks, time, site } = evolve;
     const number = this.resumable.indexOf(evolve);
     const lastToEvolve = this.program.body.findLast((each) =>
@@ -299,21 +337,33 @@ export class StatementPrinter {
     const mayMove = resizes([evolve]) && findAll(goal, "grid").length > 0;
     const follows = !lines.length && !findAll(goal, "var").length && !mayMove;
     const end = follows ? values[0] : `end${++this.ends}`;
-    const ends = new EndPrinter(this.tables, this.expressions);
-    return [
+    const ends = new EndPrinter(this.tables, this.expressions, this.scope);
+    const opening = [
       `await run.beginEvolve(${this.tables.measure(time)});`,
-      ...(follows ? [] : [...lines, `const ${end} = resumption.isSeeking ? clock.goal : ${values[0]};`]),
-      ...onlyIf(AFRESH, this.block(blocks[0])),
+      ...(follows
+        ? []
+        : [
+            ...lines,
+            `const ${end} = ${this.use("resumption")}.isSeeking ? ${this.use("clock")}.goal : ${values[0]};`,
+          ]),
+      ...onlyIf(this.afresh, this.block(blocks[0])),
       ...ends.ifPast(evolve, goal.length ? end : undefined),
-      "resumption.arrive();",
-      goal.length ? `while (clock.isBefore(${end}, ${this.tables.site(site)})) {` : "for (;;) {",
+      `${this.use("resumption")}.arrive();`,
+    ];
+    const head = goal.length
+      ? `while (${this.use("clock")}.isBefore(${end}, ${this.tables.site(site)}))`
+      : "for (;;)";
+    const step = [
       ...this.block(blocks[1]),
       ...(this.program.pointSets.length ? ["if (run.particles.isDue()) await run.particles.tidy();"] : []),
       ...(goal.length ? [ends.ifOutOfReach(evolve)] : []),
       'if (run.isDue("evolve")) await run.wait();',
-      `if (run.endStep()) await resumption.keep(${number});`,
+      `if (run.endStep()) await ${this.use("resumption")}.keep(${number});`,
       "yield;",
-      "}",
+    ];
+    return [
+      ...opening,
+      code`${head} ${braces(step)}`,
       `await run.endEvolve(${lastToEvolve === evolve ? number : ""});`,
     ];
   }
@@ -335,5 +385,4 @@ function onlyLaunches(loop: Statement): boolean {
   );
 }
 
-const mayBeNaN = (expr: Expr): boolean =>
-  nodesOf([expr]).some((each) => each.op === "div" || each.op === "call");
+const mayBeNaN = (expr: Expr): boolean => holds([expr], "div", "call");

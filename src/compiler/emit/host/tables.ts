@@ -21,8 +21,8 @@ class Table {
     return `${this.name}.${this.keys.get(code)}`;
   }
 
-  get literal(): string {
-    return `{\n${[...this.keys].map(([code, key]) => `${key}: ${code},\n`).join("")}}`;
+  get entries(): Record<string, string> {
+    return Object.fromEntries([...this.keys].map(([code, key]) => [key, code]));
   }
 }
 
