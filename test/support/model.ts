@@ -9,6 +9,7 @@ import { printJs } from "../../src/compiler/emit/js/index.js";
 import { kernelSetOf } from "../../src/compiler/emit/kernels.js";
 import { printWgsl } from "../../src/compiler/emit/wgsl/index.js";
 import { renderDiagnostic } from "../../src/compiler/render-diagnostic.js";
+import { verify } from "../../src/compiler/verify.js";
 import { definitionOf } from "../../src/runtime/run/host-text.js";
 import { instantiate } from "../../src/runtime/run/model.js";
 
@@ -37,7 +38,11 @@ const settingsOf = (set) => new Map(Object.entries(set).map(([name, value]) => [
 /** Options: `set` (as after --set), `precision`, `skip` (passes), and `path`, from which `use` starts. */
 export function compileText(text, { set = {}, path = "model.geo", ...options } = {}) {
   const [settings, sources] = [settingsOf(set), new SharedLibrary()];
-  const { program, diagnostics } = compile({ path, text, library: false }, sources, { ...options, settings });
+  const { program, diagnostics } = compile({ path, text, library: false }, sources, {
+    ...options,
+    settings,
+    inspect: verify,
+  });
   return { program, settings, sources, messages: diagnostics.map(renderDiagnostic).join("\n\n") };
 }
 

@@ -17,7 +17,7 @@ const CONTINUOUS = ops(
     "element test position withinCell trace quadrature overCell assembled atPoint",
 );
 const UNIFORM = ops("reduce fold quadrature");
-const KEEPS_TYPE = ops("frozen wide mirrored shift substitute trace");
+const KEEPS_TYPE = ops("frozen wide mirrored shift substitute trace ifPairs");
 const POINTWISE = ops("add sub mul div neg lt le eq and or not select call hash lookup frozen wide");
 
 /** A node knows which of these stand in it, so that a search passes over most of the graph. All others share one bit. */

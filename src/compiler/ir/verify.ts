@@ -1,0 +1,121 @@
+// What holds for a program in every form. A verifier yields its complaints, and a sound program gives none.
+import { nodesOf } from "./expr.js";
+import type { Buffer, Expr, Variable } from "./graph.js";
+import { allStatements, expressionsOf, type Program, type Statement } from "./program.js";
+
+export type Complaints = Iterable<[each: Pick<Statement, "site">, what: string]>;
+
+interface Contents {
+  ops: Set<string>;
+  buffers: Set<Buffer>;
+  variables: Set<Variable>;
+  /** A node that has a number where a condition belongs, or the reverse. */
+  illTyped?: Expr;
+}
+
+/** Most expressions pass through most passes as they are. */
+const known = new WeakMap<Expr, Contents>();
+
+export function contentsOf(root: Expr): Contents {
+  if (known.has(root)) return known.get(root)!;
+  const contents: Contents = { ops: new Set(), buffers: new Set(), variables: new Set() };
+  for (const expr of nodesOf([root])) {
+    contents.ops.add(expr.op);
+    if (expr.op === "field" || expr.op === "load" || expr.op === "sample") contents.buffers.add(expr.buffer);
+    if (expr.op === "var") contents.variables.add(expr.variable);
+    if (!isWellTyped(expr)) contents.illTyped = expr;
+  }
+  if (root.args.length) known.set(root, contents);
+  return contents;
+}
+
+const ARITHMETIC = new Set(["add", "sub", "mul", "div", "neg", "lt", "le", "call", "hash", "sample"]);
+
+function isWellTyped({ op, args }: Expr): boolean {
+  if (op === "and" || op === "or" || op === "not") return args.every((arg) => arg.boolean);
+  if (op === "select") return args[0].boolean && args[1].boolean === args[2].boolean;
+  return !ARITHMETIC.has(op) || args.every((arg) => !arg.boolean);
+}
+
+export const statementsOf = <Each extends Statement>({ body, settle = [] }: Program<Each>): Each[] =>
+  allStatements([...body, ...settle]) as Each[];
+
+/** `removed` are the kinds of node and statement that earlier passes have done away with. */
+export function* verifyProgram(program: Program, removed: string[]): Complaints {
+  const declared = new Set<Buffer | Variable>([...program.buffers, ...program.variables]);
+  for (const each of statementsOf(program)) {
+    if (removed.includes(each.kind)) yield [each, `a \`${each.kind}\` statement is left`];
+    for (const root of expressionsOf(each)) {
+      const { ops, buffers, variables, illTyped } = contentsOf(root);
+      for (const op of removed) if (ops.has(op)) yield [each, `a \`${op}\` node is left`];
+      for (const used of [...buffers, ...variables])
+        if (!declared.has(used)) yield [each, `\`${used.name}\` is not among the program's storage`];
+      if (illTyped) yield [each, `a \`${illTyped.op}\` mixes up a number and a condition`];
+    }
+    if (each.kind === "set" && each.variables.length !== each.values.length)
+      yield [each, "its variables and values do not pair off"];
+    if (each.kind === "if" && !each.values[0].boolean) yield [each, "its condition is a number"];
+    if (["if", "set", "level", "report"].includes(each.kind) && each.values.some((value) => value.varying))
+      yield [each, "the host is to use a value that differs from point to point"];
+  }
+  yield* strayBreaks(program.body);
+}
+
+function* strayBreaks(block: Statement[]): Complaints {
+  for (const each of block) {
+    if (each.kind === "break") yield [each, "a `break` stands outside any loop"];
+    if (each.kind !== "loop" && each.kind !== "evolve") yield* strayBreaks(each.blocks.flat());
+  }
+}
+
+export interface Access {
+  reads: Buffer[];
+  writes: Buffer[];
+  /** Those whose values the writes destroy. */
+  spoils?: Buffer[];
+}
+
+/** Finds a buffer that is read, on some path, while it holds nothing of its own. `dead` are those that start so. */
+export function deadReads<Each extends Statement>(
+  body: Each[],
+  dead: Buffer[],
+  accessOf: (each: Each) => Access,
+): Complaints {
+  const found = new Map<Each, string>();
+  const atTurns = new Map<Statement, Set<Buffer>>();
+  let hasGrown = true;
+  const union = (...sets: Iterable<Buffer>[]): Set<Buffer> => new Set(sets.flatMap((set) => [...set]));
+  const walk = (block: Statement[], state: Set<Buffer>, breaks: Set<Buffer>[]): Set<Buffer> => {
+    for (const each of block as Each[]) {
+      if (each.kind === "break") {
+        breaks.push(state);
+        return new Set();
+      }
+      if (each.kind === "loop" || each.kind === "evolve") {
+        const exits: Set<Buffer>[] = [];
+        for (const opening of each.blocks.slice(0, -1))
+          state = union(state, walk(opening, union(state), exits));
+        const start = union(state, atTurns.get(each) ?? []);
+        const end = walk(each.blocks.at(-1)!, union(start), exits);
+        hasGrown ||= [...end].some((buffer) => !start.has(buffer));
+        atTurns.set(each, union(start, end));
+        state = union(...exits, each.kind === "evolve" ? start : []);
+      } else if (each.kind === "if" || each.kind === "every") {
+        const ends = each.blocks.map((inner) => walk(inner, union(state), breaks));
+        state = union(...ends, each.kind === "every" ? state : []);
+      } else for (const inner of each.blocks) state = walk(inner, state, breaks);
+
+      const { reads, writes, spoils = [] } = accessOf(each);
+      for (const buffer of reads)
+        if (state.has(buffer)) found.set(each, `\`${buffer.name}\` is read while it holds nothing`);
+      for (const buffer of spoils) state.add(buffer);
+      for (const buffer of writes) state.delete(buffer);
+    }
+    return state;
+  };
+  while (hasGrown) {
+    hasGrown = false;
+    walk(body, new Set(dead), []);
+  }
+  return found;
+}
