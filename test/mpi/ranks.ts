@@ -5,7 +5,7 @@ import { ON_THIS_MACHINE } from "../../bench/mpirun.js";
 import type { CheckpointHead } from "../../src/cli/run/checkpoints.js";
 import { sumsOf } from "../../src/runtime/backends/gpu/packing.js";
 import { openCheckpoint } from "../../src/runtime/checkpoint/file.js";
-import { isLasting } from "../../src/runtime/checkpoint/state.js";
+import { isLasting } from "../../src/runtime/checkpoint/names.js";
 import { boxFrom } from "../../src/runtime/partition/boxes.js";
 import { GEOC, workspaces, type Workspace } from "../support/cli.js";
 
