@@ -6,6 +6,7 @@ import { giveLastingNames } from "./equations/check/state/lasting-names.js";
 import type { Equations } from "./equations/form.js";
 import { findRunningTotals } from "./equations/passes/running-totals.js";
 import { takeSnapshots } from "./equations/passes/snapshots.js";
+import { specialise } from "./equations/passes/specialise.js";
 import { widenStamps } from "./equations/passes/stamps.js";
 import { Graph, inGraph } from "./ir/expr.js";
 import { makeKernels } from "./kernels/make-kernels.js";
@@ -35,6 +36,7 @@ import { refillHalos } from "./stencils/halos/halos.js";
 import { dropUnusedBuffers } from "./stencils/passes/drop-buffers.js";
 import { hoistCellSums } from "./stencils/passes/hoist-cells.js";
 import { hoistFolds } from "./stencils/passes/hoist-folds.js";
+import { inline } from "./stencils/passes/inline.js";
 import { hoistLayers } from "./stencils/passes/layers.js";
 import { estimateMagnitudes } from "./stencils/passes/magnitudes.js";
 import { dropMarks } from "./stencils/passes/precision.js";
@@ -50,23 +52,25 @@ const PASSES = new Pipeline<Equations>()
   .pass("snapshots", takeSnapshots)
   .pass("stamps", widenStamps)
   .pass("totals", findRunningTotals, { after: ["snapshots", "stamps"] })
+  .pass("specialise", specialise, { after: ["totals"], removes: ["instance"] })
   // Stencils
-  .pass("discretise", discretise, { after: ["totals"] })
+  .pass("discretise", discretise, { after: ["specialise"] })
   .pass("cells", hoistCellSums)
   .pass("layers", hoistLayers, { after: ["cells"], removes: ["layerFold"] })
   .pass("folds", hoistFolds, { after: ["layers"], removes: ["fold", "ensure"] })
   .pass("scatters", hoistScatters, { after: ["folds"], removes: ["scattered"] })
   .pass("stages", stageStencils, { after: ["scatters"] })
   .pass("gathers", expandGathers, { after: ["stages"], removes: ["atNode"] })
-  .pass("halos", refillHalos, { after: ["gathers"], removes: ["hold", "owned", "share"] })
+  .pass("inline", inline, { after: ["gathers"], removes: ["invoke", "solve"] })
+  .pass("halos", refillHalos, { after: ["inline"], removes: ["hold", "owned", "share"] })
   .pass("precision", dropMarks, { after: ["halos"], removes: ["frozen", "wide"] })
-  .pass("buffers", dropUnusedBuffers<Stencils>, { after: ["gathers"] })
+  .pass("buffers", dropUnusedBuffers<Stencils>, { after: ["inline"] })
   .pass("magnitudes", estimateMagnitudes, { after: ["buffers"] })
   .pass("extremes", markExtremes, { after: ["magnitudes"] })
   .pass("flushes", guardFlushes, { after: ["extremes"] })
   .pass("peaks", scaleFolds, { after: ["extremes"] })
   // Schedule
-  .pass("schedule", beginSchedule, { after: ["folds", "halos"] })
+  .pass("schedule", beginSchedule, { after: ["folds", "inline", "halos"] })
   .pass("batches", batchSteps)
   .pass("variables", placeVariables, { after: ["batches"] })
   .pass("quadrature", expandCellSums, { removes: ["cellSum", "cellPoint", "interpolated", "testValue"] })

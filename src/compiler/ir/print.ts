@@ -1,12 +1,20 @@
 // The program as text, for `geoc explain --after PASS`. Each operation is printed once in a statement.
-import { headOf, nodesOf } from "./expr.js";
-import type { Expr } from "./graph.js";
+import { mul, variableOf } from "./build.js";
+import { headOf, inOwnGraph, nodesOf } from "./expr.js";
+import type { Expr, Variable } from "./graph.js";
 import { isFromEnd, N } from "./grid.js";
 import { expressionsOfKernel, type Kernel } from "./kernel.js";
+import { isBuffer, isVariable, type Argument } from "./procs.js";
 import { expressionsOf, type Program, type Scatter, type Statement } from "./program.js";
 
-export function printProgram(program: Program & { kernels?: Kernel[] }): string {
-  const { kernels: planned = [] } = program;
+type Printable = Program & { kernels?: Kernel[] };
+
+export const printProgram = inOwnGraph((program: Printable): string => {
+  const { kernels: planned = [], procs = [] } = program;
+  const definitions = procs.flatMap(({ parameters, body }, index) => [
+    `proc ${signatureOf(program, index, parameters)}`,
+    ...indent(printBlock(program, body)),
+  ]);
   const kernels = planned.flatMap((kernel) => [
     `kernel ${kernel.name}`,
     ...indent([
@@ -22,7 +30,20 @@ export function printProgram(program: Program & { kernels?: Kernel[] }): string 
       ...kernel.swaps.map(([a, b]) => `swap ${a.name}, ${b.name}`),
     ]),
   ]);
-  return [...printBlock(planned, program.body), ...kernels].join("\n");
+  return [...definitions, ...printBlock(program, program.body), ...kernels].join("\n");
+});
+
+function signatureOf({ procs }: Program, index: number, given: Argument[]): string {
+  const names = given.flatMap((each) => (isBuffer(each) || isVariable(each) ? [each.name] : []));
+  return `${procs![index].name}#${index}(${names.join(", ")})`;
+}
+
+/** The stencils of a solve show each `ddt` as this factor. */
+const RATE: Variable = { id: -1, name: "d/dt", role: "plain" };
+
+function equationsOf(each: Statement): Expr[] {
+  if (each.kind !== "solve") return [];
+  return "equations" in each ? each.equations : each.residuals((value) => mul(variableOf(RATE), value));
 }
 
 const printScatter = ({ buffer, terms, greatest }: Scatter): string =>
@@ -30,21 +51,29 @@ const printScatter = ({ buffer, terms, greatest }: Scatter): string =>
 
 const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
 
-function printBlock(planned: Kernel[], block: Statement[]): string[] {
+function printBlock(program: Printable, block: Statement[]): string[] {
   return block.flatMap((each) => [
     ...operations(expressionsOf(each)),
-    [each.kind, ...targetsOf(planned, each), ...each.values.map(operand)].join(" "),
+    [
+      each.kind === "instance" || each.kind === "invoke" ? "call" : each.kind,
+      ...targetsOf(program, each),
+      ...each.values.map(operand),
+    ].join(" "),
+    ...indent([...operations(equationsOf(each)), ...equationsOf(each).map((each) => `0 = ${operand(each)}`)]),
     ...each.blocks.flatMap((inner, index) => [
       ...(index && inner.length ? ["and"] : []),
-      ...indent(printBlock(planned, inner)),
+      ...indent(printBlock(program, inner)),
     ]),
   ]);
 }
 
-function targetsOf(kernels: Kernel[], each: Statement): string[] {
+function targetsOf(program: Printable, each: Statement): string[] {
+  if (each.kind === "instance") return [each.name];
+  if (each.kind === "invoke") return [signatureOf(program, each.proc, each.arguments)];
+  if (each.kind === "solve") return each.unknowns.map(detail);
   if (each.kind === "assign") return [...each.buffers.map(detail), "="];
   if (each.kind === "set") return [...each.variables.map(detail), "="];
-  if (each.kind === "launch") return [kernels[each.kernel].name];
+  if (each.kind === "launch") return [program.kernels![each.kernel].name];
   if (each.kind === "fetch") return [each.buffer.name];
   if (each.kind === "lookUp") return [each.target.name, "=", each.lookup.data.name];
   if (each.kind !== "sweep") return [];

@@ -11,6 +11,7 @@ import { findAll, type Graph } from "./expr.js";
 import type { Buffer, DataSet, Expr, Lookup, Param, PointSet, Variable } from "./graph.js";
 import type { Box, Location } from "./grid.js";
 import type { Kernel } from "./kernel.js";
+import type { Argument, Proc } from "./procs.js";
 import { expressionsOfScatter, mapScatter, type KernelScatter } from "./scatter.js";
 
 export type { Dimensions, Measure, Message, SavedField };
@@ -112,6 +113,25 @@ type Request =
   /** Its block sees the halos of these buffers as they are at its start. */
   | { kind: "hold"; buffers: Buffer[] };
 
+/** Runs one of the program's `procs`, with an argument for each of its parameters. */
+interface Invoke {
+  kind: "invoke";
+  proc: number;
+  arguments: Argument[];
+}
+
+/** Its block is the call of its scheme. What needs the solution, and not the way to it, can stay out of that. */
+interface Solve {
+  kind: "solve";
+  unknowns: Buffer[];
+}
+
+/**
+ * The stencil of each unknown's equation, as `discretise` would give it. No run needs these, so they are made only on
+ * request. `rateOf` gives what stands for the `ddt` of a value, since that is the scheme's choice.
+ */
+type Residuals = (rateOf: (value: Expr) => Expr) => Expr[];
+
 /** One pass over the grid, or over `points`. */
 interface Sweep {
   kind: "sweep";
@@ -143,10 +163,14 @@ type Scheduled =
 export type EquationAction =
   | Control
   | Request
+  /** Its block is a proc's body, as it was checked for one call. */
+  | { kind: "instance"; name: string }
+  | Invoke
+  | (Solve & { equations: Expr[] })
   /** Reads all its values, then writes them. */
   | { kind: "assign"; buffers: Buffer[] }
   | { kind: "accept"; points: PointSet; candidates: PointSet };
-export type StencilAction = Control | Request | Sweep | Fetch;
+export type StencilAction = Control | Request | Invoke | (Solve & { residuals: Residuals }) | Sweep | Fetch;
 export type ScheduleAction = Control | Sweep | Fetch | Scheduled;
 /** A `launch` runs a kernel, with the statement's values as its uniforms. */
 export type HostAction = Control | Fetch | Scheduled | { kind: "launch"; kernel: number };
@@ -195,6 +219,7 @@ export interface Model {
 export interface Program<Each extends Statement = Statement> extends Model {
   body: Each[];
   settle?: Each[];
+  procs?: Proc<Statement>[];
 }
 
 /** A model on its mesh. */
@@ -205,6 +230,9 @@ export interface Discretised<Each extends Statement = Statement> extends Program
   leastCells: number[];
   magnitudes: Magnitude[];
 }
+
+/** The name that a fault in it should give. */
+export const labelOf = ({ standsFor, name }: Buffer): string => standsFor ?? name;
 
 /** Storage that the compiler needs for itself. */
 export function addBuffer(
@@ -279,6 +307,15 @@ export function allStatements<Each extends Statement>(body: Each[]): Within<Each
   return all as Within<Each>[];
 }
 
+/** Those of each proc come once, however often it is called. */
+export function statementsOf<Each extends Statement>({
+  procs = [],
+  body,
+  settle = [],
+}: Program<Each>): Each[] {
+  return allStatements([...procs.flatMap((proc) => proc.body), ...body, ...settle]) as Each[];
+}
+
 export function expressionsOf(each: Statement): Expr[] {
   if (each.kind !== "sweep") return each.values;
   return [
@@ -313,7 +350,13 @@ export function mapBlocks<Form extends Program>(
 ): Form {
   const visit = (block: Statement[]): Statement[] =>
     change(block.map((each) => ({ ...each, blocks: each.blocks.map(visit) })));
-  return { ...program, body: visit(program.body), ...(program.settle && { settle: visit(program.settle) }) };
+  const { procs, body, settle } = program;
+  return {
+    ...program,
+    ...(procs && { procs: procs.map((proc) => ({ ...proc, body: visit(proc.body) })) }),
+    body: visit(body),
+    ...(settle && { settle: visit(settle) }),
+  };
 }
 
 /** Takes a block to a later form. `change` is given each statement with its inner blocks in that form. */

@@ -6,8 +6,8 @@ import type { Schedule, Statement } from "./form.js";
 export function beginSchedule(program: Stencils): Schedule {
   const [body, settle] = [program.body, program.settle].map((block) =>
     translate<Stencil, Statement>(block, (each, blocks) => {
-      if (each.kind === "ensure" || each.kind === "hold")
-        throw new Error(`\`${each.kind}\` has no sweeps yet`);
+      if (each.kind === "ensure" || each.kind === "hold" || each.kind === "invoke" || each.kind === "solve")
+        throw new Error(`a schedule cannot hold \`${each.kind}\``);
       return [{ ...each, blocks }];
     }),
   );

@@ -76,7 +76,7 @@ export function check(
   return {
     program: {
       ...{ form: "equations", graph: currentGraph(), precision, params, grid, pointSets, buffers, variables },
-      ...{ snapshots, time, body, data: context.data },
+      ...{ snapshots, time, body, procs: [], data: context.data },
     },
     diagnostics,
     context,

@@ -3,6 +3,7 @@ import { fail } from "../../diagnostic.js";
 import { select } from "../../ir/build.js";
 import { findAll, ZERO } from "../../ir/expr.js";
 import type { Buffer } from "../../ir/graph.js";
+import { inlineCalls } from "../../ir/inline.js";
 import { allStatements, expressionsOf, mapStatements, type Store } from "../../ir/program.js";
 import type { Statement, Stencils } from "../../stencils/form.js";
 import { buffersReadBy } from "../../stencils/passes/drop-buffers.js";
@@ -10,7 +11,9 @@ import type { TreeDiscretiser } from "./discretiser.js";
 import { Transfer } from "./transfer.js";
 import { rowOf } from "./tree.js";
 
-export function alongRows(program: Stencils, discretiser: TreeDiscretiser): Stencils {
+export function alongRows(whole: Stencils, discretiser: TreeDiscretiser): Stencils {
+  // What an `adapt` must carry depends on all that follows it, in whichever proc.
+  const program = inlineCalls(whole);
   refuseWhatNeedsABox(program);
   const inRow = (store: Store, isSettling: boolean): Store => ({
     ...store,

@@ -3,7 +3,7 @@ import { errorAt, listOf, type Diagnostic, type Span } from "../../diagnostic.js
 import { findAll } from "../../ir/expr.js";
 import type { Buffer, Condition } from "../../ir/graph.js";
 import { onNodes, sideName, type Side } from "../../ir/grid.js";
-import { allStatements, type Program } from "../../ir/program.js";
+import { statementsOf, type Program } from "../../ir/program.js";
 
 export interface MissingCondition {
   buffer: Buffer;
@@ -41,11 +41,11 @@ export function describeMissing(
 }
 
 /** A user who fixes the pressure on a closed wall expects it to set the level, and it does not. */
-export function describeIdle({ body, pointSets }: Program, used: Set<Condition>): Diagnostic[] {
+export function describeIdle(program: Program, used: Set<Condition>): Diagnostic[] {
   // What particles gather is not traced back to an equation.
-  if (pointSets.length) return [];
+  if (program.pointSets.length) return [];
   const equations = findAll(
-    allStatements(body).flatMap((each) => each.values),
+    statementsOf(program).flatMap((each) => each.values),
     "equation",
   );
   const conditions = [...new Set(equations.map(({ buffer }) => buffer))].flatMap((buffer) =>

@@ -1,11 +1,13 @@
 // Lowers every statement: assignments and saves become sweeps over the grid.
 import { CompileError, type Diagnostic, type Span } from "../../diagnostic.js";
 import type { Equations, Statement as Equation, StatementOf as EquationOf } from "../../equations/form.js";
+import { rewriter } from "../../ir/build.js";
 import { node } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { CENTRES, wholeBox, type Box } from "../../ir/grid.js";
+import { inlineCalls } from "../../ir/inline.js";
 import { isAlive } from "../../ir/points.js";
-import { mapExpressions, spareBuffer, statement, translate } from "../../ir/program.js";
+import { labelOf, mapExpressions, spareBuffer, statement, translate } from "../../ir/program.js";
 import type { Model, Program, Store } from "../../ir/program.js";
 import { evenRule, richest, spread } from "../../ir/spaces.js";
 import { placeAmong, placeOver, storedBox } from "../../mesh/place.js";
@@ -20,7 +22,8 @@ import type { Discretiser } from "./discretiser.js";
 import { measureWidths } from "./geometry.js";
 import { Lowerer } from "./lower.js";
 
-export function discretise(program: Equations, diagnostics: Diagnostic[]): Stencils {
+export function discretise(program: Equations, reported: Diagnostic[]): Stencils {
+  const diagnostics = [...reported];
   const spaces = program.buffers.flatMap((buffer) => buffer.space ?? []);
   const { axes = [], map, curved, tree } = program.grid ?? {};
   const discretiser = tree
@@ -42,9 +45,16 @@ export function discretise(program: Equations, diagnostics: Diagnostic[]): Stenc
       return [];
     }
   };
-  const lowered = translate<Equation, Statement>(program.body, (each, blocks) =>
-    attempt(each.site, () => lowerStatement(discretiser, program, each, blocks)),
-  );
+  const procs: Stencils["procs"] = [];
+  const lowerBlock = (block: Equation[]): Statement[] =>
+    translate<Equation, Statement>(block, (each, blocks) => {
+      if (each.kind === "invoke") {
+        const proc = program.procs[each.proc];
+        procs[each.proc] ??= { ...proc, body: lowerBlock(proc.body) };
+      }
+      return attempt(each.site, () => lowerStatement(discretiser, program, each, blocks));
+    });
+  const lowered = lowerBlock(program.body);
   const settle = program.buffers
     .filter((buffer) => buffer.exposed && !buffer.points)
     .flatMap((buffer) => attempt(buffer.span, () => settleWalls(discretiser, buffer)));
@@ -57,9 +67,12 @@ export function discretise(program: Equations, diagnostics: Diagnostic[]): Stenc
     ...discretiser.warnings.values(),
   );
   if (!diagnostics.length) diagnostics.push(...describeIdle(program, discretiser.usedInEquations));
+  // A proc speaks of its first call's fields and lines, but each call has its own mistakes.
+  if (diagnostics.length > reported.length && procs.length) return discretise(inlineCalls(program), reported);
+  reported.push(...diagnostics.slice(reported.length));
   const body = [...measureWidths(program), ...lowered];
   const { leastCells } = discretiser;
-  const whole: Stencils = { ...program, form: "stencils", body, settle, leastCells, magnitudes: [] };
+  const whole: Stencils = { ...program, form: "stencils", body, procs, settle, leastCells, magnitudes: [] };
   const isSound = diagnostics.every(({ severity }) => severity !== "error");
   return discretiser instanceof TreeDiscretiser && isSound ? alongRows(whole, discretiser) : whole;
 }
@@ -74,7 +87,7 @@ const storeInto = (buffer: Buffer, value: Expr, box: Box, site: Span): Store => 
   value,
   box,
   site,
-  label: buffer.standsFor ?? buffer.name,
+  label: labelOf(buffer),
   location: buffer.location,
 });
 
@@ -85,6 +98,8 @@ function lowerStatement(
   blocks: Statement[][],
 ): Statement[] {
   if (each.kind === "save") return (each.lattice ? lowerSaveOfCells : lowerSave)(discretiser, program, each);
+  if (each.kind === "instance") throw new Error("a call has not been specialised");
+  if (each.kind === "solve") return [lowerSolve(discretiser, each, blocks)];
   if (each.kind === "accept") {
     const value = lowerAcceptance(discretiser, each.values[0], each.points, each.candidates);
     return [sweep([storeInto(each.candidates.alive, value, [], each.site)], each.site)];
@@ -111,6 +126,21 @@ function lowerStatement(
         ),
       ]
     : [];
+}
+
+function lowerSolve(
+  discretiser: Discretiser,
+  { unknowns, equations, site }: EquationOf<"solve">,
+  blocks: Statement[][],
+): Statement {
+  const residuals = (rateOf: (value: Expr) => Expr): Expr[] => {
+    const withRates = rewriter((expr, again) =>
+      expr.op === "ddt" ? rateOf(again(expr.args[0])) : undefined,
+    );
+    discretiser.site = site;
+    return equations.map((equation, at) => discretiser.lowerInto(withRates(equation), unknowns[at]));
+  };
+  return statement({ kind: "solve", unknowns, residuals }, site, [], blocks);
 }
 
 /** A removed particle may hold anything, except in the buffer that says so. */

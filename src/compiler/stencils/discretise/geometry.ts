@@ -3,7 +3,7 @@ import * as build from "../../ir/build.js";
 import { node, ONE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { onNodes, wholeBox } from "../../ir/grid.js";
-import { addVariable, allStatements, periodicAxes, statement } from "../../ir/program.js";
+import { addVariable, periodicAxes, statement, statementsOf } from "../../ir/program.js";
 import type { Axis, Program } from "../../ir/program.js";
 import { indexPlus, type Place } from "../../mesh/place.js";
 import type { Statement } from "../form.js";
@@ -44,7 +44,7 @@ export function measureWidths(program: Program): Statement[] {
 
 export function onEveryLevel(program: Program, sweep: Statement): Statement[] {
   const { site } = sweep;
-  if (!allStatements(program.body).some((each) => each.kind === "level")) return [sweep];
+  if (!statementsOf(program).some((each) => each.kind === "level")) return [sweep];
   const level = addVariable(program.variables, "level", "counter");
   const set = (value: Expr): Statement => statement({ kind: "set", variables: [level] }, site, [value]);
   const isDone = build.compare("le", node({ op: "levels" }), variableOf(level));

@@ -2,14 +2,7 @@
 import { rewriter, variableOf } from "../../ir/build.js";
 import { findAll } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
-import {
-  addVariable,
-  allStatements,
-  expressionsOf,
-  mapExpressions,
-  mapStatements,
-  statement,
-} from "../../ir/program.js";
+import { addVariable, expressionsOf, mapExpressions, mapStatements, statement } from "../../ir/program.js";
 import type { Fold } from "../../ir/program.js";
 import type { Statement, Stencils } from "../form.js";
 import { needsWide } from "./precision.js";
@@ -58,16 +51,19 @@ function withFixedFoldsAhead(program: Stencils): Stencils {
     sweeps.push(sweepFor(expr, expr.args, { variable, site }));
     return variableOf(variable);
   });
+  const { procs } = program;
+  const needsFolds = (each: Statement): boolean =>
+    expressionsOf(each).some(hasFold) ||
+    (each.kind === "invoke" ? procs[each.proc].body : each.blocks.flat()).some(needsFolds);
   // Each level has a volume of its own.
   const visit = (each: Statement): Statement =>
     each.kind === "level"
       ? each
       : { ...mapExpressions(each, replace), blocks: each.blocks.map((block) => block.map(visit)) };
-  const first = program.body.findIndex(
-    (each) => each.kind === "pause" || allStatements([each]).flatMap(expressionsOf).some(hasFold),
-  );
+  const first = program.body.findIndex((each) => each.kind === "pause" || needsFolds(each));
   const body = program.body.map(visit);
-  return { ...program, body: body.toSpliced(first, 0, ...sweeps) };
+  const visited = procs.map((proc) => (proc.isOnLevel ? proc : { ...proc, body: proc.body.map(visit) }));
+  return { ...program, procs: visited, body: body.toSpliced(first, 0, ...sweeps) };
 }
 
 function sweepFor(

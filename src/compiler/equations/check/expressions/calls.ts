@@ -7,7 +7,8 @@ import { LIMITS } from "../../../limits.js";
 import type { Clause, Expression, ExpressionOf, Formula, Name, Statement } from "../../../syntax/tree.js";
 import { declareFunction, declareLet } from "../declarations/declarations.js";
 import type { Context } from "../state/context.js";
-import { pathIntoProc } from "../state/lasting-names.js";
+import { enclose } from "../state/instances.js";
+import { nameOfProc } from "../state/lasting-names.js";
 import { Scope } from "../state/scope.js";
 import { describe, leavesOf, mismatch, NOTHING } from "../state/values.js";
 import type { Equation, Operand, Value, ValueOf } from "../state/values.js";
@@ -86,7 +87,7 @@ export function invoke(context: Context, callee: Operand, given: Given[], span: 
           );
         }
         return value.kind === "proc"
-          ? runProc(context, value)
+          ? runProc(context, value, span)
           : context.within({ pure: "a `fn`" }, () => evaluateFormula(context, value.body, span));
       },
     );
@@ -123,11 +124,16 @@ function withOptions(proc: ValueOf<"proc">, given: Given[], span: Span): Value {
   };
 }
 
-function runProc(context: Context, { name, body }: ValueOf<"proc">): Value {
+function runProc(context: Context, { name, body }: ValueOf<"proc">, span: Span): Value {
   if (context.sketch && body[0]?.span.file.library && !body.some(mayReturn)) return NOTHING;
   const proc: Context["here"]["proc"] = { block: context.here.block };
-  const path = body.length ? pathIntoProc(context, name, body[0].span) : context.here.path;
-  context.within({ proc, path }, () => context.expandBlock(body));
+  if (!body.length) return NOTHING;
+  const { file } = body[0].span;
+  const label = nameOfProc(name, file);
+  const path = context.here.path.enter(label, file.library);
+  enclose(context, { kind: "instance", name: label }, span, () =>
+    context.within({ proc, path }, () => context.expandBlock(body)),
+  );
   return proc.result ?? NOTHING;
 }
 

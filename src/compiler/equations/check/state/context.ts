@@ -94,6 +94,7 @@ export class Context {
   /** How many expressions are being evaluated, one inside the other. */
   depth = 0;
   private readonly pendingMeasures: (() => void)[] = [];
+  private readonly librarySites = new Map<Span, Span>();
   private steps = 0;
 
   constructor(
@@ -134,9 +135,16 @@ export class Context {
   }
 
   emit(action: EquationAction, span: Span, values: Expr[] = [], blocks: Statement[][] = []): void {
-    const site = span.file.library ? { ...this.site(span), isOfLibrary: true } : span;
-    this.here.block.push(statement(action, site, values, blocks));
+    this.here.block.push(statement(action, this.siteOfStatement(span), values, blocks));
     this.history.note(action, values, this.here.step);
+  }
+
+  /** All the library's statements under one call have one site, which a proc then takes as one argument. */
+  siteOfStatement(span: Span): Span {
+    if (!span.file.library) return span;
+    const call = this.site(span);
+    if (!this.librarySites.has(call)) this.librarySites.set(call, { ...call, isOfLibrary: true });
+    return this.librarySites.get(call)!;
   }
 
   /** The statements that `run` emits, kept out of the current block. */

@@ -1,18 +1,17 @@
 // The names by which a checkpoint knows fields and variables. Each tells the way to its declaration, so it owes nothing
 // to the passes, nor to what else the library declares.
-import type { SourceFile, Span } from "../../../diagnostic.js";
+import type { SourceFile } from "../../../diagnostic.js";
 import type { Declared } from "../../../ir/graph.js";
 import type { Statement } from "../../../syntax/tree.js";
 import type { Equations } from "../../form.js";
-import { numbered, type CallPath } from "./call-path.js";
+import { numbered } from "./call-path.js";
 import type { Context } from "./context.js";
 
 const moduleOf = ({ library, path }: SourceFile): string =>
   library ? path.replace(/^.*[/\\]|\.geo$/g, "") : "";
 
-export function pathIntoProc({ here }: Context, name: string, { file }: Span): CallPath {
-  return here.path.enter(file.library ? `${moduleOf(file)}.${name}` : name, file.library);
-}
+export const nameOfProc = (name: string, file: SourceFile): string =>
+  file.library ? `${moduleOf(file)}.${name}` : name;
 
 /** Storage belongs to the innermost statement that was being expanded when it was made. */
 export function notingOrigin(context: Context, statement: Statement, expand: () => void): void {

@@ -9,6 +9,7 @@ import type { Statement } from "../../form.js";
 import { commonUnit, pureScalar, requireUnit } from "../expressions/arithmetic.js";
 import type { Context } from "../state/context.js";
 import { displayUnitOf } from "../state/display-unit.js";
+import { opened, splitAfterLast } from "../state/instances.js";
 import { isKnown, isPure } from "../state/units.js";
 import { numericOf, scalar, type Numeric } from "../state/values.js";
 import { assign } from "./assignment.js";
@@ -43,8 +44,8 @@ export function expandEvolve(context: Context, syntax: StatementOf<"evolve">): v
   const buffersBefore = context.buffers.length;
   const step: Context["here"]["step"] = { lateSteps: new Map() };
   const body = expandNested(context, syntax.body, { loop: "evolve", canBreak: true, step });
-  const tick = body.findLastIndex((each) => advancesState(each, context.clock.dt)) + 1;
-  for (const each of allStatements(body.slice(0, tick))) {
+  const [advancing, closing] = splitAfterLast(body, (each) => advancesState(each, context.clock.dt));
+  for (const each of allStatements(advancing)) {
     const solve = step.lateSteps.get(each);
     const labels = solve && [{ span: each.site }, { span: solve, text: "this has used the earlier `dt`" }];
     if (labels)
@@ -56,7 +57,7 @@ export function expandEvolve(context: Context, syntax: StatementOf<"evolve">): v
   }
   // With `by dt`, what the body assigns is the next step.
   if (!size || !nodesOf(size.items).includes(context.clock.dt))
-    warnOfOverriddenStep(context, body, syntax.step?.span);
+    warnOfOverriddenStep(context, opened(body), syntax.step?.span);
   const setsStep = allStatements([...context.body, ...context.here.block, ...opening, ...body]).some(
     setsTimeStep,
   );
@@ -66,13 +67,13 @@ export function expandEvolve(context: Context, syntax: StatementOf<"evolve">): v
   }
 
   const site = context.site(span);
-  const steps = [...opening, ...body.slice(0, tick), statement({ kind: "tick" }, site), ...body.slice(tick)];
+  const steps = [...opening, ...advancing, statement({ kind: "tick" }, site), ...closing];
   const time = context.measure(
     context.timeUnit,
     (goal && displayUnitOf(goal)) ?? (size && displayUnitOf(size)),
   );
   context.emit({ kind: "evolve", time }, span, goal?.items, [
-    firstFrames(body.slice(tick), buffersBefore),
+    firstFrames(opened(closing), buffersBefore),
     steps,
   ]);
 }
@@ -111,14 +112,9 @@ function firstFrames(closing: Statement[], buffersBefore: number): Statement[] {
   const existsAtStart = (part: Expr): boolean =>
     part.op === "field" ? part.buffer.id < buffersBefore : part.op !== "var" || part.variable.role === "time";
   return closing.flatMap((each) => {
-    if (
-      each.kind !== "every" ||
-      each.blocks[0].some((inner) => inner.kind !== "save" && inner.kind !== "report")
-    )
-      return [];
-    return each.blocks[0].filter(
-      (inner) => inner.kind === "save" && nodesOf(inner.values).every(existsAtStart),
-    );
+    const block = each.kind === "every" ? opened(each.blocks[0]) : [];
+    if (block.some((inner) => inner.kind !== "save" && inner.kind !== "report")) return [];
+    return block.filter((inner) => inner.kind === "save" && nodesOf(inner.values).every(existsAtStart));
   });
 }
 

@@ -10,6 +10,7 @@ import { expandLibrary } from "../declarations/declarations.js";
 import { weakResiduals } from "../elements/weak-forms.js";
 import { equationsOf, evaluateCall, evaluateFormula, invoke } from "../expressions/calls.js";
 import type { Context } from "../state/context.js";
+import { enclose } from "../state/instances.js";
 import {
   describe,
   expressionsIn,
@@ -96,6 +97,16 @@ export function expandSolve(context: Context, statement: StatementOf<"solve">): 
       );
     }
   }
+  const rows = [...new Set(residuals.flatMap(({ items }) => items).flatMap(storageOf))].filter(
+    (row) => row.op === "equation",
+  );
+  enclose(context, { kind: "solve", unknowns: rows.map(({ buffer }) => buffer), equations: rows }, span, () =>
+    callScheme(context, scheme, system),
+  );
+}
+
+function callScheme(context: Context, scheme: StatementOf<"solve">["scheme"], system: Operand): void {
+  const { span } = system;
   if (scheme?.kind === "call") {
     evaluateCall(context, scheme, [system], span);
     return;
