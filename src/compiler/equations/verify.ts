@@ -1,5 +1,6 @@
 // Equations know nothing of the mesh's indices. Their units and shapes were settled as they were made.
-import { contentsOf, statementsOf, type Complaints } from "../ir/verify.js";
+import { statementsOf } from "../ir/program.js";
+import { contentsOf, type Complaints } from "../ir/verify.js";
 import type { Equations } from "./form.js";
 
 const DISCRETE = ["load", "index", "before", "fold", "atNode", "scattered", "sample", "cellSum", "uniform"];

@@ -1,7 +1,8 @@
 // What holds for a program in every form. A verifier yields its complaints, and a sound program gives none.
 import { nodesOf } from "./expr.js";
 import type { Buffer, Expr, Variable } from "./graph.js";
-import { allStatements, expressionsOf, type Program, type Statement } from "./program.js";
+import { isBuffer, isVariable, type Argument } from "./procs.js";
+import { expressionsOf, statementsOf, type Program, type Statement, type StatementOf } from "./program.js";
 
 export type Complaints = Iterable<[each: Pick<Statement, "site">, what: string]>;
 
@@ -37,9 +38,6 @@ function isWellTyped({ op, args }: Expr): boolean {
   return !ARITHMETIC.has(op) || args.every((arg) => !arg.boolean);
 }
 
-export const statementsOf = <Each extends Statement>({ body, settle = [] }: Program<Each>): Each[] =>
-  allStatements([...body, ...settle]) as Each[];
-
 /** `removed` are the kinds of node and statement that earlier passes have done away with. */
 export function* verifyProgram(program: Program, removed: string[]): Complaints {
   const declared = new Set<Buffer | Variable>([...program.buffers, ...program.variables]);
@@ -57,8 +55,17 @@ export function* verifyProgram(program: Program, removed: string[]): Complaints 
     if (each.kind === "if" && !each.values[0].boolean) yield [each, "its condition is a number"];
     if (["if", "set", "level", "report"].includes(each.kind) && each.values.some((value) => value.varying))
       yield [each, "the host is to use a value that differs from point to point"];
+    if (each.kind === "invoke" && !fitsItsProc(program, each))
+      yield [each, "its arguments do not fit its proc"];
   }
-  yield* strayBreaks(program.body);
+  for (const { body } of [program, ...(program.procs ?? [])]) yield* strayBreaks(body);
+}
+
+function fitsItsProc({ procs }: Program, { proc, arguments: given }: StatementOf<"invoke">): boolean {
+  const typeOf = (each: Argument): unknown =>
+    isBuffer(each) ? [each.location, each.wide, each.points?.id] : isVariable(each) ? each.role : "line";
+  const [wanted, found] = [procs?.[proc]?.parameters, given].map((list) => JSON.stringify(list?.map(typeOf)));
+  return wanted === found && new Set(given).size === given.length;
 }
 
 function* strayBreaks(block: Statement[]): Complaints {

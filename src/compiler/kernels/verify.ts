@@ -3,7 +3,8 @@ import { MAX_FOLDS } from "../../contract/shader-interface.js";
 import { findAll } from "../ir/expr.js";
 import type { Buffer } from "../ir/graph.js";
 import { expressionsOfKernel, readFromElsewhere, type Kernel } from "../ir/kernel.js";
-import { contentsOf, deadReads, statementsOf, type Access, type Complaints } from "../ir/verify.js";
+import { statementsOf } from "../ir/program.js";
+import { contentsOf, deadReads, type Access, type Complaints } from "../ir/verify.js";
 import type { KernelProgram } from "./form.js";
 
 const SPELT = new Set(

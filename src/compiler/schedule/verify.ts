@@ -1,7 +1,7 @@
 // No sweep of a schedule races with itself, or reads what nothing has written.
 import type { Buffer } from "../ir/graph.js";
-import { expressionsOf } from "../ir/program.js";
-import { contentsOf, deadReads, statementsOf, type Access, type Complaints } from "../ir/verify.js";
+import { expressionsOf, statementsOf } from "../ir/program.js";
+import { contentsOf, deadReads, type Access, type Complaints } from "../ir/verify.js";
 import type { Schedule, Statement } from "./form.js";
 
 export function* verifySchedule(program: Schedule): Complaints {

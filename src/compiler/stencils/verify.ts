@@ -2,8 +2,8 @@
 import { ZERO } from "../ir/expr.js";
 import type { Expr } from "../ir/graph.js";
 import { wholeBox, type Box } from "../ir/grid.js";
-import { expressionsOf, periodicAxes, type Discretised, type Store } from "../ir/program.js";
-import { contentsOf, statementsOf, type Complaints } from "../ir/verify.js";
+import { expressionsOf, periodicAxes, statementsOf, type Discretised, type Store } from "../ir/program.js";
+import { contentsOf, type Complaints } from "../ir/verify.js";
 
 export function* verifyStencils(program: Discretised): Complaints {
   const periodic = periodicAxes(program);
