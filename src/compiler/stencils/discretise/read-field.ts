@@ -1,15 +1,30 @@
 // Reads a field at its own location. A point on or past a side takes the value that the boundary condition
 // gives it, worked out on the spot: there are no ghost cells to store, refresh or forget.
 import type { Span } from "../../diagnostic.js";
-import { add, constant, div, loadHere, mul, neg, rewriter, select, sub } from "../../ir/build.js";
-import { ZERO } from "../../ir/expr.js";
+import {
+  add,
+  constant,
+  derivative,
+  div,
+  fieldOf,
+  loadHere,
+  mul,
+  neg,
+  rewriter,
+  select,
+  sub,
+} from "../../ir/build.js";
+import { isPointwise, nodesOf, ONE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Condition, Expr } from "../../ir/graph.js";
 import { CENTRES, isFromEnd, N, onNodes, type Location, type Side } from "../../ir/grid.js";
 import { before } from "../../ir/kernel.js";
 import { conditionOn, storedBox, withRange, type Place, type Shifter } from "../../mesh/place.js";
+import { tangentAtRoot, type Terms, type WallState } from "./wall-newton.js";
 
-/** A nonlinear condition asks for its own value, and gets the last estimate. The first is the nearest point's value. */
-const NEWTON_STEPS = 3;
+/** Nonlinear conditions that use each other's values take turns. The innermost gets the nearest point's value. */
+const ROUNDS = 3;
+/** Enough for radiation to bring a wall to a tenth of the temperature beside it, or to a hundred times that. */
+const NEWTON_TRIALS = 15;
 
 /** What reading a field needs of the lowering around it. */
 export interface Reader {
@@ -84,7 +99,7 @@ function readOutside(reader: Reader, buffer: Buffer, place: Place, axis: number,
 
   const condition = conditionOn(buffer, axis, high);
   const rounds = place.solving.filter((each) => each === condition).length;
-  if (!condition || rounds >= (condition.nonlinear ? NEWTON_STEPS : 1)) {
+  if (!condition || rounds >= (condition.nonlinear ? ROUNDS : 1)) {
     const matters = onNodes(place.strict, axis) || place.equation?.buffer === buffer;
     if (!condition && matters) reader.noteMissingCondition(buffer, { axis, high }, place);
     // A wall node that its own condition asks for takes the value beside it.
@@ -92,7 +107,7 @@ function readOutside(reader: Reader, buffer: Buffer, place: Place, axis: number,
   }
 
   if (place.equation || place.solving.length) reader.usedInEquations.add(condition);
-  const { value, slope, rest } = atWall(reader, condition, place, wall - index);
+  const { value, slope, rest } = atWall(reader, buffer, condition, place, wall - index);
   // From the mirror point to this one, along the axis.
   const outermost = high ? N - 1 : 0;
   const beside = { ...withRange(place, axis, [outermost, outermost]), location: CENTRES };
@@ -112,16 +127,53 @@ function readOutside(reader: Reader, buffer: Buffer, place: Place, axis: number,
 
 function atWall(
   reader: Reader,
+  buffer: Buffer,
   condition: Condition,
   place: Place,
   cellsAway: number,
-): Pick<Condition, "value" | "slope" | "rest"> {
+): Terms {
   const { axis, high } = condition.side;
   const wall: Place = {
     ...withRange(place, axis, high ? [N, N] : [0, 0]),
     ...{ location: place.location | (1 << axis), strict: 0, equation: undefined, linear: false },
     solving: [...place.solving, condition],
   };
-  const form = (expr: Expr): Expr => reader.shifter.shift(reader.lower(expr, wall), axis, cellsAway);
-  return { value: form(condition.value), slope: form(condition.slope), rest: form(condition.rest) };
+  const terms = condition.nonlinear
+    ? tangentAt(reader, buffer, condition, wall)
+    : mapTerms(condition, (expr) => reader.lower(expr, wall));
+  return mapTerms(terms, (expr) => reader.shifter.shift(expr, axis, cellsAway));
+}
+
+const mapTerms = ({ value, slope, rest }: Terms, change: (expr: Expr) => Expr): Terms => ({
+  value: change(value),
+  slope: change(slope),
+  rest: change(rest),
+});
+
+/** The search starts from the nearest value with no slope, and moves what the field does not store. */
+function tangentAt(reader: Reader, buffer: Buffer, condition: Condition, wall: Place): Terms {
+  const { axis, high } = condition.side;
+  const unknowns = [fieldOf(buffer), derivative(fieldOf(buffer), axis)];
+  const termsAt = (state: WallState): Terms => {
+    const tried = rewriter(
+      (each) =>
+        state[unknowns.indexOf(each)] ?? (isPointwise(each) && each.op !== "frozen" ? undefined : each),
+    );
+    return mapTerms(condition, (expr) => reader.lower(tried(expr), wall));
+  };
+  const mirrored = { ...wall, solving: new Array<Condition>(ROUNDS).fill(condition).concat(wall.solving) };
+  const start: WallState = [reader.lower(unknowns[0], mirrored), ZERO];
+  const rounds = wall.solving.filter((each) => each === condition).length;
+  const isOutermost = wall.solving.filter((each) => each.nonlinear).length === 1;
+  const trials = isOutermost ? NEWTON_TRIALS : ROUNDS - rounds;
+  if (condition.slope === ZERO) return tangentAtRoot(termsAt, start, [ONE, ZERO], trials);
+  if (onNodes(buffer.location, axis))
+    return tangentAtRoot(
+      termsAt,
+      start,
+      [ZERO, ONE],
+      nodesOf([condition.slope]).includes(unknowns[1]) ? trials : 0,
+    );
+  const toWall = mul(constant(high ? 0.5 : -0.5), reader.widthAt(wall, axis));
+  return tangentAtRoot(termsAt, start, [toWall, ONE], trials);
 }

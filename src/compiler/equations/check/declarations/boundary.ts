@@ -198,8 +198,5 @@ function linearForm(expr: Expr, buffer: Buffer, side: Side, span: Span): Conditi
   const switches = nodesOf([expr], opens).filter((each) => each.boolean || each.op === "call");
   const nonlinear = nodesOf([value, slope, ...switches]).some((each) => unknowns.includes(each));
   const atZero = build.rewriter((each) => (unknowns.includes(each) ? ZERO : opens(each) ? undefined : each));
-  const rest = nonlinear
-    ? build.sub(expr, build.add(build.mul(value, unknowns[0]), build.mul(slope, unknowns[1])))
-    : atZero(expr);
-  return { side, value, slope, rest, span, nonlinear };
+  return { side, value, slope, rest: nonlinear ? expr : atZero(expr), span, nonlinear };
 }
