@@ -17,7 +17,17 @@ export interface Contents {
 }
 
 const NONE: Contents = { spaces: [], isInCells: false, jumps: false, isPlain: false, isMapped: false };
-const WRAPPERS = new Set(["derivative", "term", "mirrored", "ddt", "trace", "substitute", "jacobian"]);
+const WRAPPERS = new Set([
+  "derivative",
+  "midway",
+  "metric",
+  "term",
+  "mirrored",
+  "ddt",
+  "trace",
+  "substitute",
+  "jacobian",
+]);
 const OF_POSITION = new Set(["coordinate", "side", "normal", "spacing", "depth", "identity"]);
 const found = new WeakMap<Expr, Contents>();
 
@@ -87,7 +97,7 @@ export function atNodes(expr: Expr, space: Space, kind: number): Expr {
     if (jumps && !spaces.includes(space) && !holdsSide(each)) return fromCells(each);
     if (each.op === "substitute" || each.op === "jacobian")
       return build.rebuild(each, each.args.with(0, again(each.args[0])));
-    if (each.op === "term") return again(each.args[0]);
+    if (each.op === "term" || each.op === "midway") return again(each.args[0]);
     if (each.op === "side") return space.continuous && !onNodes(location, each.side.axis) ? FALSE : each;
     // Each kind of node gets random numbers of its own.
     if (each.op === "identity") return build.add(each, build.constant(each.axis ? 0 : kind * 2 ** 17));

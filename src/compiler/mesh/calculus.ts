@@ -4,8 +4,13 @@ import { add, derivative, div, mul, neg, sub, sum } from "../ir/build.js";
 import { ONE, ZERO } from "../ir/expr.js";
 import type { Expr } from "../ir/graph.js";
 import { axesOf } from "../ir/grid.js";
+import { contentsOf, contentsOfAll } from "../ir/nodal.js";
 import type { Geometry } from "./geometry.js";
 import { metric, midway, sizeFactor, spreading } from "./metric.js";
+
+/** The value where its derivative along an axis lives. One in cells is known everywhere. */
+const between = (value: Expr, axis: number): Expr =>
+  contentsOf(value).isInCells ? value : midway(value, axis);
 
 export class Calculus {
   /** Tensors also have rows for the directions in which nothing varies. */
@@ -24,8 +29,16 @@ export class Calculus {
   gradient(vector: Expr[], row: number, column: number): Expr {
     if (row !== column) {
       if (Math.max(row, column) >= vector.length) return ZERO;
-      const turning = mul(metric(spreading(this.geometry, column, row)), midway(vector[column], row));
+      const turning = mul(metric(spreading(this.geometry, column, row)), between(vector[column], row));
       return sub(this.slope(vector[row], column), turning);
+    }
+    // A value in cells has its exact derivative, which needs no balance of fluxes.
+    if (contentsOfAll(vector).isInCells) {
+      const turning = (along: number): Expr =>
+        along === row
+          ? this.slope(vector[row], row)
+          : mul(metric(spreading(this.geometry, row, along)), vector[along]);
+      return sum(this.axes.map(turning));
     }
     const widening = (axis: number, along: number): Expr => this.spread(vector[along], axis, along);
     const gained = this.axes.filter((along) => along !== row).map((along) => widening(row, along));
@@ -48,7 +61,7 @@ export class Calculus {
     const hoops = this.others(row).map((axis) =>
       mul(
         metric(spreading(this.geometry, axis, row)),
-        midway(sub(tensor(row, row), tensor(axis, axis)), row),
+        between(sub(tensor(row, row), tensor(axis, axis)), row),
       ),
     );
     const shears = this.axes.filter((axis) => axis !== row).map(shear);
@@ -82,7 +95,7 @@ export class Calculus {
 
   private spread(value: Expr, axis: number, along: number): Expr {
     const factor = mul(sizeFactor(this.geometry), spreading(this.geometry, axis, along));
-    return midway(mul(metric(factor), value), along);
+    return between(mul(metric(factor), value), along);
   }
 
   private perVolume(value: Expr): Expr {

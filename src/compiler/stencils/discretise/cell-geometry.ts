@@ -3,9 +3,10 @@ import * as build from "../../ir/build.js";
 import { chainRule } from "../../ir/differentiate.js";
 import { headOf, isPointwise, node, ONE, ZERO } from "../../ir/expr.js";
 import type { Expr, Space } from "../../ir/graph.js";
-import { axesOf, CENTRES, wholeBox } from "../../ir/grid.js";
-import type { Axis } from "../../ir/program.js";
+import { axesOf, CENTRES, onNodes, wholeBox, type Location } from "../../ir/grid.js";
 import { broken, cellPoint } from "../../ir/spaces.js";
+import type { Geometry } from "../../mesh/geometry.js";
+import { boxCoordinate, dotOf, sizeFactor } from "../../mesh/metric.js";
 import { placeOver } from "../../mesh/place.js";
 import type { Reader } from "./read-field.js";
 
@@ -20,47 +21,74 @@ export function slopeThroughMarks(changeOfLeaf: (leaf: Expr) => Expr): build.Rew
 
 export class CellGeometry {
   readonly coordinates: Expr[];
+  /** The coordinates that a `derivative` goes by: those of the box, unless its lines are skewed. */
   readonly positions: Expr[];
   /** `inverse[k][axis]` is the derivative of the point's place along k, by the position along an axis. */
   readonly inverse: Expr[][];
-  readonly volume: Expr;
-  /** That of the cell before it is mapped. */
-  readonly plainVolume: Expr;
+  /** A function of the scale factors, at the point. */
+  readonly metric: build.Rewriter;
+  private readonly boxVolume: Expr;
+  /** The volume as `positions` measure it. */
+  private readonly jacobian: Expr;
   private readonly slopes: build.Rewriter[];
+  private readonly inBox: build.Rewriter;
+  private readonly space: Space | undefined;
 
-  /** A map is interpolated in `space`, which makes the cells isoparametric. With no space it is taken as it is. */
-  constructor(reader: Reader, gridAxes: Axis[], map: Expr[] | undefined, space: Space | undefined) {
-    const axes = axesOf(gridAxes.length);
+  /**
+   * The geometry is interpolated in `space`, which makes the cells isoparametric. A rigid rotation then has no strain,
+   * and a uniform pressure no force. With no space it is taken as it is.
+   */
+  constructor(
+    reader: Reader,
+    private readonly geometry: Geometry,
+    space: Space | undefined,
+  ) {
+    this.space = space && broken(space);
+    const axes = axesOf(geometry.arcs.length);
     const cell = placeOver(CENTRES, wholeBox(CENTRES, reader.periodic));
     const widths = axes.map((axis) => reader.widthAt(cell, axis));
     this.coordinates = axes.map((axis) =>
       build.add(reader.cellStart(axis), build.mul(widths[axis], cellPoint(axis))),
     );
-    this.slopes = axes.map((axis) =>
-      slopeThroughMarks((leaf) => {
-        if (leaf.op === "cellPoint") return leaf.axis === axis ? ONE : ZERO;
-        if (leaf.op !== "interpolated" && leaf.op !== "testValue") return ZERO;
-        const orders = leaf.orders.with(axis, leaf.orders[axis] + 1);
-        return orders[axis] > leaf.space.degree
-          ? ZERO
-          : node({ ...headOf(leaf), orders } as typeof leaf, leaf.args);
-      }),
+    this.inBox = build.rewriter((each) =>
+      each.op === "coordinate" ? this.coordinates[each.axis] : undefined,
     );
-    this.plainVolume = build.product(widths);
-    this.positions = map ? this.mapped(map, space && broken(space)) : this.coordinates;
-    const jacobian = this.positions.map((part) => this.slopes.map((slope) => slope(part)));
-    const signed = build.determinant(jacobian);
+    this.slopes = axes.map(slopeInCell);
+    const curved = geometry.scales.flatMap(factorsOf).filter((factor) => !isLinear(factor, axes));
+    this.metric = build.rewriter((each, again) => {
+      if (curved.includes(each)) return this.interpolated(each);
+      if (each.op === "derivative") return this.derivative(again(each.args[0]), each.axis);
+      if (each.op === "metric" || each.op === "midway") return again(each.args[0]);
+      return each.op === "coordinate" ? this.coordinates[each.axis] : undefined;
+    });
+    this.boxVolume = build.product(widths);
+    if (geometry.isOrthogonal) {
+      this.positions = this.coordinates;
+      this.jacobian = this.boxVolume;
+      this.inverse = axes.map((k) => axes.map((axis) => (k === axis ? build.div(ONE, widths[k]) : ZERO)));
+      return;
+    }
+    this.positions = geometry.embedding.map((part) => this.interpolated(part));
+    const slopes = this.positions.map((part) => this.slopes.map((slope) => slope(part)));
+    const signed = build.determinant(slopes);
     const reciprocal = build.div(ONE, signed);
-    this.volume = map ? build.call("abs", signed) : this.plainVolume;
+    this.jacobian = build.call("abs", signed);
     this.inverse = axes.map((k) =>
-      axes.map((axis) =>
-        map
-          ? build.mul(build.cofactor(jacobian, axis, k), reciprocal)
-          : k === axis
-            ? build.div(ONE, widths[k])
-            : ZERO,
-      ),
+      axes.map((axis) => build.mul(build.cofactor(slopes, axis, k), reciprocal)),
     );
+  }
+
+  get volume(): Expr {
+    return build.mul(this.jacobian, this.stretching());
+  }
+
+  /** What the rows of a form are divided by, at a node of this location that has a whole cell to itself. */
+  volumeAtNodes(location: Location): Expr {
+    const atLocation = build.rewriter((each) =>
+      each.op === "cellPoint" && !onNodes(location, each.axis) ? build.constant(0.5) : undefined,
+    );
+    const factor = build.mul(this.geometry.thickness, sizeFactor(this.geometry));
+    return build.mul(this.boxVolume, atLocation(this.inBox(factor)));
   }
 
   derivative(value: Expr, axis: number): Expr {
@@ -70,36 +98,57 @@ export class CellGeometry {
   /** Of the faces across an axis, pointing up that axis. */
   normal(across: number): Expr[] {
     return this.inverse[across].map((part) =>
-      part === ZERO ? ZERO : this.isStraight ? ONE : build.div(part, this.thinness(across)),
+      part === ZERO ? ZERO : this.geometry.isOrthogonal ? ONE : build.div(part, this.thinness(across)),
     );
   }
 
   area(across: number): Expr {
-    return build.mul(this.volume, this.isStraight ? this.inverse[across][across] : this.thinness(across));
+    return build.mul(build.mul(this.jacobian, this.thinness(across)), this.stretching(across));
   }
 
-  private get isStraight(): boolean {
-    return this.positions === this.coordinates;
+  /** What the scale factors make of a volume, or of an area across an axis. */
+  private stretching(across?: number): Expr {
+    return build.mul(this.geometry.thickness, this.metric(sizeFactor(this.geometry, across)));
   }
 
   private thinness(across: number): Expr {
-    return build.call("sqrt", build.sum(this.inverse[across].map((part) => build.mul(part, part))));
+    const parts = this.inverse[across];
+    return this.geometry.isOrthogonal ? parts[across] : build.call("sqrt", dotOf(parts, parts));
   }
 
-  private mapped(map: Expr[], space: Space | undefined): Expr[] {
-    const exact = map.map(
-      build.rewriter((each) => (each.op === "coordinate" ? this.coordinates[each.axis] : undefined)),
-    );
+  private interpolated(formula: Expr): Expr {
+    const [exact, { space }] = [this.inBox(formula), this];
     if (!space) return exact;
-    const atNodes = space.kinds.map(({ point }) =>
-      build.rewriter((each) => (each.op === "cellPoint" ? build.constant(point[each.axis]) : undefined)),
-    );
-    const none = map.map(() => 0);
-    return exact.map((part) =>
-      node(
-        { op: "interpolated", space, orders: none, cell: none, absolute: false, own: undefined },
-        atNodes.map((at) => at(part)),
+    const values = space.kinds.map(({ point }) =>
+      build.rewriter((each) => (each.op === "cellPoint" ? build.constant(point[each.axis]) : undefined))(
+        exact,
       ),
     );
+    const none = this.coordinates.map(() => 0);
+    return node(
+      { op: "interpolated", space, orders: none, cell: none, absolute: false, own: undefined },
+      values,
+    );
   }
+}
+
+const slopeInCell = (axis: number): build.Rewriter =>
+  slopeThroughMarks((leaf) => {
+    if (leaf.op === "cellPoint") return leaf.axis === axis ? ONE : ZERO;
+    if (leaf.op !== "interpolated" && leaf.op !== "testValue") return ZERO;
+    const orders = leaf.orders.with(axis, leaf.orders[axis] + 1);
+    return orders[axis] > leaf.space.degree
+      ? ZERO
+      : node({ ...headOf(leaf), orders } as typeof leaf, leaf.args);
+  });
+
+/** Every continuous element holds such a function as it is. */
+const isLinear = (formula: Expr, axes: number[]): boolean =>
+  axes.every(
+    (axis) => !slopeThroughMarks((leaf) => (leaf === boxCoordinate(axis) ? ONE : ZERO))(formula).varying,
+  );
+
+function factorsOf(expr: Expr): Expr[] {
+  if (expr.op === "mul") return expr.args.flatMap(factorsOf);
+  return expr.op === "div" && !expr.args[1].varying ? factorsOf(expr.args[0]) : [expr];
 }

@@ -9,7 +9,7 @@ import { isInside, LENIENT, placeOver, type InCell, type Place } from "../../mes
 import { slopeThroughMarks } from "./cell-geometry.js";
 import type { Discretiser } from "./discretiser.js";
 import { readStandIn } from "./read-field.js";
-import { volumeWeight } from "./reduction.js";
+import { meanCellSize, volumeWeight } from "./reduction.js";
 
 export type WeightedTerm = [table: Table, value: Expr];
 
@@ -44,11 +44,15 @@ export function patchesOf({ geometry, periodic }: Discretiser, domain: Domain, i
     const { shapes, kinds } = domain.space;
     const share = (kind: number): number =>
       0.5 ** axesOf(dimension).filter((axis) => onNodes(kinds[kind].location, axis)).length;
-    const table = tableOf(
-      shapes.map(({ point }) => point),
-      shapes.map(({ kind }) => share(kind)),
-    );
-    return [{ table, inCell: { isTested }, counts: TRUE, measure: geometry.plainVolume }];
+    const volumes = kinds.map(({ location }) => geometry.volumeAtNodes(location));
+    return [...new Set(volumes)].map((measure) => {
+      const alike = shapes.filter(({ kind }) => volumes[kind] === measure);
+      const table = tableOf(
+        alike.map(({ point }) => point),
+        alike.map(({ kind }) => share(kind)),
+      );
+      return { table, inCell: { isTested }, counts: TRUE, measure };
+    });
   }
   if (domain.over === "cells")
     return [
@@ -167,7 +171,7 @@ export function lowerAssembled(discretiser: Discretiser, expr: ExprOf<"assembled
     placeOver(location, wholeBox(location, discretiser.periodic)),
     axes,
   );
-  const volume = build.mul(share, build.product(axes.map((axis) => build.gridMeasure("width", axis))));
+  const volume = build.mul(share, meanCellSize(discretiser, axes));
   const total = build.sum(parts);
   return seenFrom(discretiser, perVolume ? build.div(total, volume) : total, location, place);
 }

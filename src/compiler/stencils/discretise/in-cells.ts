@@ -32,6 +32,7 @@ export function formInCell(
   switch (expr.op) {
     case "term":
     case "mirrored":
+    case "midway":
       return discretiser.lower(expr.args[0], place);
     case "coordinate":
       return geometry.coordinates[expr.axis];
@@ -62,6 +63,8 @@ export function formInCell(
   switch (expr.op) {
     case "withinCell":
       return cellPoint(expr.axis);
+    case "metric":
+      return geometry.metric(expr);
     case "test":
       if (!inCell.isTested) return undefined;
       return node({ op: "testValue", space: expr.space, orders: none, cell: none });

@@ -12,6 +12,8 @@ import { pointsOf } from "../../ir/points.js";
 import type { Axis } from "../../ir/program.js";
 import { cellPoint } from "../../ir/spaces.js";
 import type { Curvature } from "../../mesh/curved/curved.js";
+import { CartesianGeometry } from "../../mesh/even/cartesian.js";
+import { MappedGeometry } from "../../mesh/mapped/mapped.js";
 import {
   choose,
   DIFFERENCED,
@@ -62,7 +64,9 @@ export class Lowerer implements Discretiser {
   }
 
   get geometry(): CellGeometry {
-    return (this.cellGeometry ??= new CellGeometry(this, this.axes, this.map, this.shapeSpace));
+    const { map, curved, axes } = this;
+    const geometry = curved ?? (map ? new MappedGeometry(map) : new CartesianGeometry(axes.length));
+    return (this.cellGeometry ??= new CellGeometry(this, geometry, this.shapeSpace));
   }
 
   refuseIfMapped(site: Span): void {

@@ -23,7 +23,8 @@ const plainRule = (): Rule => ruleOf([0, 0.5, 1], [1 / 6, 2 / 3, 1 / 6]);
 export function needsQuadrature(context: Context, name: ReductionName, exprs: Expr[], span: Span): boolean {
   const isWeighted = name === "integral" || name === "mean";
   const { isInCells, isMapped } = contentsOfAll(exprs);
-  return isInCells || (isWeighted && Boolean(context.needGrid(span).map) && (isMapped || !span.file.library));
+  const isSkewed = isWeighted && !context.needGrid(span).geometry.isOrthogonal;
+  return isInCells || (isSkewed && (isMapped || !span.file.library));
 }
 
 export function ruleFor(context: Context, exprs: Expr[]): Rule {

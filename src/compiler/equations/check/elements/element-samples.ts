@@ -19,9 +19,25 @@ export function sampleInCell(value: Expr, spot: Spot, linearly: (value: Expr) =>
   // Until the last step the place in the cell stays a `cellPoint`, so that derivatives can be taken by it.
   const offsetAlong = (axis: number): Expr =>
     build.mul(spot.widths[axis], build.sub(cellPoint(axis), spot.fraction[axis]));
+  const coordinate = (axis: number): Expr => build.add(spot.position[axis], offsetAlong(axis));
+  const derivative = (of: Expr, axis: number): Expr => {
+    const slope = differentiator((leaf, change) =>
+      leaf.op === "substitute"
+        ? build.rebuild(leaf, leaf.args.with(0, change(leaf.args[0])))
+        : leaf === cellPoint(axis)
+          ? ONE
+          : ZERO,
+    );
+    return build.div(slope(of), spot.widths[axis]);
+  };
+  const metric = build.rewriter((each, again) => {
+    if (each.op === "coordinate") return coordinate(each.axis);
+    if (each.op === "derivative") return derivative(again(each.args[0]), each.axis);
+    return each.op === "metric" || each.op === "midway" ? again(each.args[0]) : undefined;
+  });
   const open = build.rewriter((each, again) => {
     if (!each.varying) return each;
-    if (each.op === "coordinate") return build.add(spot.position[each.axis], offsetAlong(each.axis));
+    if (each.op === "coordinate" || each.op === "metric") return metric(each);
     if (isPointwise(each)) return undefined;
     if (!contentsOf(each).isInCells) return linearly(each);
     switch (each.op) {
@@ -35,16 +51,8 @@ export function sampleInCell(value: Expr, spot: Spot, linearly: (value: Expr) =>
             return build.mul(shape, node({ op: "gather", location, level: 0 }, [each.args[kind], ...index]));
           }),
         );
-      case "derivative": {
-        const slope = differentiator((leaf, change) =>
-          leaf.op === "substitute"
-            ? build.rebuild(leaf, leaf.args.with(0, change(leaf.args[0])))
-            : leaf === cellPoint(each.axis)
-              ? ONE
-              : ZERO,
-        );
-        return build.div(slope(again(each.args[0])), spot.widths[each.axis]);
-      }
+      case "derivative":
+        return derivative(again(each.args[0]), each.axis);
       case "term":
       case "mirrored":
         return again(each.args[0]);

@@ -180,7 +180,7 @@ export function weakResiduals(
     return mapItems(
       field,
       residualOf,
-      times(over(first.unit, field.unit), context.lengthUnit, -context.dimension(span)),
+      times(over(first.unit, field.unit), context.lengthUnit, -context.needGrid(span).geometry.scales.length),
     );
   });
 }

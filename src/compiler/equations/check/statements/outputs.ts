@@ -122,9 +122,11 @@ function emitSave(context: Context, shown: Shown[], points: PointSet | undefined
       components: components.map((each) => each.name),
     };
   });
-  const [{ isInCells, spaces }, mapped] = [contentsOfAll(values), !geometry.isOrthogonal];
-  const order = Math.max(1, ...spaces.map((space) => space.degree));
-  const lattice = !points && topology.hasLines && (isInCells || mapped) ? { order, mapped } : undefined;
+  const { isInCells, spaces } = contentsOfAll(values);
+  // Axes that turn bend the sides of a cell.
+  const order = Math.max(geometry.isCartesian ? 1 : 2, ...spaces.map((space) => space.degree));
+  const isByCell = !points && topology.hasLines && (isInCells || !geometry.isOrthogonal);
+  const lattice = isByCell ? { order, mapped: !(geometry.isCartesian && geometry.isOrthogonal) } : undefined;
   context.emit({ kind: "save", fields, points, lattice }, site, values);
 }
 
