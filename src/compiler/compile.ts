@@ -8,6 +8,7 @@ import { findRunningTotals } from "./equations/passes/running-totals.js";
 import { takeSnapshots } from "./equations/passes/snapshots.js";
 import { specialise } from "./equations/passes/specialise.js";
 import { widenStamps } from "./equations/passes/stamps.js";
+import { watchWalls } from "./equations/passes/watch-walls.js";
 import { Graph, inGraph } from "./ir/expr.js";
 import { makeKernels } from "./kernels/make-kernels.js";
 import { shareBuffers } from "./kernels/share-buffers.js";
@@ -49,7 +50,8 @@ import { ModuleLoader, type Sources } from "./syntax/modules.js";
 const PASSES = new Pipeline<Equations>()
   // Equations
   .pass("check", giveLastingNames)
-  .pass("snapshots", takeSnapshots)
+  .pass("walls", watchWalls)
+  .pass("snapshots", takeSnapshots, { after: ["walls"] })
   .pass("stamps", widenStamps)
   .pass("totals", findRunningTotals, { after: ["snapshots", "stamps"] })
   .pass("specialise", specialise, { after: ["totals"], removes: ["instance"] })
