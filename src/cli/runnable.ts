@@ -34,7 +34,8 @@ export async function prepareModel(
   }
   const set = kernelSetOf(program, { split: Boolean(flags.team) });
   const c = printC(set);
-  if (c.length > LONG_SOURCE && (backend === "native" || backend === "auto")) {
+  const length = c.kernels.reduce((sum, { text }) => sum + text.length, 0);
+  if (length > LONG_SOURCE && (backend === "native" || backend === "auto")) {
     // One that cannot be opened is reported when the model loads.
     const opened = await openBackend(backend, flags.team).catch(() => undefined);
     opened?.expect?.(c);

@@ -1,5 +1,5 @@
 // The fields and kernels of a planned program, in words.
-import { bytesPerValue } from "../contract/plan.js";
+import { bytesPerValue, firstUses, type Plan } from "../contract/plan.js";
 import { sourceNote } from "./emit/naming.js";
 import { rewriter, truth } from "./ir/build.js";
 import { findAll, inOwnGraph, isPointwise, nodesOf, ZERO } from "./ir/expr.js";
@@ -37,18 +37,26 @@ function describeConditions(conditions: Condition[], dimension: number): string 
     .join("; ");
 }
 
-export const explainKernels = inOwnGraph(({ kernels }: KernelProgram): string[] => {
-  return kernels.flatMap((kernel) => {
-    const sites = [...kernel.stores, ...kernel.folds, ...(kernel.scatters ?? []), ...kernel.sets].map(
-      (each) => sourceNote(each.site),
-    );
+/** A shared kernel is described as its first use has it. */
+export const explainKernels = inOwnGraph(({ kernels }: KernelProgram, plan: Plan): string[] =>
+  firstUses(plan).flatMap((first, shared) => {
+    const [kernel, ...others] = kernels.filter((_, use) => plan.kernels[use].call.kernel === shared);
     const details = kernel.sets.length ? ["sets scalars on the device"] : explainSweep(kernel);
+    const uses = others.map((use) => `also for ${targetsOf(use).join(", ")}, at ${sitesOf(use)[0]}`);
     return [
-      `${kernel.name}${kernel.wide ? " (wide)" : ""}${kernel.occasion ? `, ${kernel.occasion}` : ""}`,
-      ...[...new Set(sites), ...details].map((line) => `  ${line}`),
+      `${plan.kernels[first].name}${kernel.wide ? " (wide)" : ""}${kernel.occasion ? `, ${kernel.occasion}` : ""}`,
+      ...[...new Set(sitesOf(kernel)), ...details, ...new Set(uses)].map((line) => `  ${line}`),
     ];
-  });
-});
+  }),
+);
+
+const sitesOf = ({ stores, folds, scatters = [], sets }: PlannedKernel): string[] =>
+  [...stores, ...folds, ...scatters, ...sets].map(({ site }) => sourceNote(site));
+
+function targetsOf({ outputs, folds, sets }: PlannedKernel): string[] {
+  const fields = outputs.flatMap(({ name }) => name ?? []);
+  return [...new Set([...fields, ...folds.map(({ fold }) => `a ${fold}`), ...sets.map(() => "scalars")])];
+}
 
 /** The stencils and counts are those of a point away from the sides. */
 function explainSweep(kernel: PlannedKernel): string[] {

@@ -7,8 +7,18 @@ export interface Position {
   offset: number;
 }
 
+/** The shared kernel that does some work, and the buffer, slot or uniform for each of its parameters. */
+export interface Call {
+  kernel: number;
+  buffers: number[];
+  slots: number[];
+  uniforms: number[];
+}
+
+/** One use of a shared kernel. Launches and faults name uses, and only code is shared. */
 export interface KernelPlan {
   name: string;
+  call: Call;
   wide: boolean;
   /** The first and last index along each axis. With no axes, the kernel runs once and sets slots. */
   box: [Position, Position][];
@@ -51,18 +61,49 @@ export interface Plan {
   split?: SplitPlan;
 }
 
+/** A part of the C that compiles by itself. What a name holds before a double underscore is only for the reader. */
+export interface CUnit {
+  /** The headers that go before it, in order. */
+  headers: number[];
+  text: string;
+}
+
+export interface CSource {
+  headers: string[];
+  /** Runs launches, and owns memory. It is the same for many models. */
+  driver: CUnit;
+  /** One for each shared kernel, with the name of its `Routine`. */
+  kernels: (CUnit & { symbol: string })[];
+}
+
+/** For a model that will not run on `native`. */
+export const NO_C: CSource = { headers: [], driver: { headers: [], text: "" }, kernels: [] };
+
 export interface Kernels {
   plan: Plan;
-  c: string;
+  c: CSource;
   js: string;
   wgsl: {
-    /** One shader for each kernel. */
+    /** One shader for each shared kernel. */
     kernels: string[];
-    /** By kernel, a second shader that reads neighbours through workgroup memory, and the one shape that suits it. */
+    /** By shared kernel, a second shader that reads neighbours through workgroup memory, and the one shape that suits it. */
     staged: Record<number, { code: string; tile: number[] }>;
     /** The shaders that the `gpu` back end needs beside them. */
     support: Record<string, string>;
   };
+}
+
+/** For each shared kernel, the index of its first use, whose name it has. */
+export function firstUses({ kernels }: Plan): number[] {
+  const first: number[] = [];
+  for (const [use, { call }] of kernels.entries()) first[call.kernel] ??= use;
+  return first;
+}
+
+/** A whole C file. */
+export function joinUnits({ headers }: CSource, units: CUnit[]): string {
+  const needed = [...new Set(units.flatMap((unit) => unit.headers))].map((header) => headers[header]);
+  return `${[...needed, ...units.map(({ text }) => text)].join("\n\n")}\n`;
 }
 
 export const bytesPerValue = ({ wide }: { wide: boolean }): number => (wide ? 8 : 4);

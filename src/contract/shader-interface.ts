@@ -25,7 +25,7 @@ export const SUPPORT = {
 export const TILE_CONSTANTS = ["tile_x", "tile_y", "tile_z"];
 
 /**
- * A kernel's uniform block: these, its uniforms in its own precision, a start for each buffer, `SAMPLED_GRID` for each level
+ * A kernel's uniform block: these, what its `Call` lists (uniforms in its own precision, slots, and a start for each buffer), `SAMPLED_GRID` for each level
  * that it samples, a start for each buffer sampled, and, if it scatters, the pass: 0 to measure, 1 to add. The particles of a chunk are numbered along the first axis.
  */
 export const LAUNCH = {
@@ -44,18 +44,17 @@ export const LAUNCH = {
   uniforms: 24,
 } as const;
 
-export const buffersOf = ({ reads, writes }: KernelPlan): number[] => [...new Set([...reads, ...writes])];
-
 export const SAMPLED_GRID = ["cells_x", "cells_y", "cells_z", "stride_x", "stride_y", "stride_z", "plane"];
-export const sampledLevels = ({ samples = [] }: KernelPlan): number[] => [
+export const sampledLevels = (samples: { level: number }[] = []): number[] => [
   ...new Set(samples.map(({ level }) => level)),
 ];
 
 export const launchWords = (kernel: KernelPlan): number =>
   LAUNCH.uniforms +
-  kernel.uniforms * (kernel.wide ? 2 : 1) +
-  buffersOf(kernel).length +
-  SAMPLED_GRID.length * sampledLevels(kernel).length +
+  kernel.call.uniforms.length * (kernel.wide ? 2 : 1) +
+  kernel.call.slots.length +
+  kernel.call.buffers.length +
+  SAMPLED_GRID.length * sampledLevels(kernel.samples).length +
   (kernel.samples?.length ?? 0) +
   (kernel.scatters?.length ? 1 : 0);
 

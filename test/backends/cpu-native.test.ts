@@ -1,10 +1,10 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, expect, test, vi } from "vitest";
 import { div } from "../../src/compiler/ir/build.js";
 import { openNative } from "../../src/runtime/backends/native/backend.js";
 import { libraryFor } from "../../src/runtime/backends/native/build.js";
-import type { Library } from "../../src/runtime/backends/native/library.js";
+import { openLoader } from "../../src/runtime/backends/native/library.js";
 import { findToolchain } from "../../src/runtime/backends/native/toolchain.js";
 import { cacheDirectory } from "../../src/runtime/cache/directory.js";
 import { deviceFor, emptyCache, kernelsOf, noise, type CpuName } from "./cpu-harness.js";
@@ -65,9 +65,16 @@ test("does without OpenMP and the processor's own instructions", async () => {
 test("runs no compiler when the cache is warm, and rebuilds what is damaged", async () => {
   const calls = useFussyCompiler([]);
   const { c } = kernelsOf(diffusion([false]));
+  const load = await openLoader();
+  let copies = 0;
   const start = async (): Promise<string> => {
     let loaded = "";
-    await libraryFor(c, await findToolchain(), (path) => ((loaded = path), {} as Library));
+    // A file that has been loaded must not be overwritten, so a copy is.
+    await libraryFor(c, await findToolchain(), (path, units) => {
+      const copy = `${(loaded = path)}.${copies++}`;
+      copyFileSync(path, copy);
+      return load(copy, units);
+    });
     return loaded;
   };
   const [path] = await Promise.all([start(), start()]);

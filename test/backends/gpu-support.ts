@@ -2,7 +2,7 @@
 import { afterAll, afterEach, beforeAll, expect, vi } from "vitest";
 import { printWgsl } from "../../src/compiler/emit/wgsl/index.js";
 import type { KernelSet } from "../../src/compiler/ir/kernel.js";
-import type { Kernels } from "../../src/contract/plan.js";
+import { NO_C, type Kernels } from "../../src/contract/plan.js";
 import { backendOn } from "../../src/runtime/backends/gpu/backend-on.js";
 import type { Gpu } from "../../src/runtime/backends/gpu/device.js";
 import type { LayoutOptions } from "../../src/runtime/backends/gpu/layout.js";
@@ -11,7 +11,7 @@ import { requireGpu } from "../gpu-library/harness.js";
 
 export const kernelsOf = (set: KernelSet): Kernels => ({
   plan: set.plan,
-  c: "",
+  c: NO_C,
   js: "",
   wgsl: printWgsl(set),
 });

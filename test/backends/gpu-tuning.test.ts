@@ -70,7 +70,10 @@ describe.each([
 
     // A driver with no timestamps cannot tune, so it is told what to try.
     if (!gpu().device.features.has("timestamp-query")) {
-      const staged = { tile: kernels.wgsl.staged[index].tile, staged: true };
+      const staged = {
+        tile: kernels.wgsl.staged[kernels.plan.kernels[index].call.kernel].tile,
+        staged: true,
+      };
       tuning.recall = () => staged;
       expect(await shapesOfRun(2)).toEqual([undefined, staged]);
       return;

@@ -5,6 +5,7 @@ import { format } from "prettier";
 import { printHost, printKernelModule } from "../../compiler/emit/host/typescript.js";
 import { printKernels } from "../../compiler/emit/kernels.js";
 import { GENERATED } from "../../compiler/emit/naming.js";
+import { firstUses, joinUnits } from "../../contract/plan.js";
 import { GeocError } from "../../runtime/error.js";
 import { replaceFile } from "../../runtime/output/disk.js";
 import { compileModel, openModel, type ModelFlags } from "../load.js";
@@ -49,10 +50,10 @@ async function moduleFiles(path: string, flags: ModelFlags): Promise<Map<string,
   return new Map([
     ["model.ts", await pretty(printHost(program, [...flags.set.keys()]))],
     ["kernels.ts", await pretty(printKernelModule(kernels))],
-    ["kernels.c", `${GENERATED}\n${kernels.c}`],
-    ...kernels.wgsl.kernels.map((code, index): [string, string] => [
-      `${program.kernels[index].name}.wgsl`,
-      `${GENERATED}\n${code}`,
+    ["kernels.c", `${GENERATED}\n${joinUnits(kernels.c, [...kernels.c.kernels, kernels.c.driver])}`],
+    ...firstUses(kernels.plan).map((use, index): [string, string] => [
+      `${kernels.plan.kernels[use].name}.wgsl`,
+      `${GENERATED}\n${kernels.wgsl.kernels[index]}`,
     ]),
   ]);
 }

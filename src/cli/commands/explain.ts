@@ -47,7 +47,7 @@ export function explain(path: string, flags: ModelFlags & { after?: PassName }):
   const sections = {
     Params: params,
     Fields: explainFields(program),
-    Kernels: explainKernels(program),
+    Kernels: explainKernels(program, plan),
     Memory: cells.length ? memory : [],
   };
   const shown = Object.entries(sections).filter(([, lines]) => lines.length);

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
 import type { ParamValue } from "../../contract/definition.js";
 import { plural, withUnit } from "../../contract/format.js";
+import { firstUses } from "../../contract/plan.js";
 import { describeGrid } from "../../runtime/mesh/grid.js";
 import { OutputError, type OutputFolder } from "../../runtime/output/folder.js";
 import { meet } from "../../runtime/partition/team.js";
@@ -112,7 +113,7 @@ export class SingleRun {
 
   private async load(start: Start): Promise<Model> {
     const [name, { runnable, identity }] = [this.folder.modelName, start];
-    const kernels = plural(runnable.kernels.plan.kernels.length, "kernel");
+    const kernels = plural(firstUses(runnable.kernels.plan).length, "kernel");
     const notice = setTimeout(() => console.error(`${name}: compiling ${kernels}…`), SLOW_COMPILE_MS);
     const model = await loadModel(start, this.flags, this.watcher.observer).finally(() =>
       clearTimeout(notice),

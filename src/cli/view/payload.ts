@@ -6,6 +6,7 @@ import { fromFolderOf } from "../../compiler/equations/check/declarations/data.j
 import { findAll, inGraph } from "../../compiler/ir/expr.js";
 import { allStatements, paramsBehind, type Program } from "../../compiler/ir/program.js";
 import type { Settings } from "../../compiler/settings.js";
+import { NO_C } from "../../contract/plan.js";
 import type { Payload } from "../../page/payload.js";
 import { axesOf } from "../commands/check.js";
 import { compileModel, openModel, resolveSettings, summariseParams, type ModelFlags } from "../load.js";
@@ -28,7 +29,7 @@ export function makePayload(
     [...fromPage.keys()].filter((name) => !flags.set.has(name)),
   );
   // A browser has no use for C.
-  const [host, kernels] = [printScript(program), printKernels(program, "")];
+  const [host, kernels] = [printScript(program), printKernels(program, NO_C)];
   // Later passes no longer tell a `save` from an assignment.
   const checked = compileModel(main, sources, settled, "check").program;
   const starting = paramsOfInitialValues(checked);

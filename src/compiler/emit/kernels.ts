@@ -1,5 +1,5 @@
 // The kernels in the language of every back end.
-import type { Kernels } from "../../contract/plan.js";
+import type { CSource, Kernels } from "../../contract/plan.js";
 import { inOwnGraph } from "../ir/expr.js";
 import type { KernelSet } from "../ir/kernel.js";
 import { periodicAxes } from "../ir/program.js";
@@ -25,6 +25,6 @@ export const kernelSetOf = inOwnGraph(
 );
 
 /** `c` may have been printed already. */
-export function printKernels(program: KernelProgram, c?: string, set = kernelSetOf(program)): Kernels {
+export function printKernels(program: KernelProgram, c?: CSource, set = kernelSetOf(program)): Kernels {
   return { plan: set.plan, c: c ?? printC(set), js: printJs(set), wgsl: printWgsl(set) };
 }

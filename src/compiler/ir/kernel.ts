@@ -60,12 +60,21 @@ export interface KernelFold {
   site: Span;
 }
 
-/** What a printer needs. `buffers` and `kernels` are in the order of the plan, and a buffer's id is its index. */
+/** A kernel whose buffers, slots and uniforms are parameters, numbered from 0. */
+export interface SharedKernel {
+  graph: Graph;
+  kernel: Kernel;
+  buffers: Buffer[];
+  slotCount: number;
+}
+
+/** `buffers` and `kernels` are in the order of the plan, and a buffer's id is its index. The printers spell those that are `shared`. */
 export interface KernelSet {
   graph: Graph;
   plan: Plan;
   buffers: Buffer[];
   kernels: Kernel[];
+  shared: SharedKernel[];
 }
 
 export function expressionsOfKernel({ stores, folds, sets, scatters = [] }: Kernel): Expr[] {

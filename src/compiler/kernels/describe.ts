@@ -1,9 +1,10 @@
 // What the runtime must know about the kernels, as plain data.
-import type { KernelPlan, Position } from "../../contract/plan.js";
+import type { Call, KernelPlan, Position } from "../../contract/plan.js";
 import { currentGraph, findAll } from "../ir/expr.js";
 import type { Buffer } from "../ir/graph.js";
 import { isFromEnd, N } from "../ir/grid.js";
 import { expressionsOfKernel, sampledBy, type Kernel, type KernelSet } from "../ir/kernel.js";
+import { shareKernels } from "./share-kernels.js";
 
 export function describeKernels(
   kernels: Kernel[],
@@ -11,7 +12,9 @@ export function describeKernels(
   periodic: boolean[],
   slots: number,
 ): KernelSet {
-  const described = kernels.map(describeKernel);
+  const { shared, calls } = shareKernels(kernels);
+  const inputs = shared.map(({ kernel }) => inputsOf(kernel));
+  const described = calls.map((call, use) => describeUse(kernels[use], call, inputs[call.kernel]));
   const plan = {
     periodic,
     reach: periodic.map((_, axis) =>
@@ -28,26 +31,38 @@ export function describeKernels(
     slots,
     kernels: described,
   };
-  return { graph: currentGraph(), plan, buffers, kernels };
+  return { graph: currentGraph(), plan, buffers, kernels, shared };
 }
 
 export const positionFrom = (index: number): Position =>
   isFromEnd(index) ? { fromEnd: true, offset: index - N } : { fromEnd: false, offset: index };
 
-function describeKernel(kernel: Kernel): KernelPlan {
+type Inputs = Required<Pick<KernelPlan, "reach" | "reads" | "samples">>;
+
+function inputsOf(kernel: Kernel): Inputs {
   const roots = expressionsOfKernel(kernel);
   const loads = findAll(roots, "load");
   const reads = [...loads, ...findAll(roots, "sample").filter(({ level }) => !level)];
-  const samples = sampledBy(kernel).map(({ buffer, level }) => ({ buffer: buffer.id, level }));
   return {
-    name: kernel.name,
-    wide: kernel.wide,
-    box: kernel.box.map(([low, high]) => [positionFrom(low), positionFrom(high)]),
-    uniforms: kernel.uniformCount,
     reach: kernel.box.map((_, axis) =>
       loads.reduce((far, { offset }) => Math.max(far, Math.abs(offset[axis] ?? 0)), 0),
     ),
     reads: [...new Set(reads.map((read) => read.buffer.id))],
+    samples: sampledBy(kernel).map(({ buffer, level }) => ({ buffer: buffer.id, level })),
+  };
+}
+
+/** The inputs are the shared kernel's, so every use lists its samples in the order that the shader expects. */
+function describeUse(kernel: Kernel, call: Call, inputs: Inputs): KernelPlan {
+  const samples = inputs.samples.map(({ buffer, level }) => ({ buffer: call.buffers[buffer], level }));
+  return {
+    name: kernel.name,
+    call,
+    wide: kernel.wide,
+    box: kernel.box.map(([low, high]) => [positionFrom(low), positionFrom(high)]),
+    uniforms: kernel.uniformCount,
+    reach: inputs.reach,
+    reads: inputs.reads.map((parameter) => call.buffers[parameter]),
     writes: kernel.stores.map((store) => store.buffer.id),
     folds: kernel.folds.map(({ slot, fold }) => ({ slot, fold })),
     swaps: kernel.swaps.map(([a, b]) => [a.id, b.id]),

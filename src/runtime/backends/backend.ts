@@ -1,5 +1,5 @@
 // The contract between a compiled model and the three back ends that run its kernels.
-import type { Kernels, Plan, Position } from "../../contract/plan.js";
+import type { CSource, Kernels, Plan, Position } from "../../contract/plan.js";
 import type { SplitAccess } from "../partition/access.js";
 import { pointsIn, type Access, type Values } from "../support/arrays.js";
 
@@ -53,7 +53,7 @@ export interface Backend {
   /** The memory that `load` would take, before any particles. It allocates nothing, and is quick for any grid. */
   bytesNeeded(plan: Plan, cells: number[], coarser?: number[][]): number;
   /** Tells one that builds C what `load` will be given, so that it can start now. */
-  expect?(c: string): void;
+  expect?(c: CSource): void;
   /** `coarser` holds the cells of level 1, level 2 and so on. */
   load(kernels: Kernels, cells: number[], coarser?: number[][]): Promise<Device>;
   /** Lets the process end. Its devices are no longer usable. */

@@ -1,28 +1,16 @@
 // The C that takes a chain of sweeps through the grid together. runtime/backends/native/chains.ts plans the chains.
-import type { Kernel } from "../../ir/kernel.js";
-import { indent } from "../cpu/spelling.js";
 
-export function printChains(kernels: Kernel[]): string {
-  const cases = kernels.flatMap(({ name, box, folds, swaps, gate }, index) => {
-    if (box.length < 2 || folds.length > 0) return [];
-    const runs = gate === undefined ? "tile" : `tile && thread->slots[${gate}] != 0`;
-    const trades = swaps.map(([a, b]) => ` swap(thread, ${a.id}, ${b.id});`).join("");
-    return [`case ${index}: if (${runs}) kernel_${name}(thread, tile, 0);${trades} break;`];
-  });
-  return [
-    "// With no tile it only trades the kernel's buffers, which undoes an earlier trade.",
-    "OUTLINED void sweep_tile(Thread *thread, int kernel, const Tile *tile) {",
-    ...indent(["switch (kernel) {", ...cases, "}"]),
-    "}",
-    "",
-    CHAINS,
-  ].join("\n");
-}
-
-const CHAINS = `// A layer is a plane, or in 2D a row. Each link lags behind the first by some rows and layers.
+export const CHAINS = `// A layer is a plane, or in 2D a row. Each link lags behind the first by some rows and layers.
 typedef struct { double kernel, uniforms_at, row_lag, layer_lag; } Link;
 typedef struct { double mark, level, length, count, rows, layers; Link links[]; } Chain;
 enum { OUTER = DIMENSION > 2 ? 2 : 1 };
+
+// With no tile it only trades the kernel's buffers, which undoes an earlier trade.
+OUTLINED void sweep_tile(Thread *thread, int kernel, const Tile *tile) {
+  const Use *use = enter(thread, kernel);
+  if (tile && is_open(thread, use)) ((GridKernel *)routine_of(thread, use)->kernel)(thread, tile, 0);
+  trade(thread, use);
+}
 
 OUTLINED void sweep_link(Thread *thread, const Chain *chain, const Link *link, const Tile *tile) {
   const double start = start_timing(thread);

@@ -1,15 +1,12 @@
 // The C that runs a batch of launches. It keeps no state: runtime/backends/native/library.ts passes all of it in.
 import type { Plan } from "../../../contract/plan.js";
-import type { Kernel, KernelSet } from "../../ir/kernel.js";
-import { block, indent } from "../cpu/spelling.js";
-import { printChains } from "./chains.js";
-import { signatureOf } from "./kernel.js";
+import { CHAINS } from "./chains.js";
 import { MEMORY } from "./memory.js";
 import { PARTICLE_SWEEPS } from "./particles/patches.js";
 import { PIECES } from "./split.js";
 
 export function printTypes(plan: Plan): string {
-  return `enum { BUFFERS = ${plan.buffers.length}, SLOTS = ${plan.slots}, DIMENSION = ${plan.periodic.length} };
+  return `enum { DIMENSION = ${plan.periodic.length} };
 // A bit for each axis.
 enum { PERIODIC = ${plan.periodic.reduce((axes, wraps, axis) => axes | (Number(wraps) << axis), 0)} };
 typedef struct { int64_t nx, ny, nz, sy, sz, tiles, threads, cached_bytes_per_point, first_tile; } Grid;
@@ -19,15 +16,23 @@ typedef struct { int64_t scratch, scratch_bytes; PointSet sets[]; } Particles;
 // The launch, k, j, i and output, in the order that ranks faults. With no fault, the launch is infinite.
 typedef struct { double key[5]; } Fault;
 
+// A shared kernel. Its type depends on whether it visits particles.
+typedef struct { void *kernel; const struct Scatters *scatters; } Routine;
+
 // Each thread has its own slots and table of buffers, so that sets and swaps need no barrier.
 typedef struct {
   // Of the present level. The tables of the other levels lie before and after its own.
   Grid grid;
   void **buffers;
   const Grid *grids;
-  int64_t level;
-  double slots[SLOTS + 1];
+  int64_t level, buffer_count, slot_count;
+  double *slots;
+  // The arguments of the kernel that is running.
+  const int32_t *buffer_arguments, *slot_arguments;
   const double *uniforms;
+  // It starts with the place in it of each Use.
+  const int32_t *uses;
+  const int64_t *routines;
   double launch;
   Fault fault;
   const Tile *tiles;
@@ -38,6 +43,16 @@ typedef struct {
   double *seconds;
 } Thread;
 
+#define BUFFER(parameter) thread->buffers[thread->buffer_arguments[parameter]]
+#define BUFFER_ON(level, parameter) thread->buffers[(level) * thread->buffer_count + thread->buffer_arguments[parameter]]
+#define SLOT(parameter) thread->slots[thread->slot_arguments[parameter]]
+
+#ifdef _WIN32
+#define EXPORT __declspec(dllexport)
+#else
+#define EXPORT __attribute__((visibility("default")))
+#endif
+
 OUTLINED void keep_earliest(Fault *kept, Fault found) {
   int part = 0;
   while (part < 4 && found.key[part] == kept->key[part]) part++;
@@ -45,63 +60,69 @@ OUTLINED void keep_earliest(Fault *kept, Fault found) {
 }`;
 }
 
-export function printDriver({ kernels, plan }: KernelSet): string {
-  const dispatch = [
-    "// Returns the number of uniforms that the kernel takes.",
-    "static int launch(Thread *thread, int kernel) {",
-    "  switch (kernel) {",
-    ...indent(kernels.flatMap((kernel, index) => [`case ${index}:`, ...indent(printLaunch(kernel))])),
-    "  }",
-    "  return 0;",
-    "}",
-  ];
-  const scattering = kernels.filter((kernel) => kernel.scatters?.length);
-  const declarations = [
-    ...kernels.map((kernel) =>
-      kernel.points === undefined ? `${signatureOf(kernel)};` : `ParticleKernel kernel_${kernel.name};`,
-    ),
-    ...scattering.map(({ name }) => `extern const Scatters scatters_${name};`),
-  ];
-  const scratch = block("EXPORT int64_t geoc_least_scratch(const Grid *grid, int64_t chunks)", [
-    "int64_t bytes = 0;",
-    ...scattering.map(({ name }) => `bytes = most(bytes, least_scratch(grid, &scatters_${name}, chunks));`),
-    "return bytes;",
-  ]);
-  const particles = kernels.some((kernel) => kernel.points !== undefined) ? [PARTICLE_SWEEPS] : [];
-  const generated = [declarations, dispatch, scratch].map((lines) => lines.join("\n"));
-  const memory = plan.split ? [MEMORY, PIECES] : [MEMORY];
-  return [THREADS, TIMING, ...memory, SWEEP, ...particles, ...generated, printChains(kernels), RUN].join(
-    "\n\n",
-  );
+export function printDriver(isSplit: boolean, hasParticles: boolean): string {
+  const memory = isSplit ? [MEMORY, PIECES] : [MEMORY];
+  const particles = hasParticles ? [PARTICLE_SWEEPS, PARTICLE_LAUNCH] : [NO_PARTICLES];
+  return [THREADS, TIMING, ...memory, SWEEP, USES, ...particles, LAUNCH, CHAINS, RUN].join("\n\n");
 }
 
-function printLaunch(kernel: Kernel): string[] {
-  const { folds, swaps, uniformCount, gate } = kernel;
-  return [
-    ...(gate === undefined ? [] : [`if (thread->slots[${gate}] == 0) return ${uniformCount};`]),
-    printCall(kernel),
-    ...folds.map(({ slot, fold }, index) => {
-      return `thread->slots[${slot}] = ${fold}_of_parts(thread, ${index}, ${folds.length});`;
-    }),
-    ...swaps.map(([a, b]) => `swap(thread, ${a.id}, ${b.id});`),
-    `return ${uniformCount};`,
-  ];
+const USES = `// runtime/backends/native/uses.ts writes these. With no gate, or no set of particles, that is -1. The words are the
+// buffers and the slots that are passed, then a slot and whether it is a maximum for each fold, then the pairs that trade.
+typedef struct { int32_t routine, uniforms, gate, points, axes, buffers, slots, folds, swaps, words[]; } Use;
+
+HELPER const Use *enter(Thread *thread, int kernel) {
+  const Use *use = (const Use *)(thread->uses + thread->uses[kernel]);
+  thread->buffer_arguments = use->words;
+  thread->slot_arguments = use->words + use->buffers;
+  return use;
+}
+HELPER const Routine *routine_of(const Thread *thread, const Use *use) { return (const Routine *)(intptr_t)thread->routines[use->routine]; }
+HELPER int is_open(const Thread *thread, const Use *use) { return use->gate < 0 || thread->slots[use->gate] != 0; }
+
+HELPER void trade(Thread *thread, const Use *use) {
+  const int32_t *pair = use->words + use->buffers + use->slots + 2 * use->folds;
+  for (int swap = 0; swap < use->swaps; swap++, pair += 2) {
+    void *first = thread->buffers[pair[0]];
+    thread->buffers[pair[0]] = thread->buffers[pair[1]];
+    thread->buffers[pair[1]] = first;
+  }
+}`;
+
+const PARTICLE_LAUNCH = `static void visit_particles(Thread *thread, const Use *use) {
+  const Routine *routine = routine_of(thread, use);
+  const PointSet set = thread->particles->sets[use->points];
+  if (routine->scatters) scatter_particles(thread, routine->kernel, set, use->folds, routine->scatters);
+  else sweep_particles(thread, routine->kernel, set, use->folds);
 }
 
-function printCall({ name, box, folds, points, scatters }: Kernel): string {
-  if (points === undefined)
-    return box.length > 0 ? `sweep(thread, kernel_${name}, ${folds.length});` : `kernel_${name}(thread);`;
-  const args = `thread, kernel_${name}, thread->particles->sets[${points}], ${folds.length}`;
-  return scatters?.length ? `scatter_particles(${args}, &scatters_${name});` : `sweep_particles(${args});`;
-}
+EXPORT int64_t geoc_least_scratch(const Grid *grid, int64_t chunks, const int64_t *routines, int64_t count) {
+  int64_t bytes = 0;
+  for (int64_t at = 0; at < count; at++) {
+    const Routine *routine = (const Routine *)(intptr_t)routines[at];
+    if (routine && routine->scatters) bytes = most(bytes, least_scratch(grid, routine->scatters, chunks));
+  }
+  return bytes;
+}`;
 
-const THREADS = `#ifdef _WIN32
-#define EXPORT __declspec(dllexport)
-#else
-#define EXPORT __attribute__((visibility("default")))
-#endif
+const NO_PARTICLES = `static void visit_particles(Thread *thread, const Use *use) {}
+EXPORT int64_t geoc_least_scratch(const Grid *grid, int64_t chunks, const int64_t *routines, int64_t count) { return 0; }`;
 
-#ifdef _OPENMP
+const LAUNCH = `// Returns the number of uniforms that the kernel takes.
+static int launch(Thread *thread, int kernel) {
+  const Use *use = enter(thread, kernel);
+  if (!is_open(thread, use)) return use->uniforms;
+  GridKernel *const code = routine_of(thread, use)->kernel;
+  if (use->points >= 0) visit_particles(thread, use);
+  else if (use->axes) sweep(thread, code, use->folds);
+  else code(thread, 0, 0);
+  const int32_t *fold = use->words + use->buffers + use->slots;
+  for (int at = 0; at < use->folds; at++, fold += 2)
+    thread->slots[fold[0]] = fold[1] ? max_of_parts(thread, at, use->folds) : sum_of_parts(thread, at, use->folds);
+  trade(thread, use);
+  return use->uniforms;
+}`;
+
+const THREADS = `#ifdef _OPENMP
 #include <omp.h>
 #else
 #define omp_get_thread_num() 0
@@ -169,7 +190,9 @@ HELPER double *fresh_partials(Thread *thread, int64_t parts) {
 // One thread does all the work on a small coarse grid, and the rest wait for it only when they are needed again.
 HELPER int is_solo(const Thread *thread) { return thread->level > 0 && thread->grid.tiles == 1; }
 
-OUTLINED void sweep(Thread *thread, void kernel(Thread *, const Tile *, double *), int folds) {
+typedef void GridKernel(Thread *, const Tile *, double *folds);
+
+OUTLINED void sweep(Thread *thread, GridKernel kernel, int folds) {
   const int64_t tiles = thread->grid.tiles;
   double *partials = folds ? fresh_partials(thread, tiles) : 0;
   for (int64_t tile = share(thread, tiles, 0), end = share(thread, tiles, 1); tile < end; tile++)
@@ -179,7 +202,7 @@ OUTLINED void sweep(Thread *thread, void kernel(Thread *, const Tile *, double *
 
 static void go_to_level(Thread *thread, int64_t level) {
   const int was_solo = is_solo(thread);
-  thread->buffers += (level - thread->level) * BUFFERS;
+  thread->buffers += (level - thread->level) * thread->buffer_count;
   thread->grid = thread->grids[thread->level = level];
   if (was_solo && !is_solo(thread)) meet(thread);
 }
@@ -195,12 +218,6 @@ OUTLINED double max_of_parts(const Thread *thread, int fold, int folds) {
   for (int64_t part = 0; part < thread->parts; part++)
     if (thread->partials[part * folds + fold] > max) max = thread->partials[part * folds + fold];
   return max;
-}
-
-OUTLINED void swap(Thread *thread, int a, int b) {
-  void *first = thread->buffers[a];
-  thread->buffers[a] = thread->buffers[b];
-  thread->buffers[b] = first;
 }`;
 
 // C11's own clock, timespec_get, is missing from MinGW and from older systems.
@@ -246,40 +263,40 @@ const RUN = `static void run_commands(Thread *thread, const double *commands, in
   set_mode(mode);
 }
 
-// Runs a thread's share, and leaves the results in "end" and "addresses" if it is the first or has found a fault.
-static void run_thread(const Thread *start, Thread *end, int64_t *addresses, int64_t levels, const double *commands, int64_t length) {
-  void *buffers[levels * BUFFERS + 1];
-  for (int64_t buffer = 0; buffer < levels * BUFFERS; buffer++) buffers[buffer] = (void *)(intptr_t)addresses[buffer];
+// Runs a thread's share. The first thread hands back its slots and addresses, once all have read them.
+static void run_thread(const Thread *start, Fault *fault, int64_t *addresses, int64_t levels, const double *commands, int64_t length) {
+  const int64_t count = levels * start->buffer_count;
+  void *buffers[count + 1];
+  double slots[start->slot_count + 1];
+  for (int64_t buffer = 0; buffer < count; buffer++) buffers[buffer] = (void *)(intptr_t)addresses[buffer];
+  for (int64_t slot = 0; slot < start->slot_count; slot++) slots[slot] = start->slots[slot];
   Thread thread = *start;
-  thread.buffers = buffers;
+  thread.buffers = buffers, thread.slots = slots;
   if (start->grid.threads > 1) thread.rank = omp_get_thread_num(), thread.team = omp_get_num_threads();
   run_commands(&thread, commands, length);
   meet(&thread);
-  if (thread.rank == 0)
-    for (int64_t buffer = 0; buffer < levels * BUFFERS; buffer++) addresses[buffer] = (intptr_t)buffers[buffer];
-  if (thread.rank == 0 || thread.fault.key[0] < __builtin_inf()) {
+  if (thread.rank == 0) {
+    for (int64_t buffer = 0; buffer < count; buffer++) addresses[buffer] = (intptr_t)buffers[buffer];
+    for (int64_t slot = 0; slot < start->slot_count; slot++) start->slots[slot] = slots[slot];
+  }
+  if (thread.fault.key[0] < __builtin_inf()) {
 #pragma omp critical
-    {
-      keep_earliest(&thread.fault, end->fault);
-      *end = thread;
-    }
+    keep_earliest(fault, thread.fault);
   }
 }
 
-// A command is a Chain, or the index of a kernel, its level, then its uniforms. Launches are counted from the start of the batch.
-EXPORT void geoc_run(const Grid *grids, const Tile *tiles, const Particles *particles, int64_t *addresses, double *slots,
-                     double *partials, int64_t partial_count, const double *commands, int64_t length, Fault *fault, int64_t levels,
-                     double *seconds) {
+// A command is a Chain, or the index of a Use, its level, then its uniforms. Launches are counted from the start of the batch.
+EXPORT void geoc_run(const int32_t *uses, const int64_t *routines, const Grid *grids, int64_t levels, const Tile *tiles,
+                     const Particles *particles, int64_t *addresses, int64_t buffer_count, double *slots, int64_t slot_count,
+                     double *partials, int64_t partial_count, const double *commands, int64_t length, Fault *fault, double *seconds) {
   _Alignas(128) int64_t arrivals[16] = {0};
-  Thread start = {.arrivals = arrivals, .grid = *grids, .grids = grids, .fault = {{__builtin_inf()}}, .tiles = tiles, .particles = particles, .team = 1,
-                  .partials = partials, .next_partials = partials + partial_count / 2, .seconds = seconds};
-  for (int slot = 0; slot < SLOTS; slot++) start.slots[slot] = slots[slot];
-  Thread end = start;
-  if (grids->threads == 1) run_thread(&start, &end, addresses, levels, commands, length);
+  *fault = (Fault){{__builtin_inf()}};
+  const Thread start = {.uses = uses, .routines = routines, .buffer_count = buffer_count, .slots = slots, .slot_count = slot_count,
+                        .arrivals = arrivals, .grid = *grids, .grids = grids, .fault = *fault, .tiles = tiles, .particles = particles,
+                        .team = 1, .partials = partials, .next_partials = partials + partial_count / 2, .seconds = seconds};
+  if (grids->threads == 1) run_thread(&start, fault, addresses, levels, commands, length);
   else {
 #pragma omp parallel num_threads(grids->threads)
-    run_thread(&start, &end, addresses, levels, commands, length);
+    run_thread(&start, fault, addresses, levels, commands, length);
   }
-  for (int slot = 0; slot < SLOTS; slot++) slots[slot] = end.slots[slot];
-  *fault = end.fault;
 }`;

@@ -48,7 +48,7 @@ export class ExpressionPrinter {
     const read = nodes.flatMap((expr) => (expr.op === "load" ? [expr.buffer] : []));
     return [...new Set([...read, ...written])].map((buffer) => {
       const type = `${written.includes(buffer) ? "" : "const "}${buffer.wide ? "double" : "float"}`;
-      return `${type} *const ${this.buffers[buffer.id]} = thread->buffers[${buffer.id}];`;
+      return `${type} *const ${this.buffers[buffer.id]} = BUFFER(${buffer.id});`;
     });
   }
 
@@ -111,7 +111,7 @@ export class ExpressionPrinter {
       case "uniform":
         return `ALL${bits}(thread->uniforms[${expr.index}])`;
       case "var":
-        return `ALL${bits}(thread->slots[${expr.variable.slot}])`;
+        return `ALL${bits}(SLOT(${expr.variable.slot}))`;
       case "index":
         return `${expr.axis === lanesAlong ? "INDEX" : "ALL"}${bits}(${plus(INDICES[expr.axis], expr.offset)})`;
       case "before": {

@@ -6,7 +6,7 @@ import type { Kernel } from "../../ir/kernel.js";
 import { INDICES, positionText } from "../cpu/spelling.js";
 
 export const FAULT_SEARCH = `__attribute__((cold)) OUTLINED void find_fault(Thread *thread, int output, int buffer, int wide, Tile box) {
-  const void *const values = thread->buffers[buffer];
+  const void *const values = BUFFER(buffer);
   for (int64_t k = box.start[2]; k < box.end[2]; k++)
     for (int64_t j = box.start[1]; j < box.end[1]; j++)
       for (int64_t i = box.start[0], at = i + j * thread->grid.sy + k * thread->grid.sz; i < box.end[0]; i++, at++)

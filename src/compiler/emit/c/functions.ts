@@ -1,26 +1,23 @@
 // The language's functions on vectors, and the helpers that end a kernel. They follow contract/math.ts.
 import { ENDLESS, HASH } from "../../../contract/math.js";
-import { findAll } from "../../ir/expr.js";
+import { nodesOf } from "../../ir/expr.js";
 import type { FunctionName } from "../../ir/functions.js";
 import { expressionsOfKernel, type Kernel } from "../../ir/kernel.js";
-import { PRECISIONS, scalarType, type Bits } from "./vectors.js";
+import { scalarType, type Bits } from "./vectors.js";
 
-export function printFunctions(kernels: Kernel[]): string {
-  return PRECISIONS.flatMap((bits) => {
-    const roots = kernels.filter((kernel) => kernel.wide === (bits === 64)).flatMap(expressionsOfKernel);
-    if (roots.length === 0) return [];
-    const called = new Set(findAll(roots, "call").map((call) => call.name));
-    return [
-      exact(bits),
-      ...[...called]
-        .filter((name) => !EXACT.has(name))
-        .map((name) =>
-          name === "logb" || name === "scalbn" ? ON_EXPONENTS[name](bits) : fromLibrary(name, bits),
-        ),
-      ...(findAll(roots, "hash").length > 0 ? [hash(bits)] : []),
-      endings(bits),
-    ];
-  }).join("\n\n");
+/** The headers that a kernel needs for them. */
+export function printFunctions(kernel: Kernel): string[] {
+  const bits = kernel.wide ? 64 : 32;
+  const nodes = nodesOf(expressionsOfKernel(kernel));
+  const called = new Set(nodes.flatMap((expr) => (expr.op === "call" && !EXACT.has(expr.name) ? [expr.name] : [])));
+  return [
+    exact(bits),
+    endings(bits),
+    ...[...called].map((name) =>
+      name === "logb" || name === "scalbn" ? ON_EXPONENTS[name](bits) : fromLibrary(name, bits),
+    ),
+    ...(nodes.some(({ op }) => op === "hash") ? [hash(bits)] : []),
+  ];
 }
 
 const EXACT = new Set<FunctionName>([

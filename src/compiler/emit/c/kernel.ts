@@ -33,9 +33,7 @@ export function printKernel(
   );
 }
 
-export function signatureOf({ name, box }: Kernel): string {
-  return `void kernel_${name}(Thread *thread${box.length > 0 ? ", const Tile *tile, double *folds" : ""})`;
-}
+const signatureOf = ({ name }: Kernel): string => `static void ${name}__kernel(Thread *thread, const Tile *tile, double *folds)`;
 
 /** The first and last vector of a row may reach past the box. */
 function guardOverhang(kernel: Kernel): Kernel {
@@ -80,7 +78,7 @@ class KernelPrinter {
     const uniform = expressions.define(this.nodes, "launch");
     if (box.length === 0) {
       const set = sets.map(({ slot, value, site }) => {
-        return `thread->slots[${slot}] = ${expressions.name(value)}[0]; // ${sourceNote(site)}`;
+        return `SLOT(${slot}) = ${expressions.name(value)}[0]; // ${sourceNote(site)}`;
       });
       return [...uniform, ...set];
     }

@@ -9,13 +9,8 @@ import { levelSuffix } from "../cpu/spelling.js";
 import { levelOf } from "../cpu/sweep.js";
 import { PRECISIONS, scalarType, type Bits } from "./vectors.js";
 
-export function printSampleHelpers(kernels: Kernel[]): string[] {
-  const sampling = kernels.filter((kernel) => sampledBy(kernel).length);
-  return PRECISIONS.filter((bits) => sampling.some(({ wide }) => wide === (bits === 64))).flatMap((bits) => [
-    placing(bits),
-    ...PRECISIONS.map((stored) => fetching(bits, stored)),
-  ]);
-}
+export const printSampleHelpers = (bits: Bits): string =>
+  [placing(bits), ...PRECISIONS.map((stored) => fetching(bits, stored))].join("\n\n");
 
 function placing(bits: Bits): string {
   const [vec, mask, all, select] = ["vec", "mask", "ALL", "SELECT"].map((name) => name + bits);
@@ -86,7 +81,7 @@ export class SamplePrinter {
       ),
       ...sampled.map(({ buffer, level }) => {
         const name = this.buffers[buffer.id] + levelSuffix(level);
-        return `const ${buffer.wide ? "double" : "float"} *const ${name} = thread->buffers[${level} * BUFFERS + ${buffer.id}];`;
+        return `const ${buffer.wide ? "double" : "float"} *const ${name} = BUFFER_ON(${level}, ${buffer.id});`;
       }),
     ];
   }

@@ -13,13 +13,13 @@ export const CLIP = `OUTLINED Tile clip(const Tile *tile, const double *ends) {
 export const PIECES = `// A box of a buffer, and where its values lie in a message.
 typedef struct { double level, buffer, size, offset, start[3], shape[3]; } Piece;
 
-EXPORT void geoc_copy_pieces(const Grid *grids, const int64_t *addresses, const Piece *pieces, int64_t count, char *bytes,
-                             int inward) {
+EXPORT void geoc_copy_pieces(const Grid *grids, const int64_t *addresses, int64_t buffer_count, const Piece *pieces,
+                             int64_t count, char *bytes, int inward) {
   for (const Piece *piece = pieces; piece < pieces + count; piece++) {
     const Grid *grid = grids + (int)piece->level;
     const int64_t size = piece->size, length = piece->shape[0] * size, rows = piece->shape[1], planes = piece->shape[2];
     const int64_t first = piece->start[0] + piece->start[1] * grid->sy + piece->start[2] * grid->sz;
-    char *const stored = (char *)(intptr_t)addresses[(int)(piece->level * BUFFERS + piece->buffer)] + first * size;
+    char *const stored = (char *)(intptr_t)addresses[(int)(piece->level * buffer_count + piece->buffer)] + first * size;
     const int64_t threads = rows * planes * (length + 64) > 65536 ? grids->threads : 1;
 #pragma omp parallel for collapse(2) schedule(static) num_threads(threads) if (threads > 1)
     for (int64_t k = 0; k < planes; k++)

@@ -7,16 +7,9 @@ export const INDICES = ["i", "j", "k"];
 export const CELLS = ["nx", "ny", "nz"];
 export const STRIDES = ["1", "sy", "sz"];
 
-/** Each ends in an underscore, which no keyword or generated name does. */
-export function bufferNames(buffers: Buffer[]): string[] {
-  const taken = new Set<string>();
-  return buffers.map((buffer) => {
-    let name = `${identifier(buffer.name)}_`;
-    while (taken.has(name)) name += `${buffer.id}_`;
-    taken.add(name);
-    return name;
-  });
-}
+/** No keyword or other generated name has a double underscore within it. */
+export const bufferNames = (buffers: Buffer[]): string[] =>
+  buffers.map(({ name, id }) => `${identifier(name)}__${id}`);
 
 export const plus = (text: string, amount: number): string =>
   amount === 0 ? text : `${text} ${amount < 0 ? "-" : "+"} ${Math.abs(amount)}`;

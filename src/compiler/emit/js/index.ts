@@ -1,9 +1,9 @@
-// Prints kernels as the body of a JavaScript function, which takes `math` and returns one function for each.
+// Prints kernels as the body of a JavaScript function, which takes `math` and returns one function for each shared kernel.
 import { FALSE, inOwnGraph, TRUE } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
-import { sampledBy, type Kernel, type KernelSet } from "../../ir/kernel.js";
+import { sampledBy, type Kernel, type KernelSet, type SharedKernel } from "../../ir/kernel.js";
 import { UNREACHED } from "../../ir/scatter.js";
-import { forWideValues } from "../../schedule/passes/keep-in-range.js";
+import { forWideValues } from "../wide-values.js";
 import { factorise } from "../cpu/factorise.js";
 import { extentsOf, type Place } from "../cpu/places.js";
 import {
@@ -31,20 +31,23 @@ const clamped = (index, count) => (index > 0 ? (index < count ? index | 0 : coun
 
 const SYMBOLS = { add: "+", sub: "-", mul: "*", div: "/", lt: "<", le: "<=", eq: "===", and: "&&", or: "||" };
 
-export const printJs = inOwnGraph((set: KernelSet): string => {
-  const { plan, buffers, kernels } = forWideValues(set, "f64");
-  const names = bufferNames(buffers);
-  const functions = kernels.map((kernel, index) => {
-    const { reads, writes, scatters = [] } = plan.kernels[index];
-    const sweep = sweepOf(withinBox(factorise(kernel).kernel), plan.periodic, 0);
-    return block(`function kernel_${kernel.name}(grid, buffers, slots, uniforms, count, levels, level)`, [
-      ...[...new Set([...reads, ...writes, ...scatters])].map((id) => `const ${names[id]} = buffers[${id}];`),
-      ...new KernelPrinter(sweep, plan.periodic, names).print(),
-    ]).join("\n");
-  });
-  const list = kernels.map((kernel) => `  kernel_${kernel.name},\n`).join("");
+export function printJs({ plan, shared }: KernelSet): string {
+  const functions = shared.map((each) => printFunction(each, plan.periodic));
+  const list = shared.map(({ kernel }) => `  kernel_${kernel.name},\n`).join("");
   return [PRELUDE, ...functions, `return [\n${list}];\n`].join("\n\n");
+}
+
+const printFunction = inOwnGraph(({ kernel, buffers }: SharedKernel, periodic: boolean[]): string => {
+  const names = bufferNames(buffers);
+  const sweep = sweepOf(withinBox(factorise(forWideValues(kernel, "f64")).kernel), periodic, 0);
+  return block(`function kernel_${kernel.name}(call, grid, buffers, slots, uniforms, count, levels, level)`, [
+    ...names.map((name, id) => `const ${name} = buffers[call.buffers[${id}]];`),
+    ...new KernelPrinter(sweep, periodic, names).print(),
+  ]).join("\n");
 });
+
+const slotAt = (parameter: number): string => `slots[call.slots[${parameter}]]`;
+const uniformAt = (parameter: number): string => `uniforms[call.uniforms[${parameter}]]`;
 
 /** A kernel returns nothing, or the output and the point of its first fault. */
 class KernelPrinter {
@@ -68,16 +71,16 @@ class KernelPrinter {
     return [
       ...sampledBy(this.sweep.general).map(
         ({ buffer, level }) =>
-          `const ${this.buffers[buffer.id]}${levelSuffix(level)} = levels[${plus("level", level)}].buffers[${buffer.id}];`,
+          `const ${this.buffers[buffer.id]}${levelSuffix(level)} = levels[${plus("level", level)}].buffers[call.buffers[${buffer.id}]];`,
       ),
       ...[...new Set(sampledBy(this.sweep.general).map(({ level }) => level))].map(
         (level) => `const grid_${levelSuffix(level)} = levels[${plus("level", level)}].grid;`,
       ),
       ...this.define(this.nodes, "launch"),
-      ...sets.map((set) => `slots[${set.slot}] = ${this.name(set.value)}; // ${sourceNote(set.site)}`),
+      ...sets.map((set) => `${slotAt(set.slot)} = ${this.name(set.value)}; // ${sourceNote(set.site)}`),
       ...folds.map(({ fold }, index) => `let fold${index} = ${fold === "sum" ? "0" : "-Infinity"};`),
       ...(points !== undefined ? this.particles() : box.length > 0 ? this.loops() : []),
-      ...folds.map(({ slot }, index) => `slots[${slot}] = fold${index};`),
+      ...folds.map(({ slot }, index) => `${slotAt(slot)} = fold${index};`),
     ];
   }
 
@@ -94,9 +97,9 @@ class KernelPrinter {
 
   private loops(): string[] {
     const { box, clip } = this.sweep.general;
-    const least = (axis: number): string => (clip === undefined ? "0" : `uniforms[${clip + 2 * axis}]`);
+    const least = (axis: number): string => (clip === undefined ? "0" : uniformAt(clip + 2 * axis));
     const most = (axis: number): string =>
-      clip === undefined ? CELLS[axis] : `uniforms[${clip + 2 * axis + 1}]`;
+      clip === undefined ? CELLS[axis] : uniformAt(clip + 2 * axis + 1);
     let lines = this.row();
     for (let axis = 1; axis < box.length; axis++) {
       const [index, low] = [INDICES[axis], box[axis][0]];
@@ -230,9 +233,9 @@ class KernelPrinter {
       case "hash":
         return `math.hash(${args.join(", ")})`;
       case "uniform":
-        return round(`uniforms[${expr.index}]`);
+        return round(uniformAt(expr.index));
       case "var":
-        return round(`slots[${expr.variable.slot}]`);
+        return round(slotAt(expr.variable.slot!));
       case "index":
         return round(plus(INDICES[expr.axis], expr.offset));
       case "before":

@@ -1,7 +1,5 @@
 // One kernel as one shader: a thread for each point or particle, or for each run of them if the kernel folds.
-import type { KernelPlan } from "../../../contract/plan.js";
 import {
-  buffersOf,
   MAX_FOLDS,
   SAMPLED_GRID,
   sampledLevels,
@@ -10,7 +8,7 @@ import {
 } from "../../../contract/shader-interface.js";
 import { TRUE } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
-import type { Kernel, KernelSet } from "../../ir/kernel.js";
+import { sampledBy, type Kernel, type SharedKernel } from "../../ir/kernel.js";
 import { levelSuffix } from "../cpu/spelling.js";
 import { sourceNote } from "../naming.js";
 import {
@@ -33,18 +31,20 @@ import { Names } from "./names.js";
 import { printScatters, scatterFunctions } from "./scatters.js";
 import { declareStages, fillStages, type Stage } from "./stages.js";
 
+/** `whole` is the shared kernel, in its form for pairs. */
 export function printKernel(
   whole: Kernel,
-  plan: KernelPlan,
-  set: KernelSet,
+  shared: SharedKernel,
+  periodic: boolean[],
   stages = new Map<Buffer, Stage>(),
 ): string {
   const kernel = withShortGuards(whole);
   if (kernel.folds.length > MAX_FOLDS) throw new Error(`${kernel.name} has more than ${MAX_FOLDS} folds`);
   const names = new Names();
-  const starts = new Map(buffersOf(plan).map((id) => [id, names.fresh(set.buffers[id].name, "start")]));
-  const startOf = (buffer: Buffer): string => `launch.${starts.get(buffer.id)}`;
-  const printer = new ExpressionPrinter(kernel, set.plan.periodic, names, startOf, stages);
+  const starts = shared.buffers.map(({ name }) => names.fresh(name, "start"));
+  const startOf = (buffer: Buffer): string => `launch.${starts[buffer.id]}`;
+  const printer = new ExpressionPrinter(kernel, periodic, names, startOf, stages);
+  const samples = sampledBy(shared.kernel);
   const onGrid = kernel.box.length > 0;
   const onParticles = kernel.points !== undefined;
   const scatters = Boolean(kernel.scatters?.length);
@@ -64,11 +64,12 @@ export function printKernel(
     `// ${kernel.name}${kernel.wide ? ", in wide arithmetic: a value is the sum of a pair of f32" : ""}`,
     launchBlock([
       ...uniforms,
-      ...[...starts.values()].map((name) => `${name}: i32`),
-      ...sampledLevels(plan).flatMap((level) =>
+      ...Array.from({ length: shared.slotCount }, (_, index) => `slot${index}: u32`),
+      ...starts.map((name) => `${name}: i32`),
+      ...sampledLevels(samples).flatMap((level) =>
         SAMPLED_GRID.map((name) => `${levelSuffix(level)}_${name}: i32`),
       ),
-      ...(plan.samples ?? []).map(({ buffer, level }) => `${levelSuffix(level)}_start${buffer}: i32`),
+      ...samples.map(({ buffer, level }) => `${levelSuffix(level)}_start${buffer.id}: i32`),
       ...(scatters ? ["adding: u32"] : []),
     ]),
     STATUS_BLOCK,
@@ -96,7 +97,7 @@ function entryPoint(kernel: Kernel, size: string, parameters: string[], body: st
 /** Particles and the clock stay as they were at a fault, so that the host can say where and when it was. */
 function reasonsToIdle({ gate, box }: Kernel): string[] {
   return [
-    ...(gate === undefined ? [] : [`status.slots[${gate}].x == 0.0`]),
+    ...(gate === undefined ? [] : [`status.slots[launch.slot${gate}].x == 0.0`]),
     ...(box.length ? [] : ["atomicLoad(&status.faulted) != 0u"]),
   ];
 }
@@ -107,7 +108,7 @@ function scalarMain(kernel: Kernel, printer: ExpressionPrinter): string {
   const writes = kernel.sets.map(({ slot, value, site }, index) => {
     printer.lines.push(`// ${sourceNote(site)}`);
     printer.define(`result${index}`, printer.print(value));
-    return `status.slots[${slot}] = ${pairOf(kernel.wide, `result${index}`)};`;
+    return `status.slots[launch.slot${slot}] = ${pairOf(kernel.wide, `result${index}`)};`;
   });
   return entryPoint(kernel, "1", [], [...returnIf(reasonsToIdle(kernel)), ...printer.lines, "", ...writes]);
 }

@@ -1,9 +1,8 @@
 // An intermediate may leave the range of f32 although the result is in it. Each operation that could bring one back
 // is spelt out with separate exponents, along with what leads to it. All else is left as it is.
-import { call, compare, rebuild, rewriter } from "../../ir/build.js";
+import { call, compare, rebuild } from "../../ir/build.js";
 import { holds, node, remembered, ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
-import { mapKernel, type KernelSet } from "../../ir/kernel.js";
 import { mapExpressions } from "../../ir/program.js";
 import { defaultsOf, type Defaults } from "../../stencils/range/defaults.js";
 import * as extended from "../../stencils/range/extended.js";
@@ -32,15 +31,6 @@ export function keepInRange(program: Schedule): Schedule {
     if (!isDeviceSet || each.site.isOfLibrary) return [each];
     return [mapExpressions(each, new Rescuer(new Reaches("repeated", defaults), true).plain)];
   });
-}
-
-/** Wide values have the range of f64 on the CPU, and need no care there. */
-export function forWideValues(set: KernelSet, kind: "pairs" | "f64"): KernelSet {
-  const settle = rewriter(
-    (expr, again) => (expr.op === "ifPairs" ? again(expr.args[kind === "pairs" ? 0 : 1]) : undefined),
-    ["ifPairs"],
-  );
-  return { ...set, kernels: set.kernels.map((kernel) => mapKernel(kernel, settle)) };
 }
 
 /** A sweep may have been fused from several statements. To a user's formula, what a scheme stores is given. */

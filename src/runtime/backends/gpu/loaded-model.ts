@@ -1,13 +1,6 @@
 // A model's buffers and kernels on a GPU.
 import type { KernelPlan, Plan } from "../../../contract/plan.js";
-import {
-  buffersOf,
-  FINISH,
-  LAUNCH,
-  launchWords,
-  sampledLevels,
-  STATUS,
-} from "../../../contract/shader-interface.js";
+import { FINISH, LAUNCH, launchWords, sampledLevels, STATUS } from "../../../contract/shader-interface.js";
 import type { PartDevice, Piece } from "../../partition/part-device.js";
 import type { Access, Values } from "../../support/arrays.js";
 import { BackendError, type Fault } from "../backend.js";
@@ -45,7 +38,7 @@ export class LoadedModel implements PartDevice {
   /** By set of particles, and the grid's under `undefined`. */
   private readonly bindings = new Map<number | undefined, Bindings>();
   /** By kernel. */
-  private readonly blocks: { words: number; buffers: number[]; levels: number[] }[];
+  private readonly blocks: { words: number; levels: number[] }[];
   private readonly coarseSchedules: Schedule[][];
   /** By kernel, level, shape of workgroup and clip. */
   private readonly clippedSchedules = new Map<string, Schedule>();
@@ -65,8 +58,7 @@ export class LoadedModel implements PartDevice {
   ) {
     this.blocks = plan.kernels.map((kernel) => ({
       words: launchWords(kernel),
-      buffers: buffersOf(kernel),
-      levels: sampledLevels(kernel),
+      levels: sampledLevels(kernel.samples),
     }));
     this.coarseSchedules = layout.coarser.map(() => []);
     this.batch = resources.batch;
@@ -94,7 +86,7 @@ export class LoadedModel implements PartDevice {
     if (this.isProfiled) this.batch.timeAs(index);
     const clip = kernel.clip === undefined ? undefined : uniforms.slice(kernel.clip);
     const tuned = level || (clip && this.isRim(kernel, clip)) ? undefined : this.tuner?.next(index);
-    const pipeline = tuned?.pipeline ?? this.resources.pipelines.kernels[index];
+    const pipeline = tuned?.pipeline ?? this.resources.pipelines.kernels[kernel.call.kernel];
     const whole = tuned?.schedule ?? (level ? this.coarseSchedule(index, level) : this.schedules[index]);
     const { dispatches, workgroups } = clip ? this.clippedSchedule(index, level, whole.tile, clip) : whole;
     for (let pass = 0; pass < passes; pass++) {
@@ -297,18 +289,19 @@ export class LoadedModel implements PartDevice {
     pass: number,
     level: number,
   ): number {
-    const { wide, uniforms: count, scatters, samples = [] } = this.plan.kernels[index];
+    const { wide, call, scatters, samples = [] } = this.plan.kernels[index];
     const { integers, floats } = this.batch;
     const block = this.batch.reserve(this.blocks[index].words);
     integers.set(header, block);
     integers[block + LAUNCH.numberLow] = this.launches % 2 ** 32;
     integers[block + LAUNCH.numberHigh] = this.launches / 2 ** 32;
     let next = block + LAUNCH.uniforms;
-    for (let uniform = 0; uniform < count; uniform++) {
+    for (const uniform of call.uniforms) {
       floats[next++] = uniforms[uniform];
       if (wide) floats[next++] = lowPart(uniforms[uniform]);
     }
-    for (const buffer of this.blocks[index].buffers) {
+    for (const slot of call.slots) integers[next++] = slot;
+    for (const buffer of call.buffers) {
       const store = this.storeOf(buffer);
       integers[next++] = store
         ? store.startOf(buffer, store.chunks[part])

@@ -1,5 +1,5 @@
 // Compiles a model's shaders. They share two layouts of bindings, so a slab or chunk needs just one bind group.
-import type { Kernels } from "../../../contract/plan.js";
+import { firstUses, type Kernels } from "../../../contract/plan.js";
 import { BINDING, PARTICLE_BINDING, SUPPORT, TILE_CONSTANTS } from "../../../contract/shader-interface.js";
 import { asBackendError } from "./failures.js";
 import { ShaderStage } from "./flags.js";
@@ -8,6 +8,7 @@ import type { Schedule } from "./schedule.js";
 export interface Pipelines {
   bindings: GPUBindGroupLayout;
   particleBindings: GPUBindGroupLayout;
+  /** One for each shared kernel. */
   kernels: GPUComputePipeline[];
   /** Compiles a kernel over the grid again, for another shape of workgroup. */
   reshape(label: string, code: string, tile: number[]): Promise<GPUComputePipeline>;
@@ -57,11 +58,12 @@ export async function createPipelines(
       : undefined,
     plan.pointSets ? support(SUPPORT.pick, particleBindings) : undefined,
     plan.split && support(SUPPORT.piece),
-    ...plan.kernels.map(({ name, box, points }, index) =>
-      points === undefined
-        ? compile(name, wgsl.kernels[index], bindings, box.length ? schedules[index].tile : [])
-        : compile(name, wgsl.kernels[index], particleBindings),
-    ),
+    ...firstUses(plan).map((use, index) => {
+      const { name, box, points } = plan.kernels[use];
+      return points === undefined
+        ? compile(name, wgsl.kernels[index], bindings, box.length ? schedules[use].tile : [])
+        : compile(name, wgsl.kernels[index], particleBindings);
+    }),
   ]);
   const reshape: Pipelines["reshape"] = (label, code, tile) => compile(label, code, bindings, tile);
   return { bindings, particleBindings, kernels, reshape, upload, finishFolds, finishScatters, pick, piece };

@@ -1,6 +1,6 @@
 // Finds the fastest shape of workgroup for each busy kernel, by timing the model's own launches in one shape after
 // another. No result depends on the shape, since kernels that fold are left alone.
-import { bytesPerValue, type Kernels } from "../../../contract/plan.js";
+import { bytesPerValue, firstUses, type Kernels } from "../../../contract/plan.js";
 import type { Layout } from "./layout.js";
 import type { Resources } from "./resources.js";
 import { pointsOf, scheduleKernel, shapesFor, type FoldRun, type Schedule } from "./schedule.js";
@@ -51,6 +51,8 @@ export class Tuner {
   private readonly chosen = new Map<number, Variant>();
   private readonly recalled = new Set<number>();
   private readonly started = performance.now();
+  /** A shared kernel is tuned once, and goes here by the index of its first use. */
+  private readonly firstUses: number[];
   private trial: Trial | undefined;
   private spent = 0;
 
@@ -61,13 +63,17 @@ export class Tuner {
     private readonly foldRun: FoldRun,
     private readonly tuning: Tuning,
   ) {
-    for (const [index, kernel] of kernels.plan.kernels.entries())
+    this.firstUses = firstUses(kernels.plan);
+    for (const index of this.firstUses) {
+      const kernel = kernels.plan.kernels[index];
       if (kernel.box.length > 1 && !kernel.folds.length && pointsOf(kernel, layout) >= tuning.leastPoints)
         this.waiting.set(index, 0);
+    }
   }
 
   /** For a launch on the finest level. Undefined stands for the usual shape. */
-  next(kernel: number): Variant | undefined {
+  next(use: number): Variant | undefined {
+    const kernel = this.firstUses[this.sharedOf(use)];
     const { trial, waiting } = this;
     if (waiting.has(kernel)) waiting.set(kernel, waiting.get(kernel)! + 1);
     if (trial?.kernel !== kernel || trial.launches === ROUNDS * trial.variants.length)
@@ -97,9 +103,13 @@ export class Tuner {
     return launches * [...reads, ...writes].reduce((bytes, id) => bytes + bytesPerValue(buffers[id]), 0);
   }
 
+  private sharedOf(use: number): number {
+    return this.kernels.plan.kernels[use].call.kernel;
+  }
+
   private describe(kernel: number): string {
     const sizes = this.layout.cells.map((cells) => Math.round(Math.log2(cells + 1)));
-    return [sizes, this.layout.order, this.kernels.wgsl.kernels[kernel]].join("\n");
+    return [sizes, this.layout.order, this.kernels.wgsl.kernels[this.sharedOf(kernel)]].join("\n");
   }
 
   private shapesOf(kernel: number): Shape[] {
@@ -109,13 +119,14 @@ export class Tuner {
       tile,
       staged: false,
     }));
-    const staged = wgsl.staged[kernel];
+    const staged = wgsl.staged[this.sharedOf(kernel)];
     return staged ? [...plain, { tile: staged.tile, staged: true }] : plain;
   }
 
   private async variantOf(kernel: number, shape: Shape): Promise<Variant> {
     const { plan, wgsl } = this.kernels;
-    const code = shape.staged ? wgsl.staged[kernel].code : wgsl.kernels[kernel];
+    const shared = this.sharedOf(kernel);
+    const code = shape.staged ? wgsl.staged[shared].code : wgsl.kernels[shared];
     const { failures, pipelines } = this.resources;
     const pipeline = await failures.after(
       failures.watch(() => pipelines.reshape(plan.kernels[kernel].name, code, shape.tile)),

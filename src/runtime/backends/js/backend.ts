@@ -1,6 +1,6 @@
 // The `js` back end: kernels as plain functions on typed arrays. It needs nothing of Node.
 import { hash, MATH } from "../../../contract/math.js";
-import { bytesPerValue, type Kernels, type Plan } from "../../../contract/plan.js";
+import { bytesPerValue, type Call, type Kernels, type Plan } from "../../../contract/plan.js";
 import { viewOf, type PartDevice, type Piece } from "../../partition/part-device.js";
 import { pointsIn, type Access, type Values } from "../../support/arrays.js";
 import { BackendError, isOnLevel, partsOf, type Backend, type Fault } from "../backend.js";
@@ -33,6 +33,7 @@ interface Level {
 
 /** Returns the output and the point of a fault, if there is one. */
 type KernelFunction = (
+  call: Call,
   grid: Grid,
   buffers: Values[],
   slots: Float64Array,
@@ -105,12 +106,12 @@ class JsDevice implements PartDevice {
   launch(kernel: number, uniforms: number[], level = 0): void {
     if (this.fault) return;
     const { grid, buffers } = this.levels[level];
-    const { gate, points } = this.plan.kernels[kernel];
+    const { call, gate, points } = this.plan.kernels[kernel];
     const launch = this.launches++;
     if (gate !== undefined && this.slots[gate] === 0) return;
     const count = points === undefined ? 0 : this.counts[points];
     const start = this.seconds && performance.now();
-    const found = this.functions[kernel](grid, buffers, this.slots, uniforms, count, this.levels, level);
+    const found = this.functions[call.kernel](call, grid, buffers, this.slots, uniforms, count, this.levels, level);
     if (this.seconds) this.seconds[kernel] += (performance.now() - start!) / 1000;
     if (found) this.fault = { launch, output: found[0], point: found.slice(1) };
     this.unswap(kernel, level);

@@ -1,5 +1,6 @@
 // The `native` back end: kernels as C with SIMD and OpenMP, built by the system's compiler.
 import { availableParallelism, cpus } from "node:os";
+import type { CSource } from "../../../contract/plan.js";
 import type { Neighbours } from "../../partition/team.js";
 import type { Backend } from "../backend.js";
 import { buildAhead, libraryFor } from "./build.js";
@@ -13,12 +14,12 @@ export async function openNative(neighbours?: Neighbours): Promise<Backend> {
   const loader = await openLoader();
   const threads = toolchain.threaded ? threadsWanted(neighbours) : 1;
   const team = `${threads} ${threads === 1 ? "thread" : "threads"}${toolchain.threaded ? "" : " (no OpenMP)"}`;
-  let loaded: { c: string; library: Library } | undefined;
+  let loaded: { c: CSource; library: Library } | undefined;
   return {
     name: "native",
     description: `${toolchain.name}, ${team}`,
     bytesNeeded: (plan, cells, coarser = []) => bytesOfLevels(plan, [cells, ...coarser]),
-    expect: (c) => buildAhead(c, toolchain),
+    expect: (c) => buildAhead(c, toolchain, loader),
     async load({ c, plan }, cells, coarser = []) {
       // A quadtree loads the same kernels again whenever it outgrows its storage.
       if (loaded?.c !== c) loaded = { c, library: await libraryFor(c, toolchain, loader) };

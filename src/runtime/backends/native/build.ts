@@ -1,47 +1,43 @@
-// Turns a model's C into a loaded library, by way of the cache.
-import { readFileSync, renameSync, writeFileSync } from "node:fs";
+// Turns a model's C into loaded code. It takes what the cache has, and compiles the rest.
+import { readFileSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
+import { joinUnits, type CSource, type CUnit } from "../../../contract/plan.js";
 import { cacheDirectory, writeAtomically } from "../../cache/directory.js";
 import { makeRoomFor, markUsed } from "../../cache/eviction.js";
+import { orNothing } from "../../support/or-nothing.js";
 import { BackendError } from "../backend.js";
 import { inScratchFolder, runCompiler } from "./compiler.js";
-import type { Library, Loader } from "./library.js";
+import type { Library, Loader, LoadedPack } from "./library.js";
+import { installPack, isIntact, keysOf, packOf, pathOf, readPack, recentPacks, type Pack } from "./packs.js";
 import { digestOf, type Toolchain } from "./toolchain.js";
 
-export const EXTENSION =
-  process.platform === "win32" ? "dll" : process.platform === "darwin" ? "dylib" : "so";
 /** A smaller share of the source does not repay the start of another compiler. */
-const CHARACTERS_PER_PART = 30_000;
+const CHARACTERS_PER_PART = 15_000;
 const MOST_PARTS = 16;
 
-const pathOf = (source: string, { key }: Toolchain): string =>
-  join(cacheDirectory(), `kernels-${digestOf(key + source)}.${EXTENSION}`);
+type Unit = CUnit & { symbol?: string };
 
-const buildsAhead = new Map<string, Promise<void>>();
+/** What a run leaves for the next of the same source, which then need not search. */
+interface Contents {
+  keys: string[];
+  packs: string[];
+}
+
+const buildsAhead = new WeakMap<CSource, Promise<unknown>>();
 
 /** Sets the compilers going. If they fail, `libraryFor` tries again and says why. */
-export function buildAhead(source: string, toolchain: Toolchain): void {
-  const path = pathOf(source, toolchain);
-  if (isIntact(path)) return;
-  const building = inScratchFolder((folder) => build(source, toolchain, folder, path));
+export function buildAhead(source: CSource, toolchain: Toolchain, load: Loader): void {
   buildsAhead.set(
-    path,
-    building.catch(() => {}),
+    source,
+    libraryFor(source, toolchain, load).catch(() => {}),
   );
 }
 
-export async function libraryFor(source: string, toolchain: Toolchain, load: Loader): Promise<Library> {
-  const path = pathOf(source, toolchain);
-  await buildsAhead.get(path);
+export async function libraryFor(source: CSource, toolchain: Toolchain, load: Loader): Promise<Library> {
+  if (buildsAhead.has(source)) await buildsAhead.get(source);
   try {
-    if (isIntact(path)) return load(path);
-  } catch {
-    // It may need a system library that has since been replaced.
-  }
-  try {
-    await inScratchFolder((folder) => build(source, toolchain, folder, path));
-    return load(path);
+    return await new Linker(source, toolchain, load).link();
   } catch (error) {
     throw new BackendError(
       `${toolchain.name} could not build the kernels: ${(error as Error).message}`,
@@ -50,51 +46,104 @@ export async function libraryFor(source: string, toolchain: Toolchain, load: Loa
   }
 }
 
-/** Loading a library that was cut short would crash the process. */
-export function isIntact(path: string): boolean {
-  markUsed(path);
-  try {
-    return digestOf(readFileSync(path)) === readFileSync(`${path}.digest`, "utf8");
-  } catch {
-    return false;
+class Linker {
+  /** The kernels, and then the driver. */
+  private readonly units: Unit[];
+  private keys: string[] = [];
+  /** By key. */
+  private readonly found = new Map<string, { name: string; pack: LoadedPack; address: bigint }>();
+
+  constructor(
+    private readonly source: CSource,
+    private readonly toolchain: Toolchain,
+    private readonly load: Loader,
+  ) {
+    this.units = [...source.kernels, source.driver];
+  }
+
+  async link(): Promise<Library> {
+    const { source, toolchain, units, found } = this;
+    const path = join(cacheDirectory(), `kernels-${digestOf(toolchain.key + JSON.stringify(source))}.json`);
+    markUsed(path);
+    if (!orNothing(() => this.recall(JSON.parse(readFileSync(path, "utf8"))))) {
+      this.keys = keysOf(source, units, toolchain);
+      this.takeFrom(recentPacks());
+      await this.compile(this.missing());
+      const packs = [...new Set(this.keys.map((key) => found.get(key)!.name))];
+      writeAtomically(path, JSON.stringify({ keys: this.keys, packs } satisfies Contents));
+      makeRoomFor(path);
+    }
+    const code = this.keys.map((key) => found.get(key)!);
+    const routines = BigInt64Array.from(code.slice(0, -1), ({ address }) => address);
+    return { ...code.at(-1)!.pack.driver(), routines, packs: code.map(({ pack }) => pack) };
+  }
+
+  private recall({ keys, packs }: Contents): boolean {
+    this.keys = keys;
+    this.takeFrom(packs.flatMap((name) => readPack(name) ?? []));
+    return keys.length === this.units.length && !this.missing().length;
+  }
+
+  private missing(): string[] {
+    return [...new Set(this.keys)].filter((key) => !this.found.has(key));
+  }
+
+  /** The fullest come first, so that few are loaded. */
+  private takeFrom(packs: Pack[]): void {
+    const wanted = new Set(this.missing());
+    const ranked = packs.map((pack) => ({ pack, count: pack.keys.filter((key) => wanted.has(key)).length }));
+    for (const { pack } of ranked.sort((a, b) => b.count - a.count)) {
+      const helps = pack.keys.some((key) => wanted.has(key) && !this.found.has(key));
+      // One that fails to load may need a system library that has since been replaced.
+      if (helps && isIntact(pathOf(pack))) orNothing(() => this.take(pack));
+    }
+  }
+
+  private take({ name, keys }: Pack): void {
+    const pack = this.load(pathOf({ name }), keys.length);
+    for (const [at, key] of keys.entries())
+      if (!this.found.has(key)) this.found.set(key, { name, pack, address: pack.routines[at] });
+  }
+
+  private async compile(keys: string[]): Promise<void> {
+    if (!keys.length) return;
+    const { compiler, flags } = this.toolchain;
+    const unitOf = (key: string): Unit => this.units[this.keys.indexOf(key)];
+    const packs = shareOut(keys, (key) => unitOf(key).text.length).map(packOf);
+    await inScratchFolder(async (folder) => {
+      const results = await Promise.allSettled(
+        packs.map(async (pack, part) => {
+          const file = `kernels${part}.c`;
+          writeFileSync(join(folder, file), sourceOfPack(this.source, pack.keys.map(unitOf)));
+          await runCompiler(compiler, [file, "-shared", "-o", pack.name, ...flags, "-lm"], folder);
+          installPack(join(folder, pack.name), pack);
+          this.take(pack);
+        }),
+      );
+      for (const result of results) if (result.status === "rejected") throw result.reason;
+    });
   }
 }
 
-async function build(
-  source: string,
-  { compiler, flags }: Toolchain,
-  folder: string,
-  path: string,
-): Promise<void> {
-  writeFileSync(join(folder, "kernels.c"), source);
-  const parts = Math.min(availableParallelism(), MOST_PARTS, Math.ceil(source.length / CHARACTERS_PER_PART));
-  const objects = Array.from({ length: parts }, (_, part) => `part${part}.o`);
-  const results = await Promise.allSettled(
-    objects.map((object, part) =>
-      runCompiler(
-        compiler,
-        ["-c", "kernels.c", "-o", object, `-DPARTS=${parts}`, `-DPART=${part}`, ...flags],
-        folder,
-      ),
-    ),
-  );
-  for (const result of results) if (result.status === "rejected") throw result.reason;
-
-  const name = `kernels.${EXTENSION}`;
-  await runCompiler(compiler, [...objects, "-shared", "-o", name, ...flags, "-lm"], folder);
-  install(join(folder, name), path);
+/** One part for each core. The length of a text is a fair measure of the time that it takes to compile. */
+function shareOut(keys: string[], lengthOf: (key: string) => number): string[][] {
+  const total = keys.reduce((sum, key) => sum + lengthOf(key), 0);
+  const count = Math.min(availableParallelism(), MOST_PARTS, keys.length, Math.ceil(total / CHARACTERS_PER_PART));
+  const parts = Array.from({ length: count }, () => ({ keys: [] as string[], length: 0 }));
+  for (const key of keys.toSorted((a, b) => lengthOf(b) - lengthOf(a))) {
+    const shortest = parts.reduce((a, b) => (b.length < a.length ? b : a));
+    shortest.keys.push(key);
+    shortest.length += lengthOf(key);
+  }
+  return parts.map((part) => part.keys);
 }
 
-/** Runs that start together may each put their own copy in place, and none sees half of one. */
-export function install(built: string, path: string): void {
-  const digest = digestOf(readFileSync(built));
-  try {
-    renameSync(built, path);
-  } catch (error) {
-    // Windows cannot replace the copy that another run built first and has loaded.
-    if (isIntact(path)) return;
-    throw error;
-  }
-  writeAtomically(`${path}.digest`, digest);
-  makeRoomFor(path);
+function sourceOfPack(source: CSource, units: Unit[]): string {
+  const routines = units.map(({ symbol }) => (symbol ? `&${symbol}` : "0"));
+  return `${joinUnits(source, units)}
+EXPORT void geoc_list(int64_t *addresses) {
+  static const Routine *const routines[] = {${routines.join(", ")}};
+  for (int at = 0; at < ${routines.length}; at++) addresses[at] = (intptr_t)routines[at];
+}
+`;
 }

@@ -52,7 +52,7 @@ export class ChainPlanner {
     const linked: number[] = [];
     for (let at = 0; at < commands.length;) {
       const links = this.linksFrom(commands, at, threads);
-      const end = links.at(-1)?.end ?? at + 2 + this.plan.kernels[commands[at]].uniforms;
+      const end = links.at(-1)?.end ?? at + 2 + this.plan.kernels[commands[at]].call.uniforms.length;
       if (links.length > 1) linked.push(...this.header(links, commands));
       while (at < end) linked.push(commands[at++]);
     }
@@ -75,7 +75,7 @@ export class ChainPlanner {
       const rowLag = before && outer > 1 ? before.rowLag + gap(1) : 0;
       const layerLag = before ? before.layerLag + gap(outer) : 0;
       const bytes = (before?.bytes ?? 0) + this.bytesBeyond(touched, kernel);
-      const link = { start, end: start + 2 + kernel.uniforms, kernel, rowLag, layerLag, bytes };
+      const link = { start, end: start + 2 + kernel.call.uniforms.length, kernel, rowLag, layerLag, bytes };
       const wedgesMeet = 2 * (layerLag + kernel.reach[outer]) > Math.floor(cells[outer] / threads);
       if (wedgesMeet || !this.windowOf(link, cells)) break;
       links.push(link);

@@ -9,6 +9,7 @@ import { ChainPlanner } from "./chains.js";
 import { bytesOfLevels, cachedBytesPerPoint, layoutOf, tilesOf } from "./layout.js";
 import type { Block, Library } from "./library.js";
 import { MOST_CHUNKS, NativeParticles } from "./particles.js";
+import { tableOfUses } from "./uses.js";
 
 const QUEUE_LENGTH = 8192;
 /** The size of `Grid` in the C, and where it has the strides and the number of threads. */
@@ -21,6 +22,7 @@ export class NativeDevice implements PartDevice {
   private memory: Block | undefined;
   private readonly particles: NativeParticles;
   private readonly chains: ChainPlanner;
+  private readonly uses: Int32Array;
   private readonly levels: number;
   private readonly fineTiles: number;
   /** These three list every level in turn. */
@@ -56,6 +58,7 @@ export class NativeDevice implements PartDevice {
     this.tiles = Int32Array.from(tiles.flatMap((each) => [...each]));
     this.fineTiles = tiles[0].length / 6;
     this.levels = grids.length;
+    this.uses = tableOfUses(plan);
     this.chains = new ChainPlanner(plan, grids);
     this.grid = new BigInt64Array(GRID_WORDS * grids.length);
     this.addresses = new BigInt64Array(plan.buffers.length * grids.length);
@@ -89,10 +92,10 @@ export class NativeDevice implements PartDevice {
   }
 
   launch(kernel: number, uniforms: number[], level = 0): void {
-    const count = this.plan.kernels[kernel].uniforms;
+    const passed = this.plan.kernels[kernel].call.uniforms;
     this.commands[this.queued++] = kernel;
     this.commands[this.queued++] = level;
-    for (let index = 0; index < count; index++) this.commands[this.queued++] = uniforms[index];
+    for (let index = 0; index < passed.length; index++) this.commands[this.queued++] = uniforms[passed[index]];
     this.launches++;
     if (this.queued >= QUEUE_LENGTH) this.flush();
   }
@@ -230,7 +233,7 @@ export class NativeDevice implements PartDevice {
       this.pieceTables.set(pieces, Float64Array.from(rows));
     }
     const table = this.pieceTables.get(pieces)!;
-    this.library.copyPieces(this.grid, this.addresses, table, pieces.length, bytes, Number(inward));
+    this.library.copyPieces(this.grid, this.addresses, this.plan.buffers.length, table, pieces.length, bytes, Number(inward));
   }
 
   private flush(): void {
@@ -240,17 +243,21 @@ export class NativeDevice implements PartDevice {
     this.assertLive();
     const commands = this.chains.link(this.commands.subarray(0, queued), Number(grid[TEAM]));
     this.library.run(
+      this.uses,
+      this.library.routines,
       grid,
+      this.levels,
       tiles,
       this.particles.table,
       addresses,
+      this.plan.buffers.length,
       slots,
+      slots.length,
       partials,
       partials.length,
       commands,
       commands.length,
       faultKey,
-      this.levels,
       this.seconds,
     );
     if (faultKey[0] !== Infinity) {
@@ -266,7 +273,7 @@ export class NativeDevice implements PartDevice {
   private queuedKernel(launch: number): number {
     let at = 0;
     for (let skipped = 0; skipped < launch; skipped++)
-      at += 2 + this.plan.kernels[this.commands[at]].uniforms;
+      at += 2 + this.plan.kernels[this.commands[at]].call.uniforms.length;
     return this.commands[at];
   }
 }

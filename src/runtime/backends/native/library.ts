@@ -1,4 +1,5 @@
 // The functions that a compiled model exports, bound through koffi. Typed arrays cross without a copy.
+import type { LibraryHandle } from "koffi";
 import type { Values } from "../../support/arrays.js";
 import { BackendError } from "../backend.js";
 
@@ -8,11 +9,26 @@ export interface Block {
   bytes: number;
 }
 
-export interface Library {
+/** A model's code, ready to run. */
+export interface Library extends Driver {
+  /** The address of each shared kernel's `Routine`. */
+  routines: BigInt64Array;
+  /** A pack is unloaded once nothing holds it. */
+  packs: LoadedPack[];
+}
+
+export interface LoadedPack {
+  /** The address of each unit's `Routine`. */
+  routines: BigInt64Array;
+  /** Only for a pack that holds a driver. */
+  driver(): Driver;
+}
+
+interface Driver {
   allocate(bytes: number): Block | undefined;
   release(block: Block): void;
   /** The bytes that scatters need, at the least. */
-  leastScratch(grid: BigInt64Array, chunks: number): number | bigint;
+  leastScratch(grid: BigInt64Array, chunks: number, routines: BigInt64Array, count: number): number | bigint;
   touch(buffer: bigint, size: number, grid: BigInt64Array, tiles: Int32Array): void;
   /** A source of 0 clears the target. */
   move(target: bigint, source: bigint, bytes: number): void;
@@ -36,28 +52,33 @@ export interface Library {
   copyPieces(
     grid: BigInt64Array,
     addresses: BigInt64Array,
+    bufferCount: number,
     pieces: Float64Array,
     count: number,
     bytes: Uint8Array,
     inward: number,
   ): void;
   run(
+    uses: Int32Array,
+    routines: BigInt64Array,
     grid: BigInt64Array,
+    levels: number,
     tiles: Int32Array,
     particles: BigInt64Array,
     addresses: BigInt64Array,
+    bufferCount: number,
     slots: Float64Array,
+    slotCount: number,
     partials: Float64Array,
     partialCount: number,
     commands: Float64Array,
     length: number,
     fault: Float64Array,
-    levels: number,
     seconds: Float64Array | null,
   ): void;
 }
 
-export type Loader = (path: string) => Library;
+export type Loader = (path: string, units: number) => LoadedPack;
 
 export async function openLoader(): Promise<Loader> {
   const { default: koffi } = await import("koffi").catch((error: Error) => {
@@ -66,44 +87,40 @@ export async function openLoader(): Promise<Loader> {
       "install geoc again on this machine, or use the `js` back end",
     );
   });
-  const [pointer, address, integer] = ["void *", "uintptr_t", "int64_t"];
-  return (path) => {
+  return (path, units) => {
     const library = withBriefSpinning(() => koffi.load(path));
-    const allocate = library.func("geoc_allocate", address, [integer]);
-    const release = library.func("geoc_release", "void", [address, integer]);
-    let copyPieces: Library["copyPieces"] | undefined;
-    return {
-      allocate(bytes) {
-        const start = BigInt(allocate(bytes));
-        return start ? { address: start, bytes } : undefined;
-      },
-      release: (block) => release(block.address, block.bytes),
-      leastScratch: library.func("geoc_least_scratch", integer, [pointer, integer]),
-      touch: library.func("geoc_touch", "void", [address, integer, pointer, pointer]),
-      move: library.func("geoc_move", "void", [address, address, integer]),
-      pick: library.func("geoc_pick", "void", [address, address, integer, pointer, pointer, integer]),
-      copy: library.func("geoc_copy", "void", [address, integer, pointer, pointer, pointer, "int"]),
-      copyPieces(...args) {
-        copyPieces ??= library.func("geoc_copy_pieces", "void", [
-          pointer,
-          pointer,
-          pointer,
-          integer,
-          pointer,
-          "int",
-        ]);
-        copyPieces!(...args);
-      },
-      run: library.func("geoc_run", "void", [
-        ...Array(6).fill(pointer),
-        integer,
-        pointer,
-        integer,
-        pointer,
-        integer,
-        pointer,
-      ]),
-    };
+    const routines = new BigInt64Array(units);
+    library.func("geoc_list", "void", ["void *"])(routines);
+    return { routines, driver: () => driverIn(library) };
+  };
+}
+
+function driverIn(library: LibraryHandle): Driver {
+  const [pointer, address, integer] = ["void *", "uintptr_t", "int64_t"];
+  /** A pointer, and a count. */
+  const list = [pointer, integer];
+  const allocate = library.func("geoc_allocate", address, [integer]);
+  const release = library.func("geoc_release", "void", [address, integer]);
+  let copyPieces: Driver["copyPieces"] | undefined;
+  return {
+    allocate(bytes) {
+      const start = BigInt(allocate(bytes));
+      return start ? { address: start, bytes } : undefined;
+    },
+    release: (block) => release(block.address, block.bytes),
+    leastScratch: library.func("geoc_least_scratch", integer, [pointer, integer, ...list]),
+    touch: library.func("geoc_touch", "void", [address, integer, pointer, pointer]),
+    move: library.func("geoc_move", "void", [address, address, integer]),
+    pick: library.func("geoc_pick", "void", [address, address, integer, pointer, ...list]),
+    copy: library.func("geoc_copy", "void", [address, integer, pointer, pointer, pointer, "int"]),
+    copyPieces(...args) {
+      copyPieces ??= library.func("geoc_copy_pieces", "void", [pointer, ...list, ...list, pointer, "int"]);
+      copyPieces!(...args);
+    },
+    run: library.func("geoc_run", "void", [
+      ...[pointer, pointer, ...list, pointer, pointer],
+      ...[...list, ...list, ...list, ...list, pointer, pointer],
+    ]),
   };
 }
 

@@ -64,7 +64,7 @@ export class NativeParticles {
     this.counts[set] = count;
     this.table.set([BigInt(count), BigInt(chunksFor(count))], 2 + 2 * set);
 
-    const least = Number(library.leastScratch(this.grid, MOST_CHUNKS));
+    const least = Number(library.leastScratch(this.grid, MOST_CHUNKS, library.routines, library.routines.length));
     const ample = least + SCRATCH_ALLOWANCE + SCRATCH_PER_PARTICLE * Math.max(...this.counts);
     const old = this.scratch;
     if (!fits(old, ample)) {

@@ -1,11 +1,12 @@
 // Builds the shim with `mpicc` on first use, and binds its functions.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { EXTENSION, install, isIntact } from "../../backends/native/build.js";
 import { compilerNamed, inScratchFolder, runCompiler } from "../../backends/native/compiler.js";
 import type { Compiler } from "../../backends/native/compiler.js";
+import { EXTENSION, install, isIntact } from "../../backends/native/packs.js";
 import { digestOf } from "../../backends/native/toolchain.js";
 import { cacheDirectory } from "../../cache/directory.js";
+import { makeRoomFor } from "../../cache/eviction.js";
 import { GeocError } from "../../error.js";
 import { SHIM } from "./shim.js";
 
@@ -55,6 +56,7 @@ export async function loadMpi(): Promise<Mpi> {
         folder,
       );
       install(join(folder, "shim"), path);
+      makeRoomFor(path);
     });
     return await bind(path);
   } catch (error) {

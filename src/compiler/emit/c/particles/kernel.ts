@@ -71,9 +71,9 @@ class ParticlePrinter {
     const { kernel, bits } = this;
     return [
       ...this.gathers.flatMap((gather, at) =>
-        printGather(`gather${at}_${kernel.name}`, gather, this.periodic, bits),
+        printGather(`${kernel.name}__gather${at}`, gather, this.periodic, bits),
       ),
-      ...this.spreads.flatMap((spread, at) => printSpread(`spread${at}_${kernel.name}`, spread, bits)),
+      ...this.spreads.flatMap((spread, at) => printSpread(`${kernel.name}__spread${at}`, spread, bits)),
       ...(kernel.scatters?.length ? this.scatterTables() : []),
       ...this.main(),
     ];
@@ -86,10 +86,10 @@ class ParticlePrinter {
       ({ buffer, greatest }) => `{${buffer.id}, ${bytesPerValue(buffer)}, ${greatest ? this.bits : 0}}`,
     );
     return [
-      `static const Spread spreads_${name}[] = {${spreads.join(", ")}};`,
-      `static const int targets_${name}[][3] = {${targets.join(", ")}};`,
+      `static const Spread ${name}__spreads[] = {${spreads.join(", ")}};`,
+      `static const int ${name}__targets[][3] = {${targets.join(", ")}};`,
       ...this.bound(),
-      `const Scatters scatters_${name} = {${spreads.length}, ${targets.length}, spreads_${name}, targets_${name}, bound_${name}};`,
+      `static const Scatters ${name}__scatters = {${spreads.length}, ${targets.length}, ${name}__spreads, ${name}__targets, ${name}__bound};`,
     ];
   }
 
@@ -107,13 +107,13 @@ class ParticlePrinter {
       }),
     );
     return block(
-      `static void bound_${name}(const Thread *thread, int64_t first, int64_t end, Patch *patches)`,
+      `static void ${name}__bound(const Thread *thread, int64_t first, int64_t end, Patch *patches)`,
       [
         ...start,
         ...spreads.map((_, at) => `mask${bits} low${at}[3] = {0}, high${at}[3] = {0};`),
         ...this.loop([...this.define(anchors), ...widenings]),
         ...spreads.map(
-          (_, at) => `enclose${bits}(patches + ${at}, spreads_${name} + ${at}, low${at}, high${at});`,
+          (_, at) => `enclose${bits}(patches + ${at}, ${name}__spreads + ${at}, low${at}, high${at});`,
         ),
       ],
     );
@@ -137,7 +137,7 @@ class ParticlePrinter {
     const prefetches = [...touched].map(({ id }) => `PREFETCH_PARTICLES(${this.buffers[id]}[i]);`);
     const parameters =
       "Thread *thread, int64_t first, int64_t end, double *folds, const Patch *patches, char *values";
-    return block(`void kernel_${kernel.name}(${parameters})`, [
+    return block(`static void ${kernel.name}__kernel(${parameters})`, [
       ...start,
       ...this.spreads.flatMap(({ bundles, width, channels }, at) => [
         `char *const values${at} = ${at ? `values${at - 1} + patches[${at - 1}].bytes` : "values"};`,
@@ -168,7 +168,7 @@ class ParticlePrinter {
       ...terms,
       ...this.define([...anchor, guard]),
       `const mask${this.bits} guard${at} = present & ${expressions.name(guard)};`,
-      `const vec${this.bits} total${at} = spread${at}_${kernel.name}(&thread->grid, patches + ${at}, values${at}, ${args.join(", ")});`,
+      `const vec${this.bits} total${at} = ${kernel.name}__spread${at}(&thread->grid, patches + ${at}, values${at}, ${args.join(", ")});`,
     ];
   }
 
@@ -230,7 +230,7 @@ class ParticlePrinter {
     const anchor = gather.anchor.map((expr) => expressions.name(expr));
     return [
       `vec${bits} samples${at}[${gather.buffers.length * gather.offsets.length}];`,
-      `gather${at}_${this.kernel.name}(thread, samples${at}, ${anchor.join(", ")});`,
+      `${this.kernel.name}__gather${at}(thread, samples${at}, ${anchor.join(", ")});`,
       read,
     ];
   }

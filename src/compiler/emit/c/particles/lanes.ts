@@ -1,7 +1,7 @@
 // Operations across the lanes of a vector, and on indices, which only particle kernels need.
 import { scalarType, type Bits } from "../vectors.js";
 
-const SHARED = `#define PREFETCH_PARTICLES(place) __builtin_prefetch((const char *)&(place) + 256, 0, 2)
+export const EXTENTS = `#define PREFETCH_PARTICLES(place) __builtin_prefetch((const char *)&(place) + 256, 0, 2)
 #ifdef __clang__
 #define SHUFFLE(mask, a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 // Given the choice, Clang always takes memory.
@@ -20,18 +20,8 @@ HELPER int64_t limit(int64_t index, int64_t extent, int axis) {
   return PERIODIC >> axis & 1 ? wrap(index, extent) : most(0, least(index, extent - 1));
 }`;
 
-export const printLanes = (precisions: Bits[]): string =>
-  [
-    SHARED,
-    ...precisions.flatMap((bits) => [
-      shuffles(bits),
-      picks(bits),
-      runs(bits),
-      anchors(bits),
-      zips(bits),
-      products(bits),
-    ]),
-  ].join("\n\n");
+export const printLanes = (bits: Bits): string =>
+  [shuffles, picks, runs, anchors, zips, products].map((print) => print(bits)).join("\n\n");
 
 function shuffles(bits: Bits): string {
   const macros = (bytes: number): string => {

@@ -12,7 +12,7 @@ typedef struct Spread {
   // "greatest" is the bits in a value where the greatest term is kept, and 0 for a sum.
   int location, bundle_bytes, columns, greatest, low[3], high[3], buffers[${MOST_COLUMNS}], wide[${MOST_COLUMNS}];
 } Spread;
-typedef struct {
+typedef struct Scatters {
   int spread_count, target_count;
   const Spread *spreads;
   // The buffer, the bytes in a value, and "greatest".
@@ -61,7 +61,7 @@ HELPER void merge${bits}(const Thread *thread, const Spread *spread, const ${sca
     const ${mask} inside = FIRST${bits}(end - i) & ~FIRST${bits}(first - i);
     UNROLL for (int column = 0; column < width; column++) {
       if (column >= spread->columns) continue;
-      void *const target = thread->buffers[spread->buffers[column]];
+      void *const target = BUFFER(spread->buffers[column]);
       const ${vec} term = (${vec})((${mask})v[column] & inside);
       if (spread->wide[column] == ${Number(bits === 64)}) AT${bits}(((${scalar} *)target)[row + i]) += term;
       else OTHER${bits}(((${other} *)target)[row + i]) += CONVERT(term, other${bits});
@@ -70,7 +70,7 @@ HELPER void merge${bits}(const Thread *thread, const Spread *spread, const ${sca
   for (int64_t i = low; i < low + size; i++) {
     if (i == first && first < end) i = end;
     for (int column = 0; i < low + size && column < spread->columns; column++) {
-      void *const target = thread->buffers[spread->buffers[column]];
+      void *const target = BUFFER(spread->buffers[column]);
       const int64_t at = row + limit(i, extent, 0);
       if (spread->wide[column]) ((double *)target)[at] += values[(i - low) * width + column];
       else ((float *)target)[at] += values[(i - low) * width + column];
@@ -82,7 +82,7 @@ ${merges.join("\n")}
 OUTLINED void
 merge_greatest${bits}(const Thread *thread, const Spread *spread, const char *values, int64_t row, int64_t low, int64_t size) {
   const int64_t extent = extent_of(&thread->grid, spread->location, 0);
-  ${scalar} *const target = (${scalar} *)thread->buffers[spread->buffers[0]] + row;
+  ${scalar} *const target = (${scalar} *)BUFFER(spread->buffers[0]) + row;
   for (int64_t i = 0; i < size; i++) {
     const ${scalar} term = ((const ${scalar} *)values)[i];
     const int64_t at = limit(low + i, extent, 0);
@@ -146,7 +146,7 @@ static void clear_targets(const Thread *thread, const Scatters *scatters) {
   const int64_t first = share(thread, length, 0), end = share(thread, length, 1);
   for (int target = 0; target < scatters->target_count; target++) {
     const int buffer = scatters->targets[target][0], size = scatters->targets[target][1];
-    clear_values((char *)thread->buffers[buffer] + first * size, (end - first) * size, scatters->targets[target][2]);
+    clear_values((char *)BUFFER(buffer) + first * size, (end - first) * size, scatters->targets[target][2]);
   }
 }
 

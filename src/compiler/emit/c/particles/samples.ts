@@ -44,7 +44,7 @@ export function indexOfSample({ buffers, offsets }: Gather, { buffer, offset }: 
 /** A function that fills `out` in the order of `indexOfSample`. */
 export function printGather(name: string, gather: Gather, periodic: boolean[], bits: Bits): string[] {
   const { buffers } = gather;
-  const sources = buffers.map(({ id }) => `thread->buffers[${id}]`).join(", ");
+  const sources = buffers.map(({ id }) => `BUFFER(${id})`).join(", ");
   return block(
     `OUTLINED void ${name}(const Thread *thread, vec${bits} *out, ${anchorParameters(gather, bits)})`,
     [
