@@ -7,8 +7,6 @@ export type Argument = Buffer | Variable | Span;
 
 export interface Proc<Statement> {
   name: string;
-  /** It is called inside `on level`. */
-  isOnLevel: boolean;
   /** They are the arguments of its first call, so that a proc that is called once is never rewritten. */
   parameters: Argument[];
   body: Statement[];

@@ -13,9 +13,9 @@ export function specialise(program: Equations): Equations {
       const blocks = each.blocks.map((inner) => visit(inner, isOnLevel || each.kind === "level"));
       if (each.kind !== "instance") return { ...each, blocks };
       const [{ name, site }, [body]] = [each, blocks];
+      // What is fixed on the model's own grid, such as its volume, is not so on the others.
       const { shape, arguments: given } = signatures.of([name, isOnLevel, body]);
-      if (!byShape.has(shape))
-        byShape.set(shape, procs.push({ name, isOnLevel, parameters: given, body }) - 1);
+      if (!byShape.has(shape)) byShape.set(shape, procs.push({ name, parameters: given, body }) - 1);
       return statement({ kind: "invoke", proc: byShape.get(shape)!, arguments: given }, site);
     });
   return { ...program, body: visit(program.body, false), procs };

@@ -51,19 +51,20 @@ function withFixedFoldsAhead(program: Stencils): Stencils {
     sweeps.push(sweepFor(expr, expr.args, { variable, site }));
     return variableOf(variable);
   });
-  const { procs } = program;
   const needsFolds = (each: Statement): boolean =>
     expressionsOf(each).some(hasFold) ||
-    (each.kind === "invoke" ? procs[each.proc].body : each.blocks.flat()).some(needsFolds);
+    (each.kind === "invoke" ? program.procs[each.proc].body : each.blocks.flat()).some(needsFolds);
+  const procs = [...program.procs];
   // Each level has a volume of its own.
-  const visit = (each: Statement): Statement =>
-    each.kind === "level"
-      ? each
-      : { ...mapExpressions(each, replace), blocks: each.blocks.map((block) => block.map(visit)) };
+  const visit = (each: Statement): Statement => {
+    if (each.kind === "level") return each;
+    if (each.kind === "invoke" && procs[each.proc] === program.procs[each.proc])
+      procs[each.proc] = { ...procs[each.proc], body: procs[each.proc].body.map(visit) };
+    return { ...mapExpressions(each, replace), blocks: each.blocks.map((block) => block.map(visit)) };
+  };
   const first = program.body.findIndex((each) => each.kind === "pause" || needsFolds(each));
   const body = program.body.map(visit);
-  const visited = procs.map((proc) => (proc.isOnLevel ? proc : { ...proc, body: proc.body.map(visit) }));
-  return { ...program, procs: visited, body: body.toSpliced(first, 0, ...sweeps) };
+  return { ...program, procs, body: body.toSpliced(first, 0, ...sweeps) };
 }
 
 function sweepFor(
