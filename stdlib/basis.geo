@@ -2,7 +2,8 @@
 #
 # A basis is a function of `stagger`, which says where the grid's points lie within a cell along each axis:
 # 0 for nodes and 0.5 for centres. It gives a list of a particle's points: each has an `index`, a `weight`, and
-# the weight's `gradient`. On a quadtree it has a number, `point`, in place of the `index`.
+# the weight's `gradient`. On a quadtree it has a number, `point`, in place of the `index`. A point that is `local`
+# takes nothing from the particles of another patch.
 use _tree as tree
 
 # Stands in for particles at any point, so that the grid can gather from itself: `linear(at(position - dt * V))`.
@@ -13,31 +14,8 @@ fn at(point) {
 }
 
 fn _at(point) {
-  let along = [_in_cells(point[a], a) for a in axes]
+  let along = [cell_at(a, point[a]) for a in axes]
   { cell: stack([part.cell for part in along]), fraction: stack([part.fraction for part in along]) }
-}
-
-fn _in_cells(coordinate, axis) {
-  let even = (coordinate - grid.min[axis]) / (grid.max[axis] - grid.min[axis])
-  let turns = if grid.periodic[axis] then floor(even) else 0
-  let within = coordinate - turns * (grid.max[axis] - grid.min[axis])
-  let cell = if grid.stretched[axis]
-    then _search(within, axis, 0, 2^13) + turns * grid.cells[axis]
-    else floor(even * grid.cells[axis])
-  let start = node_at(axis, cell)
-  assert not grid.stretched[axis] or grid.cells[axis] <= 2^14,
-    "a stretched axis that is sampled can have at most 16384 cells"
-  let fraction = if grid.stretched[axis]
-    then (coordinate - start) / (node_at(axis, cell + 1) - start)
-    else even * grid.cells[axis] - cell
-  { cell: cell, fraction: fraction }
-}
-
-# The last cell that starts at or before a coordinate, by bisection.
-fn _search(coordinate, axis, cell, stride) {
-  let ahead = min(cell + stride, grid.cells[axis] - 1)
-  let best = if node_at(axis, ahead) <= coordinate then ahead else cell
-  if stride < 1 then cell else _search(coordinate, axis, best, stride / 2)
 }
 
 # A point beyond a wall is moved onto it.
@@ -49,9 +27,8 @@ fn _inside(point) {
 fn _within(point) {
   let found = _at(_inside(point))
   let cell = [if grid.periodic[a] then found.cell[a] else min(found.cell[a], grid.cells[a] - 1) for a in axes]
-  fn width(a) = if grid.stretched[a] then node_at(a, cell[a] + 1) - node_at(a, cell[a]) else grid.spacing[a]
   {
-    position: _inside(point), cell: cell, widths: [width(a) for a in axes],
+    position: _inside(point), cell: cell, widths: [width_at(a, cell[a]) for a in axes],
     fraction: [found.fraction[a] + (found.cell[a] - cell[a]) for a in axes],
   }
 }
@@ -74,6 +51,9 @@ fn _nearest(particles) = fn(stagger) {
   [{ index: particles.cell + ahead, weight: 1 }]
 }
 
+# A basis by which particles scatter to their own patch alone.
+fn local(basis) = fn(stagger) = [{ ...point, local: true } for point in basis(stagger)]
+
 # Linear along each axis, between the two points around the particle.
 fn linear(particles) = linear_at(particles, 0 * grid.spacing)
 
@@ -86,9 +66,30 @@ fn _leaf_at(particles, offset) {
   tree.leaf_at(particles.cell, [fraction(a) for a in axes])
 }
 
-fn _linear_at(particles, offset) = fn(stagger) = product_of([
-  linear_along(particles.cell[a], particles.fraction[a] + offset[a] / grid.spacing[a] - stagger[a]) for a in axes
-])
+fn _linear_at(particles, offset) {
+  let ahead = cells_in(stack([offset[a] for a in axes]), particles)
+  fn(stagger) = product_of([
+    _linear_in_length(particles.cell[a], particles.fraction[a] + ahead[a] - stagger[a], a, stagger[a]) for a in axes
+  ])
+}
+
+# As `linear_along`. The way from one centre to the next leads through half of each cell, and those may differ in width.
+fn _linear_in_length(cell, reach, axis, stagger) {
+  let low, high = linear_along(cell, reach)
+  let behind, ahead = [width_at(axis, low.index), width_at(axis, high.index)]
+  let shift = 2 * stagger * min(low.weight, high.weight) * (behind - ahead) / (behind + ahead)
+  let slope = _steepness(axis, low.index, stagger)
+  [
+    { index: low.index, weight: low.weight - shift, slope: -slope },
+    { index: high.index, weight: high.weight + shift, slope: slope },
+  ]
+}
+
+# The width of the present cell over the distance from a point to the next.
+fn _steepness(axis, point, stagger) {
+  let gap = width_at(axis, point) + stagger * (width_at(axis, point + 1) - width_at(axis, point))
+  1 + (width_at(axis, index[axis]) - gap) / gap
+}
 
 # How far V carries a particle in a unit of time, at the speed that is found `offset` away. On a curved grid, the
 # distance is rescaled to the cells at the particle, so that a Runge-Kutta scheme keeps its order.
@@ -115,17 +116,18 @@ fn gimp(particles, size) = _smoothed(particles, [clamp(size[a] / grid.spacing[a]
 fn bspline(particles) = _smoothed(particles, [0.5 for a in axes])
 
 fn _smoothed(particles, half) = fn(stagger) = product_of([
-  _smoothed_along(particles.cell[a], particles.fraction[a] - stagger[a], half[a], a, stagger[a] == 0) for a in axes
+  _smoothed_along(particles.cell[a], particles.fraction[a] - stagger[a], half[a], a, stagger[a]) for a in axes
 ])
 
 # The three points around the nearest. A node beyond a wall is taken as 2 wall - inner, which leaves the linear
 # basis there: so linear fields stay exact, and a wall need only hold its own nodes.
-fn _smoothed_along(cell, reach, half, axis, on_nodes) {
+fn _smoothed_along(cell, reach, half, axis, stagger) {
   let ahead = floor(reach + 0.5)
   let middle, offset = [cell + ahead, reach - ahead]
-  let has_walls = on_nodes and not grid.periodic[axis]
+  let has_walls = stagger == 0 and not grid.periodic[axis]
   let first, last = [has_walls and middle == 0, has_walls and middle == grid.cells[axis]]
-  let below, above = [_ramp(-offset, half, last, first), _ramp(offset, half, first, last)]
+  let below = _steepness(axis, middle - 1, stagger) * _ramp(-offset, half, last, first)
+  let above = _steepness(axis, middle, stagger) * _ramp(offset, half, first, last)
   [
     { index: middle - 1, weight: below.weight, slope: -below.slope },
     { index: middle, weight: 1 - below.weight - above.weight, slope: below.slope - above.slope },
@@ -168,5 +170,5 @@ fn _digit(k, lists, axis) = mod(floor(k / product(length(lists[a]) for a in 0 ..
 fn _product_point(parts) {
   let point = { index: stack([part.index for part in parts]), weight: product(part.weight for part in parts) }
   fn slope(a) = product(if b == a then parts[b].slope / grid.spacing[a] else parts[b].weight for b in axes)
-  if has(parts[0], "slope") then { ...point, gradient: stack([slope(a) for a in axes]) } else point
+  if has(parts[0], "slope") then { ...point, gradient: sum(slope(a) * grid.gradients[a] for a in axes) } else point
 }

@@ -268,7 +268,9 @@ var rejections = 0
 
 # In a closed box only differences of pressure are settled, but strength and density need its level.
 proc _level_pressure(system, P) {
-  let on_wall = 1.5 * P - 0.5 * shift(mirrored(P), dim - 1, -1)
+  let below = shift(mirrored(P), dim - 1, -1)
+  let upper, lower = [width_at(dim - 1, grid.cells[dim - 1] - k) for k in 1 .. 2]
+  let on_wall = 1.5 * P - 0.5 * below + (upper - lower) / (2 * (upper + lower)) * (P - below)
   if algebra.peak(scaled(jacobian(system.residuals, P, scaled(1)))) == 0 {
     P -= mean(on_wall, index[dim - 1] == grid.cells[dim - 1] - 1)
   }

@@ -75,9 +75,45 @@ proc add_change(value, grid_field, before, particles, decay = 0, support = "line
 
 # Moves markers with a velocity on faces for `dt`. With `follow_walls`, each wall of the box moves too, at the mean
 # velocity across it, and the grid stretches between them.
-proc advect(V, particles, scheme = rk4, follow_walls = false) {
+#
+# Where the grid's axes turn along the way, the vectors and tensors in the list `steady` keep their directions in
+# space. Those in the list `spinning` turn with the flow, and only with it.
+proc advect(V, particles, scheme = rk4, follow_walls = false, steady = [], spinning = []) {
   let path = scheme(fn(offset) = dt * basis.carried(V, particles, offset))
+  _need_short_path(path, particles)
+  if length(spinning) > 0 {
+    let R = _spin(V, particles) + (I - tensors.identity())
+    for value in spinning { value = _turned(R, value) }
+  }
+  if length(steady) + length(spinning) > 0 {
+    field earlier at particles = stack(grid.directions)
+    _follow(V, particles, path, follow_walls)
+    let R = stack(grid.directions) * transpose(earlier) + (I - tensors.identity())
+    for values in [steady, spinning] {
+      for value in values { value = _turned(R, value) }
+    }
+  } else {
+    _follow(V, particles, path, follow_walls)
+  }
+}
+
+proc _follow(V, particles, path, follow_walls) {
   if settled(follow_walls) { _move_with_box(V, particles, path) } else { move(particles, path) }
+}
+
+# A patch knows the velocity only as far as its halo reaches.
+proc _need_short_path(path, particles) {
+  if grid.patches > 1 {
+    let halo = first_cell(0)[1]
+    let end = particles.cell - first_cell(0) + particles.fraction + cells_in(path, particles)
+    assert max(max(-end[a], end[a] - grid.cells[a]) for a in 0 .. 1) <= halo - 0.5,
+      "a marker's step leads out of its patch, and past the halo", "take steps of about a cell at most"
+  }
+}
+
+fn _turned(R, value) {
+  assert rank(value) > 0, "a scalar has no direction", "list only vectors and tensors"
+  if rank(value) == 1 then tensors.in_plane(R) * value else R * value * transpose(R)
 }
 
 # The midpoint rule. `stride(offset)` is the step at the velocity that is found `offset` away.
@@ -99,9 +135,17 @@ proc moving_walls(V) {
   var high = wall(true)
   fn along_axis(path, place, a) {
     let width, growth = [grid.max[a] - grid.min[a], high[a] - low[a]]
-    (path[a] - low[a] - place[a] / grid.cells[a] * growth) * width / (width + growth)
+    (path[a] - low[a] - _part_of_box(a, place[a]) * growth) * width / (width + growth)
   }
   return { low: low, high: high, through_grid: fn(path, place) = stack([along_axis(path, place, a) for a in axes]) }
+}
+
+# How far along an axis a place lies, from 0 to 1.
+fn _part_of_box(axis, place) {
+  let width = grid.max[axis] - grid.min[axis]
+  fn ahead(node) = (node_at(axis, node) - (grid.min[axis] + width * (node / grid.cells[axis]))) / width
+  let cell = floor(place)
+  place / grid.cells[axis] + (ahead(cell) + (place - cell) * (ahead(cell + 1) - ahead(cell)))
 }
 
 proc _move_with_box(V, particles, path) {
@@ -112,23 +156,24 @@ proc _move_with_box(V, particles, path) {
 
 # Turns a symmetric tensor of the markers, such as a stress, with the flow for `dt`.
 proc rotate(V, particles, tensor) {
-  assert not grid.curved, "markers cannot carry a tensor on a curved grid", "its axes would have to turn with them"
-  field spin = dt * skew(grad(mirrored(V)))
-  let W = gather(spin, basis.linear(particles))
-  let half = sqrt(dot(W, W) / 8)
-  let sinc = if half > 1e-4 then sin(half) / half else 1
-  let R = tensors.identity() + sinc * cos(half) * W + sinc^2 / 2 * W * W
+  assert not grid.curved, "the axes of this grid turn as markers move, so a tensor cannot be rotated apart from that",
+    "give it to `markers.advect`, as in `spinning: [stress]`"
+  let R = _spin(V, particles)
   let turned = R * tensor * transpose(R)
   tensor = sym(turned)
 }
 
+# The rotation that the flow gives each marker in `dt`.
+proc _spin(V, particles) {
+  field spin = dt * skew(grad(mirrored(V)))
+  let W = gather(spin, basis.linear(particles))
+  let half = sqrt(dot(W, W) / 8)
+  let sinc = if half > 1e-4 then sin(half) / half else 1
+  return tensors.identity() + sinc * cos(half) * W + sinc^2 / 2 * W * W
+}
+
 # The number of markers in each cell.
 fn count(particles) = scatter(fn(w) = w, basis.nearest(particles), centres)
-
-proc _need_one_patch() {
-  assert grid.patches == 1, "markers cannot be refilled or merged on overlapping patches",
-    "seed more `per_cell` instead"
-}
 
 fn _seeded(particles) = product(components(particles.per_cell))
 
@@ -140,7 +185,6 @@ proc refill(particles, min_count = ceil(_seeded(particles) / 3), region = true) 
   assert min_count >= 1, "`min_count` must be at least 1"
   assert not grid.adaptive, "markers cannot be refilled on a quadtree",
     "seed more `per_cell`, or use `fe.control_tracers`"
-  _need_one_patch()
   kept var turn = 0
   field held = count(particles)
   field is_sparse = held < min_count and region
@@ -162,6 +206,8 @@ proc refill(particles, min_count = ceil(_seeded(particles) / 3), region = true) 
 # the same `follow_walls`.
 proc admit(V, particles, value, grid_field, follow_walls = false) {
   assert not grid.adaptive, "markers cannot be admitted on a quadtree", "use `insert`"
+  assert not grid.mapped, "markers can be admitted only where the velocity has a component across each wall",
+    "use `insert`"
   # The cells' widths by which rock has come in through a wall.
   fn entered(a, high) {
     let through = V[a] - (if settled(follow_walls) then mean(V[a], side(a, high)) else 0 * V[a])
@@ -224,12 +270,14 @@ proc _take_from_wall(particles, value, grid_field, entered, a) {
 
 # Puts a marker at the fraction `spot` of each wanted cell that has any within a cell of that place.
 proc _copy_nearest(particles, is_wanted, spot) {
-  let around = basis.linear_at(particles, stack([(0.5 - spot[a]) * grid.spacing[a] for a in axes]))
+  let around = basis.linear_at(particles, displacement_of(stack([0.5 - spot[a] for a in axes]), particles))
   let cells = [point.index for point in around(stack([0.5 for a in axes]))]
   fn way(cell) = cell - particles.cell + spot - particles.fraction
-  fn is_inside(cell) = min(if grid.periodic[a] or 0 <= cell[a] < grid.cells[a] then 1 else 0 for a in axes) == 1
+  let first = first_cell(0)
+  fn wraps(a) = grid.periodic[a] and first[a] == 0
+  fn is_inside(cell) = min(if wraps(a) or 0 <= cell[a] - first[a] < grid.cells[a] then 1 else 0 for a in axes) == 1
   fn gap(cell) = if is_inside(cell) then dot(way(cell), way(cell)) else 9
-  let gaps = fn(stagger) = [{ index: cell, weight: gap(cell) } for cell in cells]
+  let gaps = fn(stagger) = [{ index: cell, weight: gap(cell), local: true } for cell in cells]
   field least = if is_wanted then scatter(fn(w) = w, gaps, centres, combine: min) else -1
   fn is_nearest(cell) {
     is_inside(cell) and gap(cell) <= 1.00001 * gather(least, fn(stagger) = [{ index: cell, weight: 1 }])
@@ -237,43 +285,45 @@ proc _copy_nearest(particles, is_wanted, spot) {
   field choice at particles = max(if is_nearest(cells[k]) then k else -1 for k in indices(cells))
   duplicate(particles, choice >= 0)
   let chosen = sum(if choice == k and particles.fresh then way(cells[k]) else 0 * spot for k in indices(cells))
-  move(particles, stack([chosen[a] * grid.spacing[a] for a in axes]))
+  move(particles, displacement_of(chosen, particles))
 }
 
 # Splits each marker that the flow has drawn out to `stretch` times its length, along that length, as in Elesin et
 # al. (2010), Arab. J. Geosci. 3, 477. Call it in every step. A cell with `max_count` markers gets no more.
 proc split(V, particles, stretch = 2, max_count = 2 * _seeded(particles)) {
   assert stretch > 1, "`stretch` must be greater than 1"
-  # A line in the rock, in units of the marker's size. Whichever way it starts, it turns towards the long axis.
+  # A Cartesian line in the rock, in units of the marker's size. However it starts, it turns towards the long axis.
   kept field line at particles = stack([random(71, a) - 0.4999 for a in axes])
   field strain = dt * grad(mirrored(V))
-  let L = gather(strain, basis.linear(particles))
+  let turn = stack(grid.directions)
+  let L = transpose(turn) * tensors.in_plane(gather(strain, basis.linear(particles))) * turn
   let start = line / min(norm(line), 1)
   line = start + L * start + L * (L * start) / 2
   if any(norm(line) > stretch) {
     field is_split at particles = norm(line) > stretch and _in_cell(count(particles), particles) < max_count
     duplicate(particles, is_split)
-    let offset = (if particles.fresh then 1 else -1) * line / 4 * particles.volume^(1 / dim)
+    let offset = (if particles.fresh then 1 else -1) * (turn * line) / 4 * product(components(particles.size))^(1 / dim)
     move(particles, if is_split then _short_of_walls(offset, particles) else 0 * offset)
     line /= stretch where norm(line) > stretch
   }
 }
 
+# At most half the way to each wall. Along axes at right angles, each component has its own walls.
 fn _short_of_walls(offset, particles) {
-  fn along_axis(a) {
-    let behind = (particles.cell[a] + particles.fraction[a]) * grid.spacing[a]
-    let ahead = (grid.cells[a] - particles.cell[a] - particles.fraction[a]) * grid.spacing[a]
-    if grid.periodic[a] then offset[a] else clamp(offset[a], -behind / 2, ahead / 2)
-  }
-  stack([along_axis(a) for a in axes])
+  let cell, fraction = [particles.cell, particles.fraction]
+  let behind, ahead = [-(cell + fraction), grid.cells - cell - fraction]
+  fn limited(way, low, high) = stack([
+    if grid.periodic[a] then way[a] else clamp(way[a], low[a] / 2, high[a] / 2) for a in axes
+  ])
+  if grid.mapped then displacement_of(limited(cells_in(offset, particles), behind, ahead), particles)
+    else limited(offset, displacement_of(behind, particles), displacement_of(ahead, particles))
 }
 
 # In each cell with over `max_count` markers, one taken at random merges with the nearest of its `phase`. It gets
 # their mean position and the means of `fields`, and keeps its other fields.
 proc merge(particles, phase = 0, fields = [], max_count = 2 * _seeded(particles)) {
   assert max_count >= 1, "`max_count` must be at least 1"
-  _need_one_patch()
-  let cell = basis.nearest(particles)
+  let cell = basis.local(basis.nearest(particles))
   kept var turn = 0
   field is_crowded = count(particles) > max_count
   if any(is_crowded) {
@@ -294,6 +344,6 @@ proc merge(particles, phase = 0, fields = [], max_count = 2 * _seeded(particles)
     fields = mean_with(fields, joining[2])
     remove(particles, is_guest)
     let shifted = mean_with(particles.fraction, joining[1]) - particles.fraction
-    move(particles, stack([shifted[a] * grid.spacing[a] for a in axes]))
+    move(particles, displacement_of(shifted, particles))
   }
 }

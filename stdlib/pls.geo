@@ -58,8 +58,7 @@ fn _radius(level) = clamp(abs(level), 0.1 * spacing, 0.5 * spacing)
 
 # The points around a particle, each with its distance, in units of `spacing`, in place of a weight.
 fn _distances(particles) = fn(stagger) {
-  fn distance(point) = norm(stack([
-    (point.index[a] - particles.cell[a] + stagger[a] - particles.fraction[a]) * grid.spacing[a] / spacing for a in axes
-  ]))
+  fn way(point) = displacement_of(point.index - particles.cell + stagger - particles.fraction, particles)
+  fn distance(point) = norm(way(point) / spacing)
   [{ index: point.index, weight: distance(point) } for point in basis.linear(particles)(stagger)]
 }

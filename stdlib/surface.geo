@@ -19,7 +19,7 @@ proc chain(height) {
   assert dim > 1, "a surface needs two or three dimensions"
   assert not grid.adaptive, "a surface needs columns of cells, which a quadtree lacks",
     "let markers of air stand for it"
-  assert not any(grid.stretched) and not grid.periodic[dim - 1], "a surface needs even axes, and a top and a bottom"
+  assert not grid.periodic[dim - 1], "a surface needs a top and a bottom"
   field now at centres = height + 0 * spacing
   field bedrock like now
   field is_rock: boolean
@@ -170,6 +170,8 @@ proc flatten(land, rate, level = 0, balanced = false) {
 # load over the distance `length`. A hollow keeps all that reaches it. `transport` is K_R v_R, a speed.
 proc rivers(land, transport, length) {
   assert transport >= 0 and length > 0, "rivers need a positive length, and a transport that is not negative"
+  assert not any([grid.stretched[a] for a in _level_axes()]), "rivers need columns of equal widths",
+    "they count their catchment in cells; stretch only the last axis"
   let ways = [{ axis: floor(k / 2), sense: 2 * mod(k, 2) - 1 } for k in 0 .. 2 * dim - 3]
   fn next(value, way) = shift(mirrored(value), way.axis, way.sense)
   let falls = [(land.height - next(land.height, way)) / grid.spacing[way.axis] for way in ways]

@@ -87,8 +87,11 @@ type Continuous =
   | { op: "shape" }
   /** A grid value at a node that is worked out. Arguments: the value, then the node's index along each axis. */
   | { op: "gather"; location: Location; level: number }
-  /** A sum over particles, or their `greatest` term. Arguments, for each node of a particle: its index along each axis, then a term. */
-  | { op: "scatter"; points: PointSet; location: Location; greatest: boolean }
+  /**
+   * A sum over particles, or their `greatest` term. Arguments, for each node of a particle: its index along each axis, then a term.
+   * One that `isTurned` is a component along each patch's own axes, so no other patch can fill its halo.
+   */
+  | { op: "scatter"; points: PointSet; location: Location; greatest: boolean; isTurned: boolean }
   /** A function in an element space. Arguments: its values at each kind of node. */
   | { op: "element"; space: Space }
   /** The test function of the field whose first buffer this is. */

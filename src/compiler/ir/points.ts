@@ -1,5 +1,5 @@
 // Which particles an expression is about, and where they are.
-import { add, asBoolean, fieldOf, gridMeasure, mark, mul, sum } from "./build.js";
+import { asBoolean, fieldOf } from "./build.js";
 import { isPointwise, nodesOf, ONE, TRUE } from "./expr.js";
 import type { Buffer, Expr, PointSet } from "./graph.js";
 
@@ -28,12 +28,6 @@ export function setsSizedIn(exprs: Expr[]): PointSet[] {
   const setOf = (each: Expr): PointSet | undefined =>
     each.op === "grid" || (each.op === "reduce" && each.args[0] === ONE) ? each.points : undefined;
   return [...new Set(parts.flatMap((each) => setOf(each) ?? []))];
-}
-
-/** Wide, since single precision cannot tell particles apart far from the origin. */
-export function coordinateOf({ cell, fraction, remainder }: PointSet, axis: number): Expr {
-  const cells = sum([cell, fraction, ...(remainder ? [remainder] : [])].map((part) => fieldOf(part[axis])));
-  return mark("wide", add(gridMeasure("min", axis), mul(gridMeasure("width", axis), cells)));
 }
 
 export const isAlive = ({ mortal, alive }: PointSet): Expr => (mortal ? asBoolean(fieldOf(alive)) : TRUE);

@@ -10,6 +10,8 @@ export interface Spacing {
   /** How far along the axis a node lies, from 0 to 1, as a function of `evenFraction`. */
   readonly fraction: Expr;
   readonly leastWidth: Expr;
+  /** The most cells among which `cellOf` and `cellsIn` can find their way. */
+  readonly mostCells: number;
   /** What `widthAt` reads, and the stencils that fill it on each level. */
   readonly stored: { buffer: Buffer; value: Expr }[];
   /** The coordinate of a node, which may lie past a side. */
@@ -17,6 +19,27 @@ export interface Spacing {
   coordinateAt(place: Place): Expr;
   /** At a node it is the distance between the centres on either side. */
   widthAt(place: Place, read: (buffer: Buffer, place: Place) => Expr): Expr;
+  /** The cell may lie past a side. */
+  cellWidth(cell: Expr): Expr;
+  /** The coordinate at the sum of some fractions of a cell. It is linear within the cell. */
+  coordinateIn(cell: Expr, fractions: Expr[]): Expr;
+  /** The inverse of that. */
+  cellOf(coordinate: Expr): { cell: Expr; fraction: Expr };
+  /** From a fraction of a cell: the cells that a length spans, and the length of some cells. */
+  cellsIn(cell: Expr, fraction: Expr, length: Expr): Expr;
+  lengthIn(cell: Expr, fraction: Expr, cells: Expr): Expr;
+}
+
+/** A cell, and the fraction of the way across it, along each axis. */
+export interface Spot {
+  cell: Expr[];
+  fraction: Expr[];
+}
+
+/** Lengths along the axes of the box. They mean nothing where a search for them has failed. */
+export interface Step {
+  step: Expr[];
+  isFound: Expr;
 }
 
 /** Its expressions are functions of the box's coordinates. */
@@ -44,4 +67,13 @@ export interface Geometry {
   readonly thickness: Expr;
   /** The outward unit normal. */
   normal(side: Side): Expr[];
+  /** For each axis, the vector by which a point moves for a unit step along it in the box. */
+  readonly tangents: Expr[][];
+  /** For each axis, the gradient of the distance along it, as its scale factor measures that. */
+  readonly gradients: Expr[][];
+  /** The point of the box at a Cartesian position, if there is a formula for that. */
+  readonly toBox?: (position: Expr[]) => Expr[];
+  /** From a point of the box: the step that makes a displacement, and the displacement that a step makes. */
+  stepFor(point: Expr[], displacement: Expr[], periodic: boolean[]): Step;
+  displacementFor(point: Expr[], step: Expr[], periodic: boolean[]): Expr[];
 }

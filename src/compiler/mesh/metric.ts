@@ -1,5 +1,5 @@
 // Lengths, areas and volumes from the scale factors of a geometry.
-import { div, mul, product, rewriter, sum } from "../ir/build.js";
+import { cofactor, determinant, div, mul, product, rewriter, sum } from "../ir/build.js";
 import { node, nodesOf, ONE, ZERO } from "../ir/expr.js";
 import type { Expr } from "../ir/graph.js";
 import type { Geometry } from "./geometry.js";
@@ -42,5 +42,11 @@ export function spreading({ scales }: Geometry, axis: number, along: number): Ex
   const slope = node({ op: "derivative", axis: along }, [changing]);
   return div(slope, mul(midway(changing, along), scales[along]));
 }
+
+export const diagonalOf = (entries: Expr[]): Expr[][] =>
+  entries.map((entry, row) => entries.map((_, column) => (row === column ? entry : ZERO)));
+
+export const inverseOf = (rows: Expr[][]): Expr[][] =>
+  rows.map((_, row) => rows.map((_, column) => div(cofactor(rows, column, row), determinant(rows))));
 
 export const dotOf = (a: Expr[], b: Expr[]): Expr => sum(a.map((part, k) => mul(part, b[k])));

@@ -12,6 +12,7 @@ export type Feature =
   | "particleCells"
   | "position"
   | "resize"
+  | "samples"
   | "samplesAcrossLevels"
   | "withinCell";
 

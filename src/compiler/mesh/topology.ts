@@ -1,5 +1,7 @@
 // How the points of a grid are counted, and which are neighbours.
+import { TRUE } from "../ir/expr.js";
 import type { Expr } from "../ir/graph.js";
+import type { Spot } from "./geometry.js";
 import type { Refusals } from "./refusals.js";
 
 export interface Topology {
@@ -12,6 +14,7 @@ export interface Topology {
   /** How often `adapt` may halve a declared cell. */
   readonly refinements: number;
   readonly refusals: Refusals;
+  readonly seam: Seam;
   /** How often the smallest cell at a point has been halved. */
   readonly depth: Expr;
   /** Whether the axis leads from one patch into another. */
@@ -23,3 +26,30 @@ export interface Topology {
   hasEqualWidths(axis: number): boolean;
   leastWidth(axis: number): Expr;
 }
+
+/** How points between those of the grid, such as particles, belong to patches. */
+export interface Seam {
+  /** Of the spots that lie at one place in space, it holds for one. */
+  isSeeded(spot: Spot): Expr;
+  /** Where some strides lead, in cells, given where they would in a plain box. */
+  arrival(from: Spot, strides: Expr[], moved: Spot): Spot;
+  /** Takes a point of the first patch, which may lie past its edges, into the patch that holds it. */
+  inPatch(point: Expr[]): Expr[];
+  views(spot: Spot): View[];
+}
+
+/** A spot as another patch sees it. */
+export interface View {
+  spot: Spot;
+  /** Whether it is near enough to reach that patch's own points. */
+  reaches: Expr;
+  /** The cosine between each of its own axes and each of that patch's. */
+  turn: Expr[][];
+}
+
+export const NO_SEAM: Seam = {
+  isSeeded: () => TRUE,
+  arrival: (_from, _strides, moved) => moved,
+  inPatch: (point) => point,
+  views: () => [],
+};

@@ -2,7 +2,7 @@
 // place. That leaves only its last digits, so it is stored wide.
 import { FALSE } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
-import { coordinateOf } from "../../ir/points.js";
+import { coordinateOf } from "../../mesh/points.js";
 import { farnessOf } from "../../schedule/precision/far-grids.js";
 import type { Equations } from "../form.js";
 import { assignmentsIn, isUsers } from "./running-totals.js";
@@ -12,7 +12,9 @@ export function widenStamps(program: Equations): Equations {
   const isStamp = (value: Expr, { points }: Buffer): boolean => {
     if (value.op === "var") return value.variable.role === "time";
     if (value.op === "coordinate") return farAxes.includes(value.axis);
-    return points !== undefined && farAxes.some((axis) => value === coordinateOf(points, axis));
+    return (
+      points !== undefined && farAxes.some((axis) => value === coordinateOf(program.grid!.axes, points, axis))
+    );
   };
   const stamps = assignmentsIn(program.body).flatMap(({ buffer, value }) => {
     const choices = value.op === "select" ? value.args.slice(1) : [value];

@@ -4,7 +4,7 @@ import { ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import type { Axis } from "../../ir/program.js";
 import type { Refusals } from "../refusals.js";
-import type { Topology } from "../topology.js";
+import { NO_SEAM, type Seam, type Topology } from "../topology.js";
 
 export class BoxTopology implements Topology {
   readonly storage: boolean[];
@@ -12,6 +12,7 @@ export class BoxTopology implements Topology {
   readonly patches: number = 1;
   readonly refinements = 0;
   readonly refusals: Refusals = {};
+  readonly seam: Seam = NO_SEAM;
   readonly depth = ZERO;
 
   constructor(protected readonly axes: Axis[]) {

@@ -1,11 +1,12 @@
 // Orthogonal coordinates. The grid stays a box of lengths: an angle is measured along its arc through the middle of the
 // box. So widths, levels, scales and particles need nothing new, and each scale factor is near 1.
-import { add, constant, mul, sub } from "../../ir/build.js";
+import { add, constant, div, mul, sub } from "../../ir/build.js";
+import { ONE, TRUE } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { outwardAlong } from "../even/cartesian.js";
 import type { Geometry } from "../geometry.js";
-import { formulaOf, variesAlong, type Formula } from "../metric.js";
-import type { Refusals } from "../refusals.js";
+import { diagonalOf, formulaOf, variesAlong, type Formula } from "../metric.js";
+import type { Refusal, Refusals } from "../refusals.js";
 
 export interface Curvature extends Geometry {
   /** The coordinates of a Cartesian point. */
@@ -49,13 +50,32 @@ const REFUSALS: Refusals = {
   },
 };
 
-export const curvedGeometry = (
-  given: Omit<Curvature, "isCartesian" | "isOrthogonal" | "refusals" | "embedding" | "normal">,
-): Curvature => ({
-  ...given,
-  isCartesian: false,
-  isOrthogonal: true,
-  refusals: REFUSALS,
-  embedding: given.position,
-  normal: (side) => outwardAlong(side, given.names.length),
-});
+const NO_LOCATE: Refusal = {
+  title: "these coordinates cannot be sampled",
+  hint: "give them a `locate`, the inverse of their `position`",
+};
+
+type Derived = "isCartesian" | "isOrthogonal" | "refusals" | "embedding" | "normal";
+type ForPoints = "tangents" | "gradients" | "toBox" | "stepFor" | "displacementFor";
+
+/** A displacement is a length along each axis, at the scale of the point where it starts. */
+export function curvedGeometry(given: Omit<Curvature, Derived | ForPoints>): Curvature {
+  const { arcs, locate } = given;
+  const scales = given.scales.slice(0, arcs.length);
+  return {
+    ...given,
+    isCartesian: false,
+    isOrthogonal: true,
+    refusals: locate ? REFUSALS : { ...REFUSALS, samples: NO_LOCATE },
+    embedding: given.position,
+    normal: (side) => outwardAlong(side, given.names.length),
+    tangents: diagonalOf(scales),
+    gradients: diagonalOf(scales.map(() => ONE)),
+    toBox: locate && ((position) => locate(position).map((along, axis) => mul(arcs[axis], along))),
+    stepFor: (point, displacement) => ({
+      step: formulaOf(scales)(point).map((scale, axis) => div(displacement[axis], scale)),
+      isFound: TRUE,
+    }),
+    displacementFor: (point, step) => formulaOf(scales)(point).map((scale, axis) => mul(step[axis], scale)),
+  };
+}

@@ -1,9 +1,9 @@
 // The box as it is. Every scale factor is 1, and so vanishes from the formulas that take one.
 import { constant } from "../../ir/build.js";
-import { ONE, ZERO } from "../../ir/expr.js";
+import { ONE, TRUE, ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { axesOf, type Side } from "../../ir/grid.js";
-import type { Geometry } from "../geometry.js";
+import type { Geometry, Step } from "../geometry.js";
 import { boxCoordinate } from "../metric.js";
 import type { Refusals } from "../refusals.js";
 
@@ -20,6 +20,7 @@ export class CartesianGeometry implements Geometry {
   readonly leastScales: Expr[];
   readonly directions: Expr[][];
   readonly thickness = ONE;
+  readonly toBox: Geometry["toBox"] = (position) => position;
 
   constructor(private readonly dimension: number) {
     const axes = axesOf(dimension);
@@ -41,5 +42,21 @@ export class CartesianGeometry implements Geometry {
 
   normal(side: Side): Expr[] {
     return outwardAlong(side, this.dimension);
+  }
+
+  get tangents(): Expr[][] {
+    return this.directions;
+  }
+
+  get gradients(): Expr[][] {
+    return this.directions;
+  }
+
+  stepFor(_point: Expr[], displacement: Expr[], _periodic: boolean[]): Step {
+    return { step: displacement, isFound: TRUE };
+  }
+
+  displacementFor(_point: Expr[], step: Expr[], _periodic: boolean[]): Expr[] {
+    return step;
   }
 }

@@ -1,5 +1,5 @@
 // An axis whose cells are all of one width. Its lengths are uniform, so they fold out of every stencil.
-import { add, div, gridMeasure, mul, sub } from "../../ir/build.js";
+import { add, call, div, gridMeasure, mul, sub, sum } from "../../ir/build.js";
 import { node } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { onNodes } from "../../ir/grid.js";
@@ -17,6 +17,7 @@ export const evenCoordinate = (axis: number, passed: Expr, cells: Expr): Expr =>
 export class EvenSpacing implements Spacing {
   readonly isEven = true;
   readonly stored = [];
+  readonly mostCells = Infinity;
 
   constructor(private readonly axis: number) {}
 
@@ -44,5 +45,30 @@ export class EvenSpacing implements Spacing {
 
   widthAt(): Expr {
     return gridMeasure("width", this.axis);
+  }
+
+  cellWidth(): Expr {
+    return this.widthAt();
+  }
+
+  coordinateIn(cell: Expr, fractions: Expr[]): Expr {
+    return add(gridMeasure("min", this.axis), mul(this.widthAt(), sum([cell, ...fractions])));
+  }
+
+  cellOf(coordinate: Expr): { cell: Expr; fraction: Expr } {
+    const { axis } = this;
+    const passed = mul(
+      div(sub(coordinate, gridMeasure("min", axis)), lengthOf(axis)),
+      gridMeasure("cells", axis),
+    );
+    return { cell: call("floor", passed), fraction: sub(passed, call("floor", passed)) };
+  }
+
+  cellsIn(_cell: Expr, _fraction: Expr, length: Expr): Expr {
+    return div(length, this.widthAt());
+  }
+
+  lengthIn(_cell: Expr, _fraction: Expr, cells: Expr): Expr {
+    return mul(cells, this.widthAt());
   }
 }

@@ -3,8 +3,11 @@ import { node } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import type { Axis } from "../../ir/program.js";
 import { BoxTopology } from "../box/box.js";
+import type { Curvature } from "../curved/curved.js";
 import type { Refusals } from "../refusals.js";
+import type { Seam } from "../topology.js";
 import { firstCell, isInSecond, LATERAL, ownCells } from "./patches.js";
+import { seamOf } from "./seam.js";
 
 export class PatchTopology extends BoxTopology {
   override readonly patches = 2;
@@ -15,11 +18,13 @@ export class PatchTopology extends BoxTopology {
     },
   };
 
-  constructor(
-    axes: Axis[],
-    private readonly halo: number,
-  ) {
+  override readonly seam: Seam;
+  private readonly halo: number;
+
+  constructor(axes: Axis[], curved: Curvature) {
     super(axes);
+    this.seam = seamOf(curved);
+    this.halo = curved.patches!.halo;
   }
 
   override joins(axis: number): boolean {

@@ -1,6 +1,8 @@
 // An axis whose nodes a function lays out. The widths of its cells are stored, along that axis alone.
 import {
   add,
+  and,
+  asNumber,
   call,
   compare,
   constant,
@@ -22,8 +24,18 @@ import { indexPlus, type Place } from "../place.js";
 export const fractionAt = (fraction: Expr, even: Expr): Expr =>
   rewriter((expr) => (expr.op === "evenFraction" ? even : undefined))(fraction);
 
+/**
+ * A kernel has no loops, so a search for a cell cuts the axis a fixed number of times, into this many parts. Halving would
+ * make the stages of a Runge-Kutta step too long a chain. The first cuts are the same for all points, and cost little.
+ */
+const SEARCH = [16, 4, 4, 4, 4, 4];
+
+const staysInCell = (fraction: Expr, cells: Expr): Expr =>
+  and(compare("le", ZERO, add(fraction, cells)), compare("le", add(fraction, cells), ONE));
+
 export class StretchedSpacing implements Spacing {
   readonly isEven = false;
+  readonly mostCells = SEARCH.reduce((a, b) => a * b);
   private readonly axis: number;
 
   constructor(
@@ -45,7 +57,7 @@ export class StretchedSpacing implements Spacing {
   }
 
   nodeAt(index: Expr): Expr {
-    return this.coordinate(this.fractionAnywhere(div(index, gridMeasure("cells", this.axis))));
+    return this.coordinate(this.partBefore(index));
   }
 
   coordinateAt({ location, ranges }: Place): Expr {
@@ -59,6 +71,70 @@ export class StretchedSpacing implements Spacing {
 
   widthAt(place: Place, read: (buffer: Buffer, place: Place) => Expr): Expr {
     return read(this.widths, place);
+  }
+
+  cellWidth(cell: Expr): Expr {
+    return mul(lengthOf(this.axis), this.partIn(cell));
+  }
+
+  coordinateIn(cell: Expr, fractions: Expr[]): Expr {
+    return this.coordinate(add(this.partBefore(cell), mul(sum(fractions), this.partIn(cell))));
+  }
+
+  cellOf(coordinate: Expr): { cell: Expr; fraction: Expr } {
+    const cell = this.cellAt(div(sub(coordinate, gridMeasure("min", this.axis)), lengthOf(this.axis)));
+    const [start, end] = [cell, add(cell, ONE)].map((index) => this.nodeAt(index));
+    return { cell, fraction: div(sub(coordinate, start), sub(end, start)) };
+  }
+
+  /** It counts from the cell's own sides, so that a short way keeps its digits. */
+  cellsIn(cell: Expr, fraction: Expr, length: Expr): Expr {
+    if (length === ZERO) return ZERO;
+    const [way, own] = [div(length, lengthOf(this.axis)), this.partIn(cell)];
+    const found = this.cellAt(sum([this.partBefore(cell), mul(fraction, own), way]));
+    const isAhead = compare("lt", ZERO, way);
+    const last = select(isAhead, call("max", found, add(cell, ONE)), call("min", found, sub(cell, ONE)));
+    const exit = asNumber(isAhead);
+    const entry = add(last, sub(ONE, exit));
+    const rest = sub(sub(way, mul(sub(exit, fraction), own)), this.partBetween(add(cell, exit), entry));
+    const far = add(sub(sub(entry, cell), fraction), div(rest, this.partIn(last)));
+    return select(staysInCell(fraction, div(way, own)), div(way, own), far);
+  }
+
+  lengthIn(cell: Expr, fraction: Expr, cells: Expr): Expr {
+    const reach = add(fraction, cells);
+    const [own, last] = [this.partIn(cell), add(cell, call("floor", reach))];
+    const rest = mul(sub(reach, call("floor", reach)), this.partIn(last));
+    const far = add(sub(this.partBetween(cell, last), mul(fraction, own)), rest);
+    return mul(lengthOf(this.axis), select(staysInCell(fraction, cells), mul(cells, own), far));
+  }
+
+  /** The parts of the axis that lie before a node, in a cell, and between two nodes. */
+  private partBefore(index: Expr): Expr {
+    return this.fractionAnywhere(div(index, gridMeasure("cells", this.axis)));
+  }
+
+  private partIn(cell: Expr): Expr {
+    return sub(this.partBefore(add(cell, ONE)), this.partBefore(cell));
+  }
+
+  private partBetween(from: Expr, to: Expr): Expr {
+    return select(compare("eq", from, to), ZERO, sub(this.partBefore(to), this.partBefore(from)));
+  }
+
+  /** Past a wall it is the outermost cell. */
+  private cellAt(part: Expr): Expr {
+    const cells = gridMeasure("cells", this.axis);
+    const turns = this.periodic ? call("floor", part) : ZERO;
+    const isPassed = (index: Expr): Expr =>
+      compare("le", fractionAt(this.fraction, div(call("min", index, cells), cells)), sub(part, turns));
+    let [cell, stride] = [ZERO, this.mostCells];
+    for (const ways of SEARCH) {
+      stride /= ways;
+      const nodes = Array.from({ length: ways - 1 }, (_, k) => add(cell, constant((k + 1) * stride)));
+      cell = add(cell, mul(constant(stride), sum(nodes.map((index) => asNumber(isPassed(index))))));
+    }
+    return add(call("min", cell, sub(cells, ONE)), mul(turns, cells));
   }
 
   private coordinate(fraction: Expr): Expr {

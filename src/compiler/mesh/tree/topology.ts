@@ -3,7 +3,7 @@ import { gridMeasure } from "../../ir/build.js";
 import { node, ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import type { Refusals } from "../refusals.js";
-import type { Topology } from "../topology.js";
+import { NO_SEAM, type Topology } from "../topology.js";
 import { finestWidth, type Tree } from "./tree.js";
 
 const REFUSALS: Refusals = {
@@ -40,6 +40,7 @@ export class TreeTopology implements Topology {
   readonly hasLines = false;
   readonly patches = 1;
   readonly refusals = REFUSALS;
+  readonly seam = NO_SEAM;
 
   constructor(readonly tree: Tree) {}
 

@@ -4,9 +4,10 @@ import * as build from "../../ir/build.js";
 import { differentiator } from "../../ir/differentiate.js";
 import { findAll, node, ONE, TRUE, ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf, PointSet } from "../../ir/graph.js";
-import { wholeBox, type Box } from "../../ir/grid.js";
-import { coordinateOf, isAlive } from "../../ir/points.js";
+import { N, onNodes, wholeBox, type Box } from "../../ir/grid.js";
+import { isAlive } from "../../ir/points.js";
 import { conditionOn, placeAmong, placeOver, type Place } from "../../mesh/place.js";
+import { coordinateOf } from "../../mesh/points.js";
 import type { Discretiser } from "./discretiser.js";
 import { readStandIn } from "./read-field.js";
 
@@ -34,7 +35,9 @@ export function formAtParticles(
       );
     }
     case "coordinate":
-      return lower(coordinateOf(points, expr.axis));
+      return lower(coordinateOf(discretiser.axes, points, expr.axis));
+    case "spacing":
+      return lower(discretiser.axes[expr.axis].spacing.cellWidth(build.fieldOf(points.cell[expr.axis])));
     case "cell":
       return lower(build.fieldOf(points.cell[expr.axis]));
     case "identity":
@@ -47,6 +50,7 @@ export function formAtParticles(
     case "shape":
     case "term":
     case "mirrored":
+    case "midway":
       return lower(expr.args[0]);
     // A scale factor changes too slowly to need the digits of a wide position.
     case "metric":
@@ -86,10 +90,11 @@ export function formAtParticles(
 /** Only basis functions and coordinates vary in space around a particle. */
 function slopeOf(discretiser: Discretiser, expr: Expr, axis: number): Expr {
   return differentiator((leaf, change) => {
-    if (!leaf.varying || leaf.op === "gather") return ZERO;
-    if (leaf.op === "coordinate") return leaf.axis === axis ? ONE : ZERO;
+    if (!leaf.varying || leaf.op === "gather" || leaf.op === "spacing") return ZERO;
+    if (leaf.op === "coordinate" || leaf.op === "position") return leaf.axis === axis ? ONE : ZERO;
     if (leaf.op === "shape" && leaf.args[1 + axis]) return leaf.args[1 + axis];
-    if (leaf.op === "term") return change(leaf.args[0]);
+    if (leaf.op === "term" || leaf.op === "midway") return change(leaf.args[0]);
+    if (leaf.op === "metric") return build.rebuild(leaf, [change(leaf.args[0])]);
     if (leaf.op === "substitute" || leaf.op === "jacobian")
       return build.rebuild(leaf, leaf.args.with(0, change(leaf.args[0])));
     const hint =
@@ -104,6 +109,7 @@ export function lowerGather(
   place: Place,
 ): Expr {
   const [value, ...index] = args;
+  if (findAll([value], "scatter").some(({ isTurned }) => isTurned)) refuseTurned(discretiser);
   const around = {
     ...placeOver(location, reachOfBasis(discretiser, value, location)),
     solving: place.solving,
@@ -128,11 +134,23 @@ function reachOfBasis({ periodic }: Discretiser, value: Expr, location: number):
 /** Its last argument is the condition for a particle to count. It is read like a field with no boundary. */
 export function lowerScatter(discretiser: Discretiser, expr: ExprOf<"scatter">, place: Place): Expr {
   const { points, location, greatest } = expr;
+  const readsHalo = (range: Box[number], axis: number): boolean =>
+    Boolean(discretiser.axes[axis].overlap) &&
+    (range[0] < 0 || range[1] >= N || onNodes(place.location & ~location, axis));
+  if (expr.isTurned && place.ranges.some(readsHalo)) refuseTurned(discretiser);
   const args = [...expr.args, isAlive(points)].map((arg) =>
     discretiser.lower(arg, { ...placeAmong(points), solving: place.solving }),
   );
   return readStandIn(discretiser, "scatter(…)", location, place, (offset) =>
     node({ op: "scattered", points, location, greatest, offset }, args),
+  );
+}
+
+function refuseTurned({ site }: Discretiser): never {
+  fail(
+    "this reads a scattered vector or tensor past the edge of a patch",
+    site,
+    "store it in a field first, whose components can be turned into the other patch",
   );
 }
 

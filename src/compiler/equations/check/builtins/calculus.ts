@@ -4,7 +4,6 @@ import * as build from "../../../ir/build.js";
 import { findAll, node, nodesOf, ZERO } from "../../../ir/expr.js";
 import type { Expr } from "../../../ir/graph.js";
 import { axesOf } from "../../../ir/grid.js";
-import { pointsAmong } from "../../../ir/points.js";
 import { addVariable } from "../../../ir/program.js";
 import { LIMITS } from "../../../limits.js";
 import { Calculus } from "../../../mesh/calculus.js";
@@ -13,17 +12,7 @@ import { componentAt, locate, placeIn } from "../declarations/fields.js";
 import { constantOf, indexOf } from "../expressions/arithmetic.js";
 import type { Context } from "../state/context.js";
 import { over } from "../state/units.js";
-import {
-  boolean,
-  entryOf,
-  expressionsIn,
-  mapItems,
-  mismatch,
-  numericOf,
-  scalar,
-  tensor,
-  vector,
-} from "../state/values.js";
+import { boolean, entryOf, mapItems, mismatch, numericOf, scalar, tensor, vector } from "../state/values.js";
 import type { Numeric, Operand, Value } from "../state/values.js";
 import { eachOf, type BuiltinDefinition } from "./define.js";
 import { storageIn } from "./inquiry.js";
@@ -35,13 +24,8 @@ function spatialVector(context: Context, operand: Operand): Numeric {
     : mismatch(operand, `a vector of ${dimension}`, "give it one component for each axis");
 }
 
-function calculusFor(context: Context, { value, span }: Operand): Calculus {
-  if (pointsAmong(expressionsIn(value))) {
-    const hint = "take it on the grid, and then `gather` it";
-    context.refuseIfCurved("a curved grid has no derivatives at particles", span, hint);
-  }
-  return new Calculus(context.needGrid(span).geometry);
-}
+const calculusFor = (context: Context, { span }: Operand): Calculus =>
+  new Calculus(context.needGrid(span).geometry);
 
 function gradient(context: Context, operand: Operand): Numeric {
   const [value, dimension] = [numericOf(operand), context.dimension(operand.span)];

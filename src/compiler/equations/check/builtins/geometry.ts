@@ -7,11 +7,12 @@ import { axesOf, AXIS_NAMES, sideName } from "../../../ir/grid.js";
 import type { Grid } from "../../../ir/program.js";
 import { metric } from "../../../mesh/metric.js";
 import { sidesNamed } from "../declarations/boundary.js";
-import { constantOf, indexOf, pureScalar } from "../expressions/arithmetic.js";
+import { constantOf, indexOf, pureScalar, requireUnit } from "../expressions/arithmetic.js";
 import { invoke } from "../expressions/calls.js";
+import { ensureSearchable } from "../grids/search.js";
 import type { Context } from "../state/context.js";
 import { PURE, type Unit } from "../state/units.js";
-import { boolean, conditionOf, list, record, scalar, vector } from "../state/values.js";
+import { boolean, conditionOf, list, numericOf, record, scalar, vector } from "../state/values.js";
 import type { Operand, Value } from "../state/values.js";
 import { resizeGrid } from "../statements/resize.js";
 import { builtin, procedure, provideBuiltin, type BuiltinDefinition } from "./define.js";
@@ -55,6 +56,22 @@ export const GEOMETRY: BuiltinDefinition[] = [
     const axis = indexOf(context, direction, context.dimension(span), "an axis");
     const { spacing } = context.needGrid(span).axes[axis];
     return scalar(spacing.nodeAt(pureScalar(given, "an index")), context.lengthUnit);
+  }),
+  builtin("width_at(axis, index)", (context, [direction, given], span) => {
+    const axis = indexOf(context, direction, context.dimension(span), "an axis");
+    const { spacing } = context.needGrid(span).axes[axis];
+    return scalar(spacing.cellWidth(pureScalar(given, "an index")), context.lengthUnit);
+  }),
+  builtin("cell_at(axis, coordinate)", (context, [direction, given], span) => {
+    const axis = indexOf(context, direction, context.dimension(span), "an axis");
+    const [along] = requireUnit(
+      { ...given, value: numericOf(given, 0) },
+      context.lengthUnit,
+      "a coordinate",
+    ).items;
+    ensureSearchable(context, axis, span);
+    const { cell, fraction } = context.needGrid(span).axes[axis].spacing.cellOf(along);
+    return record({ cell: scalar(cell), fraction: scalar(fraction) });
   }),
   builtin("layers(axis)", (context, [direction], span) => ({
     kind: "layers",
@@ -106,6 +123,7 @@ function describeGrid(context: Context, { axes, topology, geometry }: Grid): Val
     ),
     scales: list(geometry.scales.map((scale) => scalar(metric(scale)))),
     directions: list(geometry.directions.map((direction) => vector(direction, PURE))),
+    gradients: list(geometry.gradients.map((gradient) => vector(gradient.map(metric), PURE))),
     mapped: truth(!geometry.isOrthogonal),
     adaptive: truth(!topology.hasLines),
     refinements: scalar(build.constant(topology.refinements)),

@@ -10,7 +10,6 @@ import { byQuadrature, needsQuadrature } from "../elements/cell-reductions.js";
 import type { ReductionName as Name, Region } from "../elements/cell-reductions.js";
 import { readRule } from "../elements/spaces.js";
 import { applyOperator } from "../expressions/arithmetic.js";
-import { NOT_ON_CURVES } from "../expressions/components.js";
 import type { Context } from "../state/context.js";
 import { times } from "../state/units.js";
 import {
@@ -64,8 +63,6 @@ function overGrid(
   const named = region?.value.kind === "particles" ? region.value.points : undefined;
   const parts = [...value.items, ...(region ? expressionsIn(region.value) : [])];
   const points = named ?? pointsAmong(parts) ?? soleSetSizedIn(context, name, parts, span);
-  if (points && name === "integral")
-    context.refuseIfCurved("particles on a curved grid have no volume", span, NOT_ON_CURVES.get("volume")!);
   if (points)
     return overParticles(context, name, value, points, region && !named ? conditionOf(region) : TRUE);
   const sides = region?.value.kind === "boolean" ? region.value.sides : undefined;
@@ -163,9 +160,10 @@ function overParticles(
   if (name === "min") return mapItems(value, (item) => build.neg(reduce("max", build.neg(item))));
   if (name !== "integral") return mapItems(value, (item) => (item === ZERO ? ZERO : reduce(name, item)));
   const volume = context.particles.get(points)!.members.get("volume") as Numeric;
+  const [each] = volume.items;
   return mapItems(
     value,
-    (item) => build.mul(volume.items[0], reduce("sum", item)),
+    (item) => (each.varying ? reduce("sum", build.mul(each, item)) : build.mul(each, reduce("sum", item))),
     times(value.unit, volume.unit),
   );
 }

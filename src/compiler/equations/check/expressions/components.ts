@@ -71,13 +71,3 @@ const isTaken = (context: Context, axis: number): boolean =>
   namesOfAxes(context).some((name, own) => name === AXIS_NAMES[axis] && own !== axis);
 
 const hasClash = (context: Context): boolean => AXIS_NAMES.some((_, axis) => isTaken(context, axis));
-
-/** On a curved grid a position is no vector, and particles have unequal shares of the volume. */
-export const NOT_ON_CURVES = new Map([
-  ["position", "their coordinates go by name, as do the Cartesian `x`, `y` and `z`"],
-  ["size", "their shares of the grid are unequal; `grid.spacing` gives the widths of the cells"],
-  [
-    "volume",
-    "their shares of the grid are unequal; bring values to the grid with `basis.average`, and take the `integral` there",
-  ],
-]);

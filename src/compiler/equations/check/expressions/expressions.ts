@@ -30,7 +30,7 @@ import {
 import type { Numeric, Operand, Value } from "../state/values.js";
 import { applyOperator, choose, commonUnit, constantOf, indexOf, unitFrom } from "./arithmetic.js";
 import { evaluateCall } from "./calls.js";
-import { componentNamed, NOT_ON_CURVES } from "./components.js";
+import { componentNamed } from "./components.js";
 
 export function operand(context: Context, syntax: Expression): Operand {
   context.countStep(syntax.span);
@@ -250,8 +250,7 @@ function member(context: Context, owner: Operand, { text, span }: Name): Value {
     fail(`the module \`${value.name}\` has no \`${text}\``, span, suggest(text, names, "names in it"));
   }
   if (value.kind === "particles") {
-    const instead = NOT_ON_CURVES.get(text);
-    if (instead) context.refuseIfCurved(`particles on a curved grid have no \`${text}\``, span, instead);
+    if (text === "position") context.require("position", span);
     return (
       value.members.get(text) ??
       fail(

@@ -142,7 +142,7 @@ function layOut(
   const length = ends.find((_, axis) => geometry.arcs[axis] === ONE);
   context.grid = {
     axes,
-    topology: curved?.patches ? new PatchTopology(axes, curved.patches.halo) : new BoxTopology(axes),
+    topology: curved?.patches ? new PatchTopology(axes, curved) : new BoxTopology(axes),
     geometry,
     map,
     curved,

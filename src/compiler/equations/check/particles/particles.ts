@@ -5,19 +5,19 @@ import * as build from "../../../ir/build.js";
 import { node, ONE, TRUE, ZERO } from "../../../ir/expr.js";
 import type { Buffer, DataSet, Expr, PointSet } from "../../../ir/graph.js";
 import { axesOf, AXIS_NAMES, sideName } from "../../../ir/grid.js";
-import { coordinateOf } from "../../../ir/points.js";
 import { addVariable } from "../../../ir/program.js";
+import { formulaOf } from "../../../mesh/metric.js";
+import { cellFactors, coordinateOf, spotOf, stridesOf } from "../../../mesh/points.js";
 import type { StatementOf } from "../../../syntax/tree.js";
 import { dataIn } from "../declarations/data.js";
 import { requireTopLevel, valueAtStart } from "../declarations/declarations.js";
 import { pureScalar, requireUnit } from "../expressions/arithmetic.js";
-import { NOT_ON_CURVES } from "../expressions/components.js";
+import { ensureSearchable } from "../grids/search.js";
 import type { Context } from "../state/context.js";
 import { describeUnit, PURE, raised, unify, unitOf } from "../state/units.js";
 import { boolean, conditionOf, mismatch, scalar, vector } from "../state/values.js";
 import type { Operand, Value, ValueOf } from "../state/values.js";
 import { emitEnsure } from "../statements/assertions.js";
-import { cellsIn, crossPatches, isSeeded } from "./curved-points.js";
 
 export type Particles = ValueOf<"particles">;
 
@@ -33,22 +33,9 @@ export function declareParticles(context: Context, statement: StatementOf<"parti
   const { name, span } = statement;
   const axes = axesOf(context.dimension(name.span));
   const grid = context.needGrid(span);
-  if (grid.axes.some((axis) => axis.stretch))
-    fail(
-      "particles need a grid with even cells",
-      [{ span }, { span: grid.span, text: "this is stretched" }],
-      "remove `stretched`",
-    );
-  if (grid.map)
-    fail(
-      "particles need a grid with straight cells",
-      [{ span }, { span: grid.span, text: "this is mapped" }],
-      "remove `mapped`",
-    );
+  for (const axis of axes) ensureSearchable(context, axis, span);
   const given = readOptions(context, statement);
   const rows = statement.source && rowsIn(context, context.operand(statement.source), axes.length);
-  if (rows)
-    context.refuseIfCurved("a curved grid takes no particles from a file", span, "seed them with `where`");
   const perCell = countsPerCell(context, given.get("per_cell"), axes);
   const [jitter, seed] = ["jitter", "seed"].map((key) =>
     given.has(key) ? pureScalar(given.get(key)!, `\`${key}\``) : ZERO,
@@ -71,9 +58,18 @@ export function declareParticles(context: Context, statement: StatementOf<"parti
   const size = axes.map((axis) =>
     build.div(node({ op: "grid", measure: "width", axis, level: 0, points }), perCell[axis]),
   );
+  const { edges, volume } = cellFactors(grid, spotOf(points));
+  const seeded: Particles["initialisers"][number] = { buffers: [], values: [] };
+  const asSeeded = (factor: Expr, part: string): Expr => {
+    if (!factor.varying) return factor;
+    seeded.buffers.push(addPart(context, points, part));
+    seeded.values.push(factor);
+    return build.fieldOf(seeded.buffers.at(-1)!);
+  };
+  const { embedding, thickness, scales } = grid.geometry;
   const members: Record<string, Value> = {
     position: vector(
-      axes.map((axis) => coordinateOf(points, axis)),
+      formulaOf(embedding)(axes.map((axis) => coordinateOf(grid.axes, points, axis))),
       context.lengthUnit,
     ),
     cell: vector(points.cell.map(build.fieldOf), PURE),
@@ -81,19 +77,31 @@ export function declareParticles(context: Context, statement: StatementOf<"parti
     id: scalar(build.fieldOf(points.label)),
     fresh: boolean(build.compare("le", build.variableOf(firstFresh), build.fieldOf(points.label))),
     per_cell: vector(perCell, PURE),
-    size: vector(size, context.lengthUnit),
-    volume: scalar(build.product(size), raised(context.lengthUnit, axes.length)),
+    size: vector(
+      size.map((plain, axis) => build.mul(plain, asSeeded(edges[axis], `size.${AXIS_NAMES[axis]}`))),
+      context.lengthUnit,
+    ),
+    volume: scalar(
+      build.product([build.product(size), thickness, asSeeded(volume, "volume")]),
+      raised(context.lengthUnit, scales.length),
+    ),
     count: scalar(node({ op: "reduce", reduction: "sum", points }, [ONE, TRUE])),
   };
-  if (grid.curved) for (const name of NOT_ON_CURVES.keys()) delete members[name];
   const particles: Particles = {
-    ...{ kind: "particles", points, members: new Map(Object.entries(members)), initialisers: [] },
+    ...{
+      kind: "particles",
+      points,
+      members: new Map(Object.entries(members)),
+      initialisers: seeded.buffers.length ? [seeded] : [],
+    },
     seeding: { candidates, firstFresh, options: [jitter, seed, ...perCell], rows },
   };
   const region = statement.region
     ? conditionOf(context.within({ pure: "`particles`" }, () => context.operand(statement.region!)))
     : TRUE;
   emitSeeding(context, particles, region, span, true);
+  for (const { buffers, values } of particles.initialisers)
+    context.emit({ kind: "assign", buffers }, span, values);
   context.particles.set(points, particles);
   context.here.scope.declare(name, particles);
 }
@@ -147,27 +155,7 @@ function addPointSet(context: Context, name: string, span: Span): PointSet {
     mortal: false,
     outflow: [],
   } as unknown as PointSet;
-  const buffer = (part: string, wide = context.precision === "f64"): Buffer => {
-    context.buffers.push({
-      ...{
-        id: context.buffers.length,
-        name: `${name}.${part}`,
-        fieldName: name,
-        span,
-        location: 0,
-        mean: "arithmetic",
-      },
-      ...{
-        wide,
-        conditions: [],
-        measure: context.measure(PURE),
-        exposed: false,
-        points,
-        standsFor: `${name}.position`,
-      },
-    });
-    return context.buffers[context.buffers.length - 1];
-  };
+  const buffer = (part: string, wide?: boolean): Buffer => addPart(context, points, part, wide);
   const axes = AXIS_NAMES.slice(0, context.dimension(span));
   points.cell = axes.map((axis) => buffer(`cell.${axis}`));
   points.fraction = axes.map((axis) => buffer(`fraction.${axis}`));
@@ -175,6 +163,21 @@ function addPointSet(context: Context, name: string, span: Span): PointSet {
   if (context.precision !== "f64") points.remainder = axes.map((axis) => buffer(`remainder.${axis}`));
   context.pointSets.push(points);
   return points;
+}
+
+function addPart(
+  context: Context,
+  points: PointSet,
+  part: string,
+  wide = context.precision === "f64",
+): Buffer {
+  const { name, span } = points;
+  context.buffers.push({
+    ...{ id: context.buffers.length, name: `${name}.${part}`, fieldName: name, span, location: 0, points },
+    ...{ mean: "arithmetic", wide, conditions: [], measure: context.measure(PURE), exposed: false },
+    standsFor: `${name}.position`,
+  });
+  return context.buffers[context.buffers.length - 1];
 }
 
 function emitSeeding(
@@ -185,13 +188,12 @@ function emitSeeding(
   first: boolean,
 ): void {
   const { candidates, firstFresh, options } = seeding;
+  const rows = first ? seeding.rows : undefined;
+  const isSeeded = rows ? TRUE : context.needGrid(span).topology.seam.isSeeded(spotOf(points));
   const choose = context.collect({}, () =>
-    context.emit({ kind: "accept", points, candidates }, span, [
-      build.and(isSeeded(context.curved, points), region),
-    ]),
+    context.emit({ kind: "accept", points, candidates }, span, [build.and(isSeeded, region)]),
   );
   const required = first && region.op !== "truth";
-  const rows = first ? seeding.rows : undefined;
   context.emit({ kind: "seed", points, candidates, firstFresh, required, rows }, span, options, [choose]);
 }
 
@@ -236,13 +238,16 @@ export function moveParticles(
   span: Span,
 ): void {
   const { points } = particles;
-  const { axes } = context.needGrid(span);
+  const grid = context.needGrid(span);
+  const { axes } = grid;
   const { add, sub, mul, div, call, compare, constant, select } = build;
-  const due = displacement.map((length, axis) =>
-    add(
-      cellsIn(context.curved, length, axis),
-      points.remainder ? build.fieldOf(points.remainder[axis]) : ZERO,
-    ),
+  const { cells: spanned, isFound } = stridesOf(grid, spotOf(points), displacement);
+  if (isFound !== TRUE) {
+    const title = "a particle's step is too long to follow through the map";
+    emitEnsure(context, build.not(isFound), title, "take smaller steps", span);
+  }
+  const due = spanned.map((cells, axis) =>
+    add(cells, points.remainder ? build.fieldOf(points.remainder[axis]) : ZERO),
   );
   const strides = due.map((cells) =>
     points.remainder
@@ -273,10 +278,13 @@ export function moveParticles(
     };
   });
 
-  const moved = crossPatches(context.curved, points, strides, inBox);
+  const moved = grid.topology.seam.arrival(spotOf(points), strides, {
+    cell: inBox.map(({ cell }) => cell),
+    fraction: inBox.map(({ fraction }) => fraction),
+  });
 
   let gone = build.truth(false);
-  for (const [axis, { beyond }] of moved.entries()) {
+  for (const [axis, { beyond }] of inBox.entries()) {
     for (const [high, distance] of beyond.entries()) {
       const side = { axis, high: Boolean(high) };
       const name = sideName(side, axes.length);
@@ -302,9 +310,9 @@ export function moveParticles(
     ...alive.map(() => points.alive),
   ];
   context.emit({ kind: "assign", buffers }, span, [
-    ...moved.map((each) => each.cell),
-    ...moved.map((each) => each.fraction),
-    ...(points.remainder ? moved.map((each) => each.remainder) : []),
+    ...moved.cell,
+    ...moved.fraction,
+    ...(points.remainder ? inBox.map((each) => each.remainder) : []),
     ...alive,
   ]);
 }

@@ -2,19 +2,19 @@
 import { fail, type Span } from "../../../diagnostic.js";
 import * as build from "../../../ir/build.js";
 import { differentiator } from "../../../ir/differentiate.js";
-import { findAll, node, nodesOf, ONE, ZERO } from "../../../ir/expr.js";
+import { node, nodesOf, ONE, ZERO } from "../../../ir/expr.js";
 import type { Expr } from "../../../ir/graph.js";
-import { axesOf } from "../../../ir/grid.js";
 import { pointsAmong } from "../../../ir/points.js";
+import type { Grid } from "../../../ir/program.js";
 import { UNREACHED } from "../../../ir/scatter.js";
+import { spotOf } from "../../../mesh/points.js";
 import { componentAt, locate, placeIn } from "../declarations/fields.js";
 import { alike, itemByItem } from "../expressions/arithmetic.js";
 import { invoke } from "../expressions/calls.js";
 import type { Context } from "../state/context.js";
-import { bareZero, mapItems, mapLeaves, mismatch, numericOf, scalar } from "../state/values.js";
-import type { Operand, Value } from "../state/values.js";
-import { basisAt, FORM, shapeOf, type BasisPoint } from "./basis.js";
-import { inOtherPatch } from "./curved-points.js";
+import { bareZero, entryOf, mapItems, mapLeaves, mismatch, numericOf, scalar } from "../state/values.js";
+import type { Numeric, Operand, Value } from "../state/values.js";
+import { basisAt, FORM, seenFrom, shapeOf, slopesOf, type BasisPoint } from "./basis.js";
 
 type Combination = "sum" | "max" | "min";
 
@@ -35,6 +35,7 @@ export function scatter(
     );
   const place = where ? placeIn(where) : "nodes";
   const dimension = context.dimension(span);
+  const grid = context.needGrid(span);
   const pointsAt = basisAt(context, basis, span);
   const w = node({ op: "shape" }, [
     build.constant(context.here.calls.length + 0.5),
@@ -44,14 +45,13 @@ export function scatter(
 
   const combined = mapLeaves(invoke(context, integrand, [{ value: scalar(w), span }], span), (leaf) => {
     const value = numericOf({ ...integrand, value: leaf });
+    const termOf = (item: Expr): ((point: BasisPoint) => Expr) =>
+      how === "sum" ? linearTerms(item, w, grid, integrand, basis) : anyTerms(signed(item), w, grid);
     return mapItems(value, (item, at) => {
-      if (how === "sum" && item === ZERO) return ZERO;
-      const termAt =
-        how === "sum" ? linearTerms(item, w, dimension, integrand, basis) : anyTerms(signed(item), w);
+      if (how === "sum" && item === ZERO && !(value.rank && grid.topology.patches > 1)) return ZERO;
       const location = locate(place, componentAt(value, at), dimension, where?.span ?? span);
-      const args = pointsAt(location).flatMap((point) => [...point.index, termAt(point)]);
-      if (findAll([item], "derivative").some((slope) => nodesOf([slope]).includes(w)))
-        context.refuseIfCurved("a curved grid has no `grad(w)`", integrand.span, "scatter a multiple of `w`");
+      const [own, termAt] = [pointsAt(location), termOf(item)];
+      const args = own.flatMap((point) => [...point.index, termAt(point)]);
       const points =
         pointsAmong(args) ??
         fail(
@@ -59,21 +59,20 @@ export function scatter(
           basis.span,
           "build its index from `particles.cell`",
         );
-      if (context.curved?.patches) {
-        if (value.rank) {
-          const hint = "scatter its Cartesian components, from `coordinates.to_cartesian`";
-          fail("only a scalar can be scattered onto overlapping patches", integrand.span, hint);
-        }
-        const other = inOtherPatch(context.curved, points, pointsAt(location));
-        const none = how === "sum" ? ZERO : build.constant(UNREACHED);
-        args.push(
-          ...other.basis.flatMap((point) => [
-            ...point.index,
-            build.select(other.reaches, termAt(point), none),
-          ]),
-        );
+      const shared = own.filter(({ isLocal }) => !isLocal);
+      const views = shared.length ? grid.topology.seam.views(spotOf(points)) : [];
+      const isTurned = views.length > 0 && value.rank > 0 && value.size === dimension;
+      if (isTurned && how !== "sum") {
+        const hint = "take that of each Cartesian component, from `coordinates.to_cartesian`";
+        fail(`the \`${how}\` of each component would mix the axes of the patches`, integrand.span, hint);
       }
-      return node({ op: "scatter", points, location, greatest: how !== "sum" }, args);
+      const none = how === "sum" ? ZERO : build.constant(UNREACHED);
+      for (const view of views) {
+        const termThere = isTurned ? termOf(turned(value, componentAt(value, at), view.turn)) : termAt;
+        for (const point of seenFrom(grid, points, view, shared))
+          args.push(...point.index, build.select(view.reaches, termThere(point), none));
+      }
+      return node({ op: "scatter", points, location, greatest: how !== "sum", isTurned }, args);
     });
   });
   if (how === "sum") return combined;
@@ -93,6 +92,18 @@ export function scatter(
   );
 }
 
+/** A component along the axes of another patch. Those of a symmetric tensor stay equal. */
+function turned(value: Numeric, component: number[], turn: Expr[][]): Expr {
+  const along = (axis: number, item: (own: number) => Expr): Expr =>
+    build.sum(turn.map((cosines, own) => build.mul(cosines[axis], item(own))));
+  if (value.rank === 1) return along(component[0], (own) => value.items[own]);
+  const isSymmetric = turn.every((_, i) =>
+    turn.every((_, j) => entryOf(value, i, j) === entryOf(value, j, i)),
+  );
+  const [row, column] = isSymmetric ? component.toSorted() : component;
+  return along(row, (i) => along(column, (j) => entryOf(value, i, j)));
+}
+
 function combinationIn({ value, span }: Operand): Combination {
   const name = value.kind === "builtin" ? value.name : undefined;
   return name === "sum" || name === "max" || name === "min"
@@ -105,19 +116,19 @@ function combinationIn({ value, span }: Operand): Combination {
 }
 
 const anyTerms =
-  (item: Expr, w: Expr) =>
+  (item: Expr, w: Expr, { geometry }: Grid) =>
   (point: BasisPoint): Expr =>
-    build.rewriter((part) => (part === w ? shapeOf(point) : undefined))(item);
+    build.rewriter((part) => (part === w ? shapeOf(point, geometry) : undefined))(item);
 
 /** Takes the item apart into the factors of w and of its gradient. */
 function linearTerms(
   item: Expr,
   w: Expr,
-  dimension: number,
+  { axes, geometry }: Grid,
   integrand: Operand,
   basis: Operand,
 ): (point: BasisPoint) => Expr {
-  const standIns = [w, ...axesOf(dimension).map((axis) => build.derivative(w, axis))];
+  const standIns = [w, ...axes.map((_, axis) => build.derivative(w, axis))];
   const involves = (expr: Expr): boolean => nodesOf([expr]).includes(w);
   const opened = build.rewriter((expr, again) =>
     expr.op === "term" && involves(expr) ? again(expr.args[0]) : undefined,
@@ -133,9 +144,9 @@ function linearTerms(
       "write it as in `fn(w) = w * force - stress * grad(w)`",
     );
   }
-  return ({ weight, gradient }) => {
-    if (!gradient && factors.slice(1).some((factor) => factor !== ZERO))
+  return (point) => {
+    if (!point.gradient && factors.slice(1).some((factor) => factor !== ZERO))
       fail("this basis has no `gradient`", basis.span, FORM);
-    return build.sum([weight, ...(gradient ?? [])].map((part, k) => build.mul(factors[k], part)));
+    return build.sum(slopesOf(point, geometry).map((part, k) => build.mul(factors[k], part)));
   };
 }
