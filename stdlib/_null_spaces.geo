@@ -19,7 +19,7 @@ proc of(operator, unknowns, modes) {
   var doubts = sources
   var portions = [0 for mode in modes]
   let spins = if grid.curved and rank(unknowns[0]) == 1 then _rigid_rotations else _no_rotations
-  let turning = spins(operator, u)
+  let turning = spins(operator, u, unknowns[0])
 
   proc detect() {
     turning.detect()
@@ -87,19 +87,20 @@ proc of(operator, unknowns, modes) {
   }
 }
 
-proc _no_rotations(operator, u) {
+proc _no_rotations(operator, u, velocity) {
   proc detect() {}
   proc ignore(given) {}
   return { detect: detect, remove: ignore, confirm: ignore, removed: 0 }
 }
 
 # A curved grid may turn freely along a periodic axis, which is found by trial. A whole shell then turns every way.
-proc _rigid_rotations(operator, u) {
-  let V = [u[a] for a in axes]
-  let trials = [[if grid.periodic[a] and k == a then grid.scales[a] else 0 for k in indices(u)] for a in axes]
+proc _rigid_rotations(operator, u, velocity) {
+  let V = components(velocity)
+  fn at_nodes(parts) = if in_elements(u) then substitute(V, velocity, scaled(stack(parts))) else parts
+  fn about(a) = at_nodes([if grid.periodic[a] and k == a then grid.scales[a] else 0 for k in axes])
+  let trials = [[if k < length(V) then about(a)[k] else 0 for k in indices(u)] for a in axes]
   let is_shell = grid.patches > 1
-  fn turn(k) = if is_shell then components(coordinates.rotation(along(k)) / grid.max[dim - 1])
-    else [trials[k][a] for a in axes]
+  fn turn(k) = if is_shell then at_nodes(components(coordinates.rotation(along(k)) / grid.max[dim - 1])) else about(k)
   # A motion that is exactly free must be known to every digit, or some of its source would be left.
   kept wide field precise like V
   kept field modes like [scaled(if is_shell then V else precise) for k in axes] = [scaled(turn(k)) for k in axes]
@@ -111,12 +112,12 @@ proc _rigid_rotations(operator, u) {
   proc detect() {
     for a in axes {
       let force = scaled(jacobian(operator, u, wide(scaled(trials[a]))))
-      let drift = [scaled(ratio(force[k], diagonal(operator[k], u[k]))) for k in axes]
+      let drift = [scaled(ratio(force[k], diagonal(operator[k], u[k]))) for k in indices(V)]
       if can_turn(a) { is_free[a] = if peak(drift) < 1e-10 then 1 else 0 }
     }
   }
   proc remove(parts) {
-    let own = [parts[a] for a in axes]
+    let own = [parts[k] for k in indices(V)]
     fn share(k) = is_free[if is_shell then 0 else k] * scaled(inner(modes[k], own) / sizes[k])
     shares = [if is_shell or can_turn(k) then share(k) else 0 for k in axes]
     own -= scaled(sum(if is_shell or can_turn(k) then shares[k] * modes[k] else 0 * modes[k] for k in axes))
@@ -125,6 +126,7 @@ proc _rigid_rotations(operator, u) {
     assert max(abs(shares)) <= scaled(allowed), "these equations have no solution: their torques do not balance",
       "nothing holds the whole from turning; fix the velocity on a wall, or take the net torque out of the force"
   }
-  let removed = [if k < dim and not is_shell then abs(shares[k]) * sqrt(sizes[k]) else 0 for k in indices(u)]
+  fn taken(a) = if a < dim and not is_shell then abs(shares[a]) * sqrt(sizes[a]) else 0
+  let removed = [taken(floor(k * dim / length(V))) for k in indices(u)]
   return { detect: detect, remove: remove, confirm: confirm, removed: scaled(removed) }
 }

@@ -443,7 +443,8 @@ proc _weak_saddle_point(system) {
 fn _per_volume(sums) {
   fn is_on_wall(part, a) = stagger(part)[a] == 0 and not grid.periodic[a] and (side(a, false) or side(a, true))
   fn share(part, a) = if is_on_wall(part, a) then 0.5 else 1
+  let unseen = product(grid.scales[a] for a in dim .. length(grid.scales) - 1)
   fn over_volume(part) = if grid.adaptive then solver.ratio(part, quadtree.area(stagger(part)))
-    else part / product(share(part, a) * grid.spacing[a] for a in axes)
+    else part / (unseen * product(share(part, a) * grid.spacing[a] for a in axes))
   [scaled(over_volume(part)) for part in components(sums)]
 }
