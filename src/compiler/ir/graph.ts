@@ -230,7 +230,7 @@ export interface Condition {
   slope: Expr;
   rest: Expr;
   span: Span;
-  /** It is the tangent at the value on the wall, on which its three parts then depend. */
+  /** If so, `rest` is its whole residual, and `value` and `slope` are the derivatives of that. */
   nonlinear?: boolean;
 }
 
@@ -254,7 +254,7 @@ export interface Buffer extends Declared {
   along?: number;
   /** On overlapping patches or a quadtree, for a component of a vector or tensor: its indices, and the buffers of all components. */
   part?: { indices: number[]; family: Buffer[] };
-  /** It holds sums on their way to its first point, so a patch's halo means nothing to it. */
+  /** It holds sums on their way elsewhere, so the other patch has nothing to put in its halo. */
   ignoresPatches?: boolean;
   /** Its values are likely to lie far from 1, even in the units of the kernels. */
   isExtreme?: boolean;
@@ -275,8 +275,9 @@ export interface Buffer extends Declared {
   levelled?: boolean;
   /** For a work field of the library: the user's field, whose name an error should give. */
   standsFor?: string;
-  /** It holds one kind of node of a field in this space. */
+  /** It holds one kind of node of a field in this space, which lies at this `point` of each cell. */
   space?: Space;
+  point?: Point;
   /** It only takes values from one sweep to another, as into or out of a sum over cells. They are tested for faults where they end up. */
   pooled?: boolean;
   /** Belongs to no field: it takes a stencil's result, or a component on its way to a file. */

@@ -10,7 +10,7 @@ import { allStatements, expressionsOf, mapExpressions, periodicAxes } from "../.
 import type { Curvature } from "../../mesh/curved/curved.js";
 import { onEveryLevel } from "../discretise/geometry.js";
 import type { Statement, StatementOf, Stencils } from "../form.js";
-import { haloReadsOf, hasHalo, isOnOneKindOfFace, type HaloRead } from "./halo-reads.js";
+import { haloReadsOf, hasHalo, isOnOneKindOfFace, type HaloRead, type Reaches } from "./halo-reads.js";
 import { Refiller } from "./refill.js";
 import { allFresh, depthOf, groupOf, noteWrites, ringsFor } from "./rings.js";
 import type { Freshness, Interpolation, Rings } from "./rings.js";
@@ -32,6 +32,7 @@ interface Setting {
 class HaloKeeper {
   private readonly refiller: Refiller;
   private readonly reads = new Map<Statement, HaloRead[]>();
+  private readonly reaches: Reaches = new Map();
   private readonly expand: Rewriter;
   /** These are kept fresh on every level whenever a level is entered or left, since which it is is not known. */
   private readonly levelled: Rings;
@@ -73,7 +74,8 @@ class HaloKeeper {
 
   private readsIn(block: Statement[]): HaloRead[] {
     return allStatements(block).flatMap((each) => {
-      if (!this.reads.has(each)) this.reads.set(each, haloReadsOf(each, this.curved.patches!.halo));
+      if (!this.reads.has(each))
+        this.reads.set(each, haloReadsOf(each, this.curved.patches!.halo, this.reaches));
       return this.reads.get(each)!;
     });
   }

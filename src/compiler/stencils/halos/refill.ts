@@ -30,7 +30,9 @@ const UPRIGHT_NODES = 0b100;
 
 const index = (axis: number): Expr => indexPlus(axis, 0);
 const here = (buffer: Buffer): Expr => build.loadHere(buffer, 3);
-const staggerOf = (location: Location, axis: number): Expr => constant(onNodes(location, axis) ? 0 : 0.5);
+/** How far across its cell a point lies. */
+const staggerOf = ({ location, point }: Pick<Buffer, "location" | "point">, axis: number): number =>
+  point?.[axis] ?? (onNodes(location, axis) ? 0 : 0.5);
 const sample = (buffer: Buffer, at: Expr[], offset = [0, 0]): Expr =>
   node({ op: "sample", buffer, offset: [...offset, 0], level: 0 }, [...at, index(2)]);
 
@@ -68,7 +70,7 @@ export class Refiller {
 
   /** Where both patches cover a cell, each counts for half. So does a node on a patch's edge. */
   share(location: Location): Expr {
-    const passed = LATERAL.map((axis) => add(this.ownIndex(axis), staggerOf(location, axis)));
+    const passed = LATERAL.map((axis) => add(this.ownIndex(axis), constant(staggerOf({ location }, axis))));
     const covered = passedInOther(this.curved, passed).map((there, axis) => {
       const inside = call("min", there, sub(ownCells(this.halo, axis), there));
       return clamp(add(inside, constant(0.5)), ZERO, ONE);
@@ -137,7 +139,8 @@ export class Refiller {
   }
 
   /** The halo point that a point of the packed rows stands for: its patch, and its cells from that patch's first. */
-  private packedPoint(location: Location): { isSecond: Expr; passed: Expr[] } {
+  private packedPoint(target: Buffer): { isSecond: Expr; passed: Expr[] } {
+    const { location } = target;
     const [ring, kind] = divided(index(1), ROWS_IN_A_RING);
     const [row, end] = divided(index(0), ENDS_OF_A_ROW);
     const [patch, side] = divided(end, 2);
@@ -151,15 +154,17 @@ export class Refiller {
     const own = [select(isEnd, beyond(0, side), this.ownIndex(0)), select(isEnd, row, beyond(1, kind))];
     return {
       isSecond: select(isEnd, build.asBoolean(patch), this.isSecond),
-      passed: own.map((along, axis) => add(along, staggerOf(location, axis))),
+      passed: own.map((along, axis) => add(along, constant(staggerOf(target, axis)))),
     };
   }
 
   private fromOther(target: Buffer, isQuadratic: boolean): Expr {
     const { location, part } = target;
-    const { isSecond, passed } = this.packedPoint(location);
+    const { isSecond, passed } = this.packedPoint(target);
+    const isOffCentre = LATERAL.some((axis) => staggerOf(target, axis) !== staggerOf({ location }, axis));
+    const suffix = isOffCentre ? ` of node ${LATERAL.map((axis) => staggerOf(target, axis).toFixed(6))}` : "";
     const tabled = (name: string, value: Expr): Expr =>
-      this.table(name, location, value, [0, ROWS_IN_A_RING * this.halo - 1]);
+      this.table(name + suffix, location, value, [0, ROWS_IN_A_RING * this.halo - 1]);
     const there = passedInOther(this.curved, passed).map((along, axis) => tabled(`source ${axis}`, along));
     const first = [tabled("source patch", firstCell(this.halo, not(isSecond), 0)), constant(this.halo)];
     const read = (source: Buffer): Expr => this.interpolated(source, first, there, isQuadratic);
@@ -193,7 +198,7 @@ export class Refiller {
   private interpolated(source: Buffer, first: Expr[], there: Expr[], isQuadratic: boolean): Expr {
     const offsets = isQuadratic ? [-1, 0, 1] : [0, 1];
     const [along, across] = LATERAL.map((axis) => {
-      const place = sub(there[axis], staggerOf(source.location, axis));
+      const place = sub(there[axis], constant(staggerOf(source, axis)));
       const nearest = call("floor", add(place, constant(isQuadratic ? 0.5 : 0)));
       const last = sub(lastPoint(this.halo, source.location, axis), ONE);
       const anchor = clamp(nearest, constant(-offsets[0]), last);

@@ -24,7 +24,8 @@ export function hoistCellSums(program: Stencils): Stencils {
   const pool = new Map<string, Buffer>();
   const take = (role: Role, rank: number, wide: boolean, span: Span): Buffer => {
     const name = `${wide ? "wide " : ""}cell ${role} ${rank}`;
-    if (!pool.has(name)) pool.set(name, addBuffer(program, { name, span, wide, pooled: true }));
+    if (!pool.has(name))
+      pool.set(name, addBuffer(program, { name, span, wide, pooled: true, ignoresPatches: true }));
     return pool.get(name)!;
   };
   return mapStatements(program, (each) =>

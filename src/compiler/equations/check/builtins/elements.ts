@@ -70,7 +70,7 @@ function rebase(
       0,
       buffers.findIndex((buffer) => buffer.location === corners),
     );
-    const buffer = { ...buffers[own], id: context.buffers.length, location: corners, space, exposed: false };
+    const buffer = { ...buffers[own], id: context.buffers.length, ...space.kinds[0], space, exposed: false };
     context.buffers.push(buffer);
     return { row: numericOf({ ...residuals, value: values[own] }).items[0], old: buffers, buffer };
   });

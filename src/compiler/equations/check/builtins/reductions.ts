@@ -49,7 +49,7 @@ function overGrid(
   if (layered !== undefined) return overLayers(context, name, { ...given, value }, layered);
   const rule = givenRule && readRule(context, givenRule);
   const inCells = (where: Region): Value => {
-    const length = dimension - Number(where.over === "faces" || Array.isArray(where.over));
+    const length = directions(context, span) - Number(where.over === "faces" || Array.isArray(where.over));
     const unit = name === "integral" ? times(value.unit, context.lengthUnit, length) : value.unit;
     return mapItems(value, (item) => byQuadrature(context, name, item, where, span), unit);
   };

@@ -73,15 +73,10 @@ export function declareField(context: Context, statement: StatementOf<"field">):
   if (declared && site)
     fail("this field has both a place and an element", statement.space!.span, "keep `at` or `in`");
 
-  if (declared) {
-    const hint = "for elements, bend a plain grid with `mapped`";
-    context.refuseIfCurved("a curved grid has no finite elements", statement.space!.span, hint);
-    if (tree) refuseRichSpace(declared, statement.space!.span);
-  }
+  if (declared && tree) refuseRichSpace(declared, statement.space!.span);
 
   const families = new Families();
   const value = mapLeaves(guide.value, (leaf, path) => {
-    const family: Buffer[] = [];
     const isCondition = type ? type === "boolean" : leaf.kind === "boolean";
     const model = leaf.kind === "boolean" ? scalar(leaf.expr) : numericOf({ ...guide, value: leaf });
     const shape = type ? declaredShape(type, dimension) : shapeOf(model);
@@ -100,17 +95,18 @@ export function declareField(context: Context, statement: StatementOf<"field">):
         ? components.map((component) => locate(place, component, dimension, statement.place!.span))
         : inferLocations(components, shape.rank === model.rank ? model : undefined, dimension);
     const fieldName = (context.here.topLevel ? context.here.prefix : "") + name.text + path;
+    const familyByKind = (space?.kinds ?? [0]).map((): Buffer[] => []);
     const items = components.map((component, index): Expr => {
       const [guiding] = storageOf(componentOf(model, component));
-      const store = (location: Location, kind = ""): Expr => {
+      const store = (location: Location, kind = 0): Expr => {
         const buffer: Buffer = {
           ...{
             id: context.buffers.length,
-            name: fieldName + suffixOf(context, component) + kind,
+            name: fieldName + suffixOf(context, component) + (familyByKind.length > 1 ? `[${kind}]` : ""),
             fieldName,
           },
           ...{ span: context.site(name.span), location, mean, measure, conditions: [] },
-          ...{ wide, points, space, exposed: context.here.topLevel },
+          ...{ wide, points, space, point: space?.kinds[kind].point, exposed: context.here.topLevel },
         };
         if (span.file.library && (guiding.op === "field" || guiding.op === "equation")) {
           buffer.standsFor = guiding.buffer.standsFor ?? guiding.buffer.name;
@@ -118,10 +114,11 @@ export function declareField(context: Context, statement: StatementOf<"field">):
         // A copy of one kind of node is still that, so that the copies of all kinds make a function again.
         if (like && guiding.op === "field") {
           buffer.space ??= guiding.buffer.space;
+          buffer.point ??= guiding.buffer.point;
           buffer.original = guiding.buffer;
         }
         if ((context.curved?.patches || tree) && !points) {
-          if (shape.rank && shape.size === dimension) joinFamily(buffer, component, family);
+          if (shape.rank && shape.size === dimension) joinFamily(buffer, component, familyByKind[kind]);
           else if (like && guiding.op === "field") families.addCopy(buffer, guiding.buffer);
         }
         context.buffers.push(buffer);
@@ -131,7 +128,7 @@ export function declareField(context: Context, statement: StatementOf<"field">):
       const { kinds } = space;
       return elementOf(
         space,
-        kinds.map(({ location }, kind) => store(location, kinds.length > 1 ? `[${kind}]` : "")),
+        kinds.map(({ location }, kind) => store(location, kind)),
       );
     });
     const stored = (...component: Component): Expr => {

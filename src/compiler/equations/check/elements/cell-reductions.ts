@@ -60,11 +60,6 @@ export function byQuadrature(
   span: Span,
 ): Expr {
   const { over, condition } = region;
-  context.refuseIfCurved(
-    "a curved grid has no quadrature",
-    span,
-    "reduce over the grid, a region, a side or `layers`",
-  );
   if (name === "min") return build.neg(byQuadrature(context, "max", build.neg(item), region, span));
   const space = richest(contentsOfAll([item, condition]).spaces);
   if (name === "sum") return overNodes(item, space, region, span);
