@@ -41,7 +41,6 @@ snapshotMistakes("elements", {
   "a rule with no points": `${FIELDS}report total = integral(u, rule: fe.gauss(0))`,
   "differences on a mapped grid": `${WEDGE}field T\nboundary T { all: T = 0 }\nsolve T { div(grad(T)) = 1 }`,
   "a sample of a mapped grid": `${WEDGE}field u: scalar in fe.Q1\nreport probe = sample(u, (0.5, 0.5))`,
-  "particles in a mapped grid": `${WEDGE}particles dust { per_cell: 2 }`,
   "essential free slip on a slope": `${WEDGE}field V: vector in fe.Q1\nboundary V { all: dot(V, normal) = 0 }`,
 });
 

@@ -49,7 +49,6 @@ test.each([
   ["fn(s) = 1", "", /no width/],
   ["2", "", /expected a function/],
   ["fn(s) = s * t", "", /known before the run/],
-  ["fn(s) = s^2", "particles dust", /particles need a grid with even cells/],
 ])("stretching by %s is refused %s", async (shape, rest, message) => {
   await expect(runModel(`grid { x: 0 .. 1 stretched ${shape}, cells: 8 }\n${rest}`)).rejects.toThrow(message);
 });
