@@ -156,3 +156,25 @@ describe("calls", () => {
     expect((await runModel(text)).series.seen).toEqual([0, 0]);
   });
 });
+
+describe("a basis that is used again", () => {
+  const HEAD = `grid { x: 0 .. 4, cells: 4 }
+    field u = x
+    var most = 9
+    fn point(cell) = fn(stagger) {
+      assert cell < most, "out of reach"
+      [{ index: stack([cell]), weight: 1 }]
+    }
+    fn through(cell, weight) = fn(stagger) = [{ index: stack([cell]), weight: weight }]\n`;
+
+  test("is told from one that sees other values", async () => {
+    const reports =
+      "report a = max(gather(u, through(1, 2))), b = max(gather(u, through(2, 1))), c = max(gather(u, through(1, 2)))";
+    expect((await runModel(HEAD + reports)).reports).toEqual({ a: 3, b: 2.5, c: 3 });
+  });
+
+  test("makes its assertions again", async () => {
+    const text = `${HEAD}report a = max(gather(u, point(2)))\nmost = 1\nreport b = max(gather(u, point(2)))`;
+    await expect(runModel(text)).rejects.toThrow("out of reach");
+  });
+});

@@ -12,7 +12,7 @@ import { inBox, spotOf } from "../../../mesh/points.js";
 import type { View } from "../../../mesh/topology.js";
 import { staggerOf } from "../declarations/fields.js";
 import { pureScalar, requireUnit } from "../expressions/arithmetic.js";
-import { invoke } from "../expressions/calls.js";
+import { invokeOnce } from "../expressions/repeated-calls.js";
 import type { Context } from "../state/context.js";
 import { PURE, raised, type Unit } from "../state/units.js";
 import { conditionOf, mismatch, type Operand } from "../state/values.js";
@@ -36,7 +36,9 @@ export function basisAt(context: Context, basis: Operand, span: Span): (location
     const stagger = staggerOf(location, axes.length);
     const wantsParticles =
       basis.value.kind === "function" && basis.value.parameters[0]?.name.text === "particles";
-    const listed = wantsParticles ? basis.value : invoke(context, basis, [{ value: stagger, span }], span);
+    const listed = wantsParticles
+      ? basis.value
+      : invokeOnce(context, basis, [{ value: stagger, span }], span);
     if (listed.kind === "function")
       fail(
         "this basis has not been given its particles",

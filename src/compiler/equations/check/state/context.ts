@@ -70,6 +70,9 @@ export class Context {
   readonly particles = new Map<PointSet, ValueOf<"particles">>();
   /** The elements that have been read, by what defines them. */
   readonly spaces = new Map<string, Space>();
+  /** What `invokeOnce` has given, by signature, and the numbers by which signatures name things. */
+  readonly results = new Map<string, Value>();
+  readonly identities = new Map<object, number>();
   readonly variables: Variable[] = [];
   readonly snapshots = new Map<Expr, Expr>();
   readonly body: Statement[] = [];

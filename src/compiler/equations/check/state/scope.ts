@@ -55,12 +55,15 @@ export class Scope<Value extends { kind: string; scope?: Scope<Value> }> {
     return [...this.bindings.keys()];
   }
 
-  /** The declared values in sight, innermost first. */
-  visible(): [string, Value][] {
-    const own = [...this.bindings].flatMap(([name, { value, span }]): [string, Value][] =>
+  declared(): [string, Value][] {
+    return [...this.bindings].flatMap(([name, { value, span }]): [string, Value][] =>
       span && typeof value === "object" ? [[name, value]] : [],
     );
-    return [...own, ...(this.parent?.visible() ?? [])];
+  }
+
+  /** The declared values in sight, innermost first. */
+  visible(): [string, Value][] {
+    return [...this.declared(), ...(this.parent?.visible() ?? [])];
   }
 
   unknownName(name: string, span: Span, libraryModules: string[]): never {
