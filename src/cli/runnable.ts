@@ -1,9 +1,11 @@
 // Compiles a model, or finds it in the cache, and loads its host program.
 import { dirname, join, relative, resolve, sep } from "node:path";
-import { errorAt } from "../compiler/diagnostic.js";
+import { CompileError } from "../compiler/diagnostic.js";
 import { printC } from "../compiler/emit/c/index.js";
 import { printScript } from "../compiler/emit/host/script.js";
 import { kernelSetOf, printKernels } from "../compiler/emit/kernels.js";
+import type { KernelSet } from "../compiler/ir/kernel.js";
+import type { KernelProgram } from "../compiler/kernels/form.js";
 import { renderDiagnostic } from "../compiler/render-diagnostic.js";
 import type { BackendName } from "../runtime/backends/backend.js";
 import { openBackend } from "../runtime/backends/open.js";
@@ -26,13 +28,7 @@ export async function prepareModel(
   if (cached) return cached;
 
   const { program, warningsBeforeRun: warnings } = compileModel(main, sources, flags);
-  if (flags.team && program.grid?.tree) {
-    const hint = "run it in one process, or remove `refinements`";
-    throw new Refused("usage", [
-      renderDiagnostic(errorAt("a quadtree cannot run under MPI", program.grid.span, hint)),
-    ]);
-  }
-  const set = kernelSetOf(program, { split: Boolean(flags.team) });
+  const set = kernelsFor(program, flags);
   const c = printC(set);
   const length = c.kernels.reduce((sum, { text }) => sum + text.length, 0);
   if (length > LONG_SOURCE && (backend === "native" || backend === "auto")) {
@@ -50,6 +46,15 @@ export async function prepareModel(
   };
   keepCached(main, flags, sources.texts, runnable);
   return runnable;
+}
+
+function kernelsFor(program: KernelProgram, { team }: ModelFlags): KernelSet {
+  try {
+    return kernelSetOf(program, { split: Boolean(team) });
+  } catch (error) {
+    if (!(error instanceof CompileError) || !error.diagnostic) throw error;
+    throw new Refused("usage", [renderDiagnostic(error.diagnostic)]);
+  }
 }
 
 function originsOf(path: string, texts: Map<string, string>): Pick<Runnable, "sources" | "build"> {

@@ -24,7 +24,7 @@ export class HaloPlanner<Buffer> {
   /** `none` is what a plain write leaves. */
   constructor(
     readonly none: Depth,
-    private readonly start = none,
+    private start = none,
   ) {}
 
   isFresh([buffer, depth]: Halo<Buffer>, level = 0): boolean {
@@ -57,6 +57,11 @@ export class HaloPlanner<Buffer> {
   /** One that may leave some points as they were can make nothing fresher. */
   writePart(buffer: Buffer, level: number, depth: Depth): void {
     this.write(buffer, level, shallower(depth, this.depthOf(buffer, level)));
+  }
+
+  /** For when the halos themselves have changed. */
+  spoilAll(): void {
+    [this.levels, this.start] = [[], this.none];
   }
 
   /** Halos go with their storage. */

@@ -103,6 +103,7 @@ export const PIECE = {
   planes: 8,
   plane: 9,
   inward: 10,
+  list: 11,
   words: 12,
 } as const;
 

@@ -35,5 +35,18 @@ export interface TableColumn {
   column: number;
 }
 
+const LEADS_TO: Partial<Record<TableName, number>> = {
+  ...{ root: 0, branch: 0, quadrant: 0, served: 0 },
+  ...{ corner: 3, master: 3, end: 3, hanger: 3 },
+};
+const LEADS_ACROSS: Partial<Record<TableName, number>> = { own: 0, source: 0, coarser: 1, finer: -1 };
+
+/** Of a column that holds the numbers of points: their location, and how many levels coarser they lie. */
+export function leadOf({ name, location, column }: TableColumn): { to: number; levels: number } | undefined {
+  if (name === "beside") return { to: location ^ (1 << (column >> 2)), levels: 0 };
+  const [to, levels] = [LEADS_TO[name], LEADS_ACROSS[name]];
+  return (to ?? levels) === undefined ? undefined : { to: to ?? location, levels: levels ?? 0 };
+}
+
 /** These belong to the mesh that `adapt` is about to bring in, and the rest to the present one. */
 export const isOfNextMesh = (name: TableName): boolean => name === "source" || name === "arrival";

@@ -64,13 +64,6 @@ test("a shell that is split sideways is refused before its first step, if it sav
   expectOneError(await mpirun(folder, "2x1x1", ...ON_JS).ended, 2, "split sideways");
 });
 
-test("a quadtree is refused once", async () => {
-  const folder = space({
-    "model.geo": "grid { x: 0 .. 1, y: 0 .. 1, cells: 12, refinements: 1 }\nfield u = x",
-  });
-  expectOneError(await mpirun(folder, 2, ...ON_JS).ended, 2, "a quadtree cannot run under MPI");
-});
-
 test("ranks that are given different models are refused", async () => {
   const folder = space({ "model.geo": `param n = 1\n${GRID}\nreport n` });
   const second = [":", "-n", "1", process.execPath, GEOC, "run", ...ON_JS, "--set", "n=2"];

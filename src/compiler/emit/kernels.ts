@@ -20,7 +20,7 @@ export const kernelSetOf = inOwnGraph(
       periodicAxes(program),
       program.variables.filter(isOnDevice).length,
     );
-    return split ? splitKernels(whole, program.pointSets) : whole;
+    return split ? splitKernels(whole, program) : whole;
   },
 );
 

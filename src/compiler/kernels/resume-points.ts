@@ -65,9 +65,18 @@ export function buffersToKeep(program: KernelProgram): Buffer[][] {
     hasGrown = false;
     walkBack(program.body, new Set(), new Set());
   }
-  return resumeLoops(program.body).map((loop) =>
-    [...new Set([...always, ...atTurns.get(loop)!])].filter(
+  const all = allStatements(program.body);
+  return resumeLoops(program.body).map((loop) => {
+    const launched = all
+      .slice(0, all.indexOf(loop))
+      .flatMap((each) => (each.kind === "launch" ? each.kernel : []));
+    const used = new Set([...new Set(launched)].flatMap((kernel) => uses[kernel].map(([buffer]) => buffer)));
+    const kept = [...new Set([...always, ...atTurns.get(loop)!])].filter(
       ({ spare, lookedUp, table }) => !spare && !lookedUp && !table,
-    ),
-  );
+    );
+    // Of two that share storage, the one that is already in use must be put back last.
+    const comesLater = (buffer: Buffer): boolean =>
+      !used.has(buffer) && kept.some((other) => other !== buffer && other.id === buffer.id);
+    return [...kept.filter(comesLater), ...kept.filter((buffer) => !comesLater(buffer))];
+  });
 }

@@ -96,17 +96,21 @@ export class StateAccess<Params> {
       },
       arrays: this.arraysAt(loop, (set) => counts[set])
         .filter(isInUse)
-        .map(({ head, buffer }) => ({
+        .map(({ head, buffer, location }) => ({
           head,
-          parts: () => this.partsOf(buffer, head),
+          parts: () => this.partsOf(buffer, location, head),
         })),
     };
   }
 
   /** Under MPI every rank must go through them, and rank 0 gets them all. */
-  private partsOf(buffer: number, { shape, level, type }: ArrayHead): AsyncIterable<Values> {
+  private partsOf(
+    buffer: number,
+    location: number,
+    { shape, level, type }: ArrayHead,
+  ): AsyncIterable<Values> {
     const { device } = this;
-    const form = { level, pairs: type === "f32 pairs", wide: type !== "f32" };
+    const form = { level, location, pairs: type === "f32 pairs", wide: type !== "f32" };
     if (!device.split) return device.stream(buffer, shape, form);
     const { points } = this.definition.kernels.plan.buffers[buffer];
     return points === undefined
@@ -140,7 +144,7 @@ export class StateAccess<Params> {
       JSON.stringify([name, level, shape, dimensions]);
     const stored = new Map(arrays.map((each) => [keyOf(each.head, nameNow(each.head.name)), each]));
     const exposed = new Set(this.definition.fields.map(({ name }) => name));
-    for (const { head, buffer } of this.arraysAt(loop, (set) => shares.get(set)?.total ?? 0)) {
+    for (const { head, buffer, location } of this.arraysAt(loop, (set) => shares.get(set)?.total ?? 0)) {
       const found = stored.get(keyOf(head, head.name));
       if (
         !found &&
@@ -155,10 +159,10 @@ export class StateAccess<Params> {
       const share = points === undefined ? undefined : shares.get(points);
       const box = share
         ? boxFrom([share.count], [share.first])
-        : (device.split?.ownOf(head.shape, head.level) ?? boxFrom(head.shape));
+        : (device.split?.grid.partOf(head.shape, head.level) ?? boxFrom(head.shape));
       if (isEmpty(box)) continue;
       const values = found.head.type === "f32 pairs" && !pairs ? sumsOf(found.read(box)) : found.read(box);
-      device.write(buffer, shapeOf(box), values, { level: head.level, pairs });
+      device.write(buffer, shapeOf(box), values, { level: head.level, pairs, location });
     }
     for (const [set, { isInPlace }] of shares) await device.split?.house(set, !isInPlace);
   }
@@ -176,7 +180,10 @@ export class StateAccess<Params> {
     device.writeSlots(device.keepsPairs ? Float32Array.from(values.flatMap(split)) : run.slots);
   }
 
-  private arraysAt(loop: number, countOf: (set: number) => number): { head: ArrayHead; buffer: number }[] {
+  private arraysAt(
+    loop: number,
+    countOf: (set: number) => number,
+  ): { head: ArrayHead; buffer: number; location: number }[] {
     const { state, kernels } = this.definition;
     return state.loops[loop].buffers.flatMap((index) => {
       const { name, buffer, location, dimensions } = state.buffers[index];
@@ -193,7 +200,7 @@ export class StateAccess<Params> {
           : [[countOf(points)]];
       return shapes
         .filter(pointsIn)
-        .map((shape, level) => ({ head: { name, level, shape, type, dimensions }, buffer }));
+        .map((shape, level) => ({ head: { name, level, shape, type, dimensions }, buffer, location }));
     });
   }
 }

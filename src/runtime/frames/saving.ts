@@ -28,7 +28,7 @@ const MOST_PARTICLES_IN_MEMORY = 2 ** 18;
 
 /**
  * An observer with a `spool` takes components that are not in memory. Any other is given none. Under MPI a frame has the
- * axes of the whole grid, but the values of this rank's cells or particles alone.
+ * axes of the whole grid, but the values of this rank's cells or particles alone, unless it is of a quadtree.
  */
 export interface FrameSink {
   spool?: Spool;
@@ -76,11 +76,11 @@ export class Saving {
     const { points } = buffers[buffer];
     if (points !== undefined) {
       if (sink.saveParticles) this.fetched.push(await this.byLabel(points, buffer));
-    } else if (device.split) {
-      this.fetched.push(this.trimmed(await this.readPiece(device.split, buffer, location)));
     } else if (this.run.tree) {
       const { tree } = this.run;
-      this.fetched.push(atCorners(tree, location, await device.read(buffer, [tree.mesh.count(location)])));
+      this.fetched.push(atCorners(tree, location, await tree.read(buffer, location)));
+    } else if (device.split) {
+      this.fetched.push(this.trimmed(await this.readPiece(device.split, buffer, location)));
     } else if (sink.save || sink.saveCells) {
       const [shape, closed] = [periodic, []].map((wraps) => shapeAt(location, this.axes, wraps));
       const spool = this.gridSpool;
@@ -167,7 +167,7 @@ export class Saving {
     const shape = split.partition.cuts[0].map(({ wraps, isCut, cells }, axis) =>
       wraps && !isCut ? cells : closed[axis],
     );
-    if (location) await split.grid.reachNextNodes(buffer);
+    if (location) await split.grid.reachNextNodes!(buffer);
     return closePeriodic(await this.device.read(buffer, shape), shape, closed);
   }
 

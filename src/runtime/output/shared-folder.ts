@@ -68,6 +68,8 @@ class SharedFolder {
   }
 
   async saveCells(given: Spooled<CellFrame>, partition: Partition): Promise<void> {
+    // Every rank knows the whole quadtree, and its frame is one file.
+    if (given.adaptive) return this.team.rank ? undefined : this.folder.saveCells(given);
     const frame = { ...given, fields: distinct(given.fields) };
     const [{ axes }, size] = [frame, latticeSize(frame)];
     const cellsOf = (rank: number): Box => cellsAt(partition, rank, axes);

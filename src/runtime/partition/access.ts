@@ -8,12 +8,14 @@ import type { Team } from "./team.js";
 export type Form = Access & { wide: boolean };
 
 export interface SplitGrid {
+  /** What a `write` takes, out of an array over the whole grid. */
+  partOf(shape: number[], level?: number): Box;
   /** The part of a level's points that this rank computes. */
   shareOf(level: number): number;
   /** Brings a whole array to rank 0, a part at a time. The other ranks go through the same call, and are given nothing. */
   gather(buffer: number, shape: number[], form: Form): AsyncIterable<Values>;
-  /** Lets reads go one point past the rank's last along each axis. Every rank must call it. */
-  reachNextNodes(buffer: number): Promise<void>;
+  /** Only in a box: lets reads go one point past the rank's last along each axis. Every rank must call it. */
+  reachNextNodes?(buffer: number): Promise<void>;
 }
 
 export interface SplitAccess {
@@ -21,7 +23,7 @@ export interface SplitAccess {
   /** Of the declared cells. Particles belong to its blocks, on a quadtree too. */
   readonly partition: Partition;
   readonly grid: SplitGrid;
-  /** This rank's points, out of those of an array over the whole grid. */
+  /** This rank's block, out of an array over the declared cells or their nodes. */
   ownOf(shape: number[], level?: number): Box;
   /** This rank's particles. The number changes as they migrate. */
   countOf(set: number): number;

@@ -1,11 +1,14 @@
 // Makes a back end serve one rank's part of the grid.
 import type { Plan } from "../../contract/plan.js";
 import { BackendError, type Backend } from "../backends/backend.js";
+import type { TreeBackend } from "../mesh/tree/rows.js";
 import { pointsIn } from "../support/arrays.js";
 import { BlockPart, firstWindows } from "./blocks/part.js";
 import { SplitDevice } from "./device.js";
 import { chooseLattice, Partition } from "./partition.js";
 import { largest, type Team } from "./team.js";
+import { TreePart } from "./tree/part.js";
+import { SharedRows } from "./tree/shared-rows.js";
 
 export interface Sharing {
   team: Team;
@@ -13,30 +16,36 @@ export interface Sharing {
   lattice?: number[];
 }
 
-export function splitBackend(backend: Backend, { team, lattice }: Sharing): Backend {
-  const partitionOf = (plan: Plan, cells: number[], coarser: number[][]): Partition =>
-    new Partition(
-      lattice ?? chooseLattice(team.size, cells, plan.split!.isFar),
-      [cells, ...coarser],
-      plan.periodic,
-    );
-  const split: Backend = {
+export function splitBackend(backend: Backend, { team, lattice }: Sharing): TreeBackend {
+  const partitionOf = (plan: Plan, grids: number[][], periodic = plan.periodic): Partition =>
+    new Partition(lattice ?? chooseLattice(team.size, grids[0], plan.split!.isFar), grids, periodic);
+  const split: TreeBackend = {
     name: backend.name,
     description: backend.description,
     passedOver: backend.passedOver,
+    processes: team.localSize,
     bytesNeeded(plan, cells, coarser = []) {
-      const [own, ...below] = firstWindows(partitionOf(plan, cells, coarser), team.rank, plan).map(
-        (each) => each.cells,
-      );
+      const grids = [cells, ...coarser];
+      const [own, ...below] = plan.split!.tree
+        ? grids.map(([length]) => [Math.ceil(length / team.size)])
+        : firstWindows(partitionOf(plan, grids), team.rank, plan).map((each) => each.cells);
       return team.localSize * backend.bytesNeeded(plan, own, below);
     },
     async load(kernels, cells, coarser = []) {
       refuseMixedBackends(team, backend);
-      const partition = partitionOf(kernels.plan, cells, coarser);
+      const partition = partitionOf(kernels.plan, [cells, ...coarser]);
       const shape =
         pointsIn(partition.lattice) > 1 && cells.length > 1 ? ` as ${partition.lattice.join(" × ")}` : "";
       split.description = `${team.size} ranks${shape}; ${backend.description}`;
       return new SplitDevice(await new BlockPart({ team, partition, backend, kernels }).start());
+    },
+    async loadRows(kernels, definition, meshes) {
+      refuseMixedBackends(team, backend);
+      const { extent, root } = meshes[0].tree.outline;
+      const partition = partitionOf(kernels.plan, [extent.map((length) => length / root)], [false, false]);
+      split.description = `${team.size} ranks; ${backend.description}`;
+      const part = new TreePart({ team, partition, backend, kernels }, definition, meshes);
+      return new SharedRows(await part.start(), meshes);
     },
     close: () => backend.close(),
   };

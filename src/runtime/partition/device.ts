@@ -3,7 +3,7 @@
 import { partsOf, type Device, type Fault } from "../backends/backend.js";
 import type { Access, Values } from "../support/arrays.js";
 import type { SplitAccess, SplitGrid } from "./access.js";
-import { boxFrom, type Box } from "./boxes.js";
+import { boxFrom, intersect, type Box } from "./boxes.js";
 import type { Order, Part } from "./part.js";
 import type { Partition } from "./partition.js";
 import { Faulted } from "./reductions.js";
@@ -33,7 +33,7 @@ export class SplitDevice implements Device, SplitAccess {
   }
 
   ownOf(shape: number[], level?: number): Box {
-    return this.part.ownOf(shape, level);
+    return intersect(this.partition.boxOf(this.team.rank, level), boxFrom(shape));
   }
 
   countOf(set: number): number {

@@ -38,7 +38,7 @@ export abstract class Part implements Router, SplitGrid {
   readonly counts: number[];
   readonly reductions: Reductions;
   /** It is the same on every rank. */
-  halos: HaloPlanner<number>;
+  readonly halos: HaloPlanner<number>;
   device!: PartDevice;
   exchange!: Exchange;
   /** By level, then by kernel. */
@@ -69,15 +69,14 @@ export abstract class Part implements Router, SplitGrid {
   abstract stretchFrom(orders: Order[], first: number): Order[];
   /** Fills the halos that they read, and launches them. */
   abstract sweep(stretch: Order[]): Promise<void>;
-  /** Fills the halos that a kernel reads at particles which may have strayed so far. Gives the one that it scatters to. */
-  abstract fetchForParticles(order: Order, stray: number[]): Promise<Depth>;
-  /** `box` counts from the first point that `ownOf` gives. */
+  /** Fills the halos that a kernel reads at particles which may have strayed so far. Gives those that it scatters to. */
+  abstract fetchForParticles(order: Order, stray: number[]): Promise<Halo<number>[]>;
+  /** `box` counts from the first point that `partOf` gives. */
   abstract read(buffer: number, box: Box, access?: Access): Promise<Values>;
   abstract write(buffer: number, shape: number[], values: Values, access: Access): void;
-  abstract ownOf(shape: number[], level?: number): Box;
+  abstract partOf(shape: number[], level?: number): Box;
   abstract shareOf(level: number): number;
   abstract gather(buffer: number, shape: number[], form: Form): AsyncIterable<Values>;
-  abstract reachNextNodes(buffer: number): Promise<void>;
   /** Those of each level, as the back end sees it. */
   protected abstract get cells(): number[][];
   protected abstract measure(measure: WindowMeasure, level: number): number;

@@ -6,7 +6,7 @@ import type { Box, Range } from "./boxes.js";
 /** A thinner block of a coarse level would be mostly halo. */
 const THINNEST_BLOCK = 4;
 /** A coarse level with no more cells than this costs less to repeat than to share. */
-const MOST_CELLS_TO_REPEAT = 1024;
+export const MOST_CELLS_TO_REPEAT = 1024;
 /** A cut across x leaves short rows, and halos whose values lie far apart in memory. */
 const COST_ACROSS_ROWS = 1.5;
 const COST_OF_FAR = 1e6;

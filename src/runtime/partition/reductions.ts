@@ -60,15 +60,15 @@ export class Reductions {
 
   /** Brings `slots` up to date. With no fold to join that takes no message, as every rank sets its scalars alike. */
   async catchUp(): Promise<void> {
-    if (this.isPending) return this.settle();
+    if (this.isPending) return void (await this.settle());
     if (!this.isBehind) return;
     const { slots, fault } = await this.part.finish();
     if (fault) throw new Faulted(fault, false);
     [this.slots, this.isBehind] = [slots, false];
   }
 
-  /** Waits for every rank's device, and throws `Faulted` on all if one has a fault. */
-  async settle(): Promise<void> {
+  /** Waits for every rank's device, and throws `Faulted` on all if one has a fault. True if any rank `objects`. */
+  async settle(objects = false): Promise<boolean> {
     const { part } = this;
     const { slots, fault } = await part.finish();
     const pending = [...this.pending];
@@ -76,11 +76,12 @@ export class Reductions {
     const values = pending.map(([slot, { isMaximum, counts, earlier }]) =>
       counts || isMaximum ? joined(slots[slot], earlier, isMaximum) : 0,
     );
-    values.push(Number(Boolean(fault)));
+    values.push(Number(objects), Number(Boolean(fault)));
     part.team.join(values, (at) => pending[at]?.[1].isMaximum ?? true);
     if (values.pop()) throw new Faulted(fault, true);
     for (const [at, [slot]] of pending.entries()) slots[slot] = part.device.setSlot(slot, values[at]);
     [this.slots, this.isBehind] = [slots, false];
+    return Boolean(values.pop());
   }
 }
 

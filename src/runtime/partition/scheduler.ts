@@ -60,16 +60,12 @@ export class Scheduler {
     const plan = part.plan.kernels[order.kernel];
     if (this.moved.has(set)) await this.rehouse(set);
     if (await part.isGatedOff(order)) return;
-    const spread = await part.fetchForParticles(order, this.strays[set]);
+    const scattered = await part.fetchForParticles(order, this.strays[set]);
     part.launch(order);
     this.part.reductions.note(plan, true);
     if (movesParticles) this.noteMove(set, order.number);
-    if (!plan.scatters?.length) return;
-    for (const buffer of plan.scatters) part.halos.write(buffer);
-    await part.exchange.joinShares(
-      plan.scatters.map((buffer) => [buffer, spread]),
-      plan.maxima ?? [],
-    );
+    for (const [buffer] of scattered) part.halos.write(buffer);
+    if (scattered.length) await part.exchange.joinShares(scattered, plan.maxima ?? []);
   }
 
   private async rehouse(set: number): Promise<void> {

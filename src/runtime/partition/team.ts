@@ -60,6 +60,24 @@ export function receive(team: Team, rank: number, length: number): Uint8Array {
   return bytes;
 }
 
+/** Gives each rank a list, and takes one from each. */
+export function tradeLists(team: Team, given: Int32Array[]): Int32Array[] {
+  const counts = Float64Array.from(given, ({ length }) => length);
+  const [sent, received] = [counts, team.trade(counts)].map((lengths) => {
+    const words = new Int32Array(new ArrayBuffer(4 * lengths.reduce((sum, length) => sum + length, 0)));
+    let end = 0;
+    const lists = Array.from(lengths, (length) => words.subarray(end, (end += length)));
+    const table = lists.flatMap((list, rank) =>
+      list.length ? [rank, list.byteOffset, list.byteLength] : [],
+    );
+    return { lists, table: Float64Array.from(table), bytes: new Uint8Array(words.buffer) };
+  });
+  sent.lists.forEach((list, rank) => list.set(given[rank]));
+  team.post(sent, received);
+  team.wait();
+  return received.lists;
+}
+
 /** Rank 0's value, by way of JSON. */
 export function broadcast<Value>(team: Team, value: Value | undefined): Value {
   const bytes = new TextEncoder().encode(JSON.stringify([value]));

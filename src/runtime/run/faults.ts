@@ -21,11 +21,12 @@ export function describePoint(
 /** The spare room past the last point repeats the first. */
 export function describeTreePoint(
   { location = 0 }: Output,
-  point: number,
+  slot: number,
   tree: AdaptiveGrid,
   level: number,
   length: Measure,
 ): string {
+  const point = tree.rows.pointIn(slot, location, level);
   const position = [0, 1]
     .map((axis) => tree.positions(location, axis, level))
     .map((all) => all[point] ?? all[0]);

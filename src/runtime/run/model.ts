@@ -130,8 +130,8 @@ export class LoadedModel<Params> implements Model<Params> {
       if (grid?.tree) {
         const tree = await AdaptiveGrid.load({ definition: grid.tree, kernels, backend, axes }, grid.site);
         const device = options.profile
-          ? new Profiler(tree.device, kernels.plan, tree.device.rooms)
-          : tree.device;
+          ? new Profiler(tree.rows.device, kernels.plan, tree.rows.rooms)
+          : tree.rows.device;
         const grids = Array.from({ length: tree.levels }, () => axes);
         return new LoadedModel(
           definition,

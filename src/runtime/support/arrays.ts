@@ -9,6 +9,8 @@ export interface Access {
   pairs?: boolean;
   /** Only for a `write` to particles: the index of the first. */
   first?: number;
+  /** Only for a quadtree under MPI, whose ranks own other points of each location. */
+  location?: number;
 }
 
 export const pointsIn = (shape: number[]): number => shape.reduce((product, points) => product * points, 1);

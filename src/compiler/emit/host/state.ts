@@ -10,6 +10,7 @@ export function describeState(program: KernelProgram, locals: Variable[]): State
   const kept = buffersToKeep(program);
   const buffers = [...new Set(kept.flat())];
   const everywhere = allNodes(program.grid?.axes.length ?? 0);
+  const isRow = program.grid?.topology.hasLines === false;
   const nameOf = ({ lastingName, id }: Variable): string => lastingName ?? `~${id}`;
   let [evolves, others] = [0, 0];
   return {
@@ -22,7 +23,7 @@ export function describeState(program: KernelProgram, locals: Variable[]): State
     buffers: buffers.map(({ lastingName, id, location, along, measure }, index) => ({
       name: lastingName ?? `~${index}`,
       buffer: id,
-      location: lastingName && along === undefined ? location : everywhere,
+      location: isRow || (lastingName && along === undefined) ? location : everywhere,
       dimensions: lastingName ? measure.dimensions : [],
     })),
     formerNames: [

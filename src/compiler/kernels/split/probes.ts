@@ -19,7 +19,7 @@ export interface Spot {
 /** No axis is half as long. */
 const ABSURD = 2 ** 25;
 
-const larger = (a: Expr, b: Expr): Expr => node({ op: "call", name: "max" }, [a, b]);
+export const larger = (a: Expr, b: Expr): Expr => node({ op: "call", name: "max" }, [a, b]);
 
 /** From 0 to `most`, even for a NaN. */
 export const within = (value: Expr, most: Expr): Expr =>

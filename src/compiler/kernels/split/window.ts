@@ -4,7 +4,7 @@ import type { WindowMeasure } from "../../../contract/split-plan.js";
 import { constant, rewriter, truth, type Rewriter } from "../../ir/build.js";
 import { headOf, node } from "../../ir/expr.js";
 import type { Expr, Operator } from "../../ir/graph.js";
-import { isFromEnd, N } from "../../ir/grid.js";
+import { isFromEnd, N, type Box } from "../../ir/grid.js";
 import { mapKernel, type Kernel } from "../../ir/kernel.js";
 
 /** Simplifying could reorder a sum, and the bits must be those of one process. */
@@ -52,11 +52,15 @@ export class KernelWindow {
       ...scatter,
       terms: scatter.terms.map((term) => ({ ...term, anchor: this.local(term.anchor, 0) })),
     }));
+    const box: Box = kernel.box.map((range, axis) => (this.periodic[axis] ? [0, N - 1] : range));
+    return this.clipped({ ...shifted, scatters, box });
+  }
+
+  /** Gives a kernel its measures and its clip, as uniforms. No measure may be asked for after this. */
+  clipped(kernel: Kernel): Kernel {
     const count = this.uniforms + this.measures.length;
     return {
-      ...shifted,
-      scatters,
-      box: kernel.box.map((range, axis) => (this.periodic[axis] ? [0, N - 1] : range)),
+      ...kernel,
       clip: kernel.box.length ? count : undefined,
       uniformCount: count + 2 * kernel.box.length,
     };

@@ -1,6 +1,6 @@
 // Reductions over a quadtree, in which each point counts for the area or the length of wall that it stands for.
 import * as build from "../../ir/build.js";
-import { node, ONE, TRUE, ZERO } from "../../ir/expr.js";
+import { isPointwise, node, nodesOf, ONE, TRUE, ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
 import { CENTRES, onNodes, type Location, type Side } from "../../ir/grid.js";
 import { addendsOf, placeFor } from "../../stencils/discretise/reduction.js";
@@ -35,7 +35,8 @@ export function lowerReduction(
   };
   if (reduction === "once") {
     const term = discretiser.lower(value, { ...discretiser.anywhere(CENTRES), solving });
-    return node({ op: "fold", fold: "sum", box: [[0, 0]] }, [term, TRUE]);
+    const read = nodesOf([term], isPointwise).find((each) => each.op === "atNode");
+    return node({ op: "fold", fold: "sum", box: [[0, 0]], location: read?.location }, [term, TRUE]);
   }
   if (reduction === "max") {
     const place = placeOf(value);

@@ -1,7 +1,7 @@
 // An iteration or a time loop works out its coefficients again in every turn. Those that take a transcendental function,
 // and that the loop leaves alone, are stored once ahead of it instead.
 import { compare, constant, loadHere, not, rewriter, variableOf } from "../../ir/build.js";
-import { nodesOf } from "../../ir/expr.js";
+import { findAll, nodesOf } from "../../ir/expr.js";
 import type { FunctionName } from "../../ir/functions.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { hull, type Box } from "../../ir/grid.js";
@@ -15,6 +15,7 @@ import {
   statement,
 } from "../../ir/program.js";
 import type { Store } from "../../ir/program.js";
+import { isPointNumber } from "../../mesh/tree/numbers.js";
 import type { Schedule, Statement, StatementOf } from "../form.js";
 
 const CHEAP = new Set<FunctionName>([
@@ -38,10 +39,14 @@ export function storeInvariants(program: Schedule): Schedule {
   const buffers = new Map<string, Buffer>();
   const bufferFor = (value: Expr, { wide, site }: StatementOf<"sweep">): Buffer => {
     const key = `${value.id},${wide}`;
+    // A checkpoint must know at which of a quadtree's points it lies.
+    const location = program.grid!.topology.hasLines
+      ? 0
+      : (findAll([value], "load")[0]?.buffer.location ?? 0);
     if (!buffers.has(key))
       buffers.set(
         key,
-        addBuffer(program, { name: `invariant ${buffers.size}`, span: site, wide, pooled: true }),
+        addBuffer(program, { name: `invariant ${buffers.size}`, span: site, wide, location, pooled: true }),
       );
     return buffers.get(key)!;
   };
@@ -84,8 +89,10 @@ function hoistFrom(
   const rewrite = (each: Statement): Statement => {
     if (each.kind === "loop") return { ...each, blocks: each.blocks.map((block) => block.map(rewrite)) };
     if (each.kind !== "sweep" || each.points || each.stores.some(({ buffer }) => buffer.pooled)) return each;
-    const parts = nodesOf(expressionsOf(each), (part) => part.boolean || !isFixed(part));
-    const values = parts.filter((part) => !part.boolean && isFixed(part) && isCostly(part));
+    // Under MPI, the number of a point must be seen to come from its table.
+    const isWhole = (part: Expr): boolean => !part.boolean && isFixed(part) && !isPointNumber(part);
+    const parts = nodesOf(expressionsOf(each), (part) => !isWhole(part));
+    const values = parts.filter((part) => isWhole(part) && isCostly(part));
     if (!values.length || values.length > MOST_STORED) return each;
     const { site, wide } = each;
     const box = boxOf(each);

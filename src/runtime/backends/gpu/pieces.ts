@@ -1,4 +1,4 @@
-// Moves boxes of grid buffers between the heap and messages. They pass through the host, as WebGPU cannot lend its memory to MPI.
+// Moves regions of grid buffers between the heap and messages. They pass through the host, as WebGPU cannot lend its memory to MPI.
 import { PIECE, WORKGROUP_THREADS } from "../../../contract/shader-interface.js";
 import type { Piece } from "../../partition/part-device.js";
 import { pointsIn } from "../../support/arrays.js";
@@ -20,7 +20,7 @@ export class PieceCopier {
     if (!pieces.length) return;
     const { batch } = this.resources;
     const { first, words, message, readable } = this.roomFor(pieces);
-    this.copy(pieces, first, false);
+    this.copy(pieces, first, words, false);
     batch.copy([message, 0], [readable, 0], words);
     const [content] = await batch.readBack([readable]);
     bytes.set(new Uint8Array(content, 0, words * WORD), first * WORD);
@@ -37,7 +37,7 @@ export class PieceCopier {
     failures.watch(() =>
       device.queue.writeBuffer(message, 0, source, bytes.byteOffset + first * WORD, words * WORD),
     );
-    this.copy(pieces, first, true);
+    this.copy(pieces, first, words, true);
   }
 
   dispose(): void {
@@ -58,23 +58,26 @@ export class PieceCopier {
     const { resources, heaps, room } = this;
     const [first, last] = [pieces[0].offset / WORD, pieces.at(-1)!];
     const words = last.offset / WORD + this.wordsOf(last) - first;
-    if (!room || room.words < words) {
+    const needed = pieces.reduce((sum, { points }) => sum + (points?.length ?? 0), words);
+    if (!room || room.words < needed) {
       if (room) resources.release([room.message, room.readable]);
       this.room = resources.failures.watch(() => {
         const [message, readable] = [
-          resources.createStorage("message", words),
-          resources.batch.createReadable(words),
+          resources.createStorage("message", needed),
+          resources.batch.createReadable(needed),
         ];
-        return { words, message, readable, bindings: resources.bind(heaps.buffers[0], message) };
+        return { words: needed, message, readable, bindings: resources.bind(heaps.buffers[0], message) };
       });
     }
     return { ...this.room!, first, words };
   }
 
-  private copy(pieces: Piece[], first: number, inward: boolean): void {
-    const { batch, device, pipelines } = this.resources;
+  /** Lists of points go into the message from the word `listed` on. */
+  private copy(pieces: Piece[], first: number, listed: number, inward: boolean): void {
+    const { batch, device, pipelines, failures } = this.resources;
+    if (pieces.some(({ points }) => points)) batch.submit();
     for (const piece of pieces) {
-      const { buffer, level, start, shape, offset } = piece;
+      const { buffer, level, start, shape, offset, points } = piece;
       const { stride, plane } = this.heaps.layoutOn(level);
       const block = batch.reserve(PIECE.words);
       const words = batch.integers.subarray(block);
@@ -88,6 +91,15 @@ export class PieceCopier {
       words[PIECE.planes] = this.heaps.planesOf(buffer);
       words[PIECE.plane] = plane;
       words[PIECE.inward] = Number(inward);
+      words[PIECE.list] = points ? listed : 0;
+      if (points) {
+        const { buffer: source, byteOffset, byteLength } = points;
+        const { message } = this.room!;
+        failures.watch(() =>
+          device.queue.writeBuffer(message, listed * WORD, source as ArrayBuffer, byteOffset, byteLength),
+        );
+        listed += points.length;
+      }
       const groups = Math.min(
         Math.ceil(this.wordsOf(piece) / WORKGROUP_THREADS),
         device.limits.maxComputeWorkgroupsPerDimension,

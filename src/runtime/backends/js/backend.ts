@@ -111,7 +111,16 @@ class JsDevice implements PartDevice {
     if (gate !== undefined && this.slots[gate] === 0) return;
     const count = points === undefined ? 0 : this.counts[points];
     const start = this.seconds && performance.now();
-    const found = this.functions[call.kernel](call, grid, buffers, this.slots, uniforms, count, this.levels, level);
+    const found = this.functions[call.kernel](
+      call,
+      grid,
+      buffers,
+      this.slots,
+      uniforms,
+      count,
+      this.levels,
+      level,
+    );
     if (this.seconds) this.seconds[kernel] += (performance.now() - start!) / 1000;
     if (found) this.fault = { launch, output: found[0], point: found.slice(1) };
     this.unswap(kernel, level);
@@ -124,13 +133,21 @@ class JsDevice implements PartDevice {
   }
 
   async pack(pieces: Piece[], bytes: Uint8Array): Promise<void> {
-    for (const piece of pieces)
-      this.copyOut(piece.buffer, piece.level, piece.start, piece.shape, this.valuesOf(piece, bytes));
+    for (const piece of pieces) {
+      const [{ buffer, level, start, shape, points }, values] = [piece, this.valuesOf(piece, bytes)];
+      const row = points && this.rowOf(buffer, level);
+      if (row) for (let at = 0; at < points.length; at++) values[at] = row[points[at]];
+      else this.copyOut(buffer, level, start, shape, values);
+    }
   }
 
   unpack(pieces: Piece[], bytes: Uint8Array): void {
-    for (const piece of pieces)
-      this.copyIn(piece.buffer, piece.level, piece.start, piece.shape, this.valuesOf(piece, bytes));
+    for (const piece of pieces) {
+      const [{ buffer, level, start, shape, points }, values] = [piece, this.valuesOf(piece, bytes)];
+      const row = points && this.rowOf(buffer, level);
+      if (row) for (let at = 0; at < points.length; at++) row[points[at]] = values[at];
+      else this.copyIn(buffer, level, start, shape, values);
+    }
   }
 
   setSlot(slot: number, value: number): number {
@@ -213,6 +230,11 @@ class JsDevice implements PartDevice {
     } catch {
       throw new BackendError(`could not allocate memory for ${particles} particles`, "use fewer particles");
     }
+  }
+
+  private rowOf(buffer: number, level: number): Values {
+    const { buffers, grid } = this.levels[level];
+    return buffers[buffer].subarray(grid.origin);
   }
 
   private valuesOf({ buffer, offset, shape }: Piece, bytes: Uint8Array): Values {

@@ -16,6 +16,8 @@ const QUEUE_LENGTH = 8192;
 const GRID_WORDS = 9;
 const STRIDES = 3;
 const TEAM = 6;
+/** The size of `Piece` in the C. */
+const PIECE_WORDS = 11;
 
 export class NativeDevice implements PartDevice {
   readonly keepsPairs = false;
@@ -95,7 +97,8 @@ export class NativeDevice implements PartDevice {
     const passed = this.plan.kernels[kernel].call.uniforms;
     this.commands[this.queued++] = kernel;
     this.commands[this.queued++] = level;
-    for (let index = 0; index < passed.length; index++) this.commands[this.queued++] = uniforms[passed[index]];
+    for (let index = 0; index < passed.length; index++)
+      this.commands[this.queued++] = uniforms[passed[index]];
     this.launches++;
     if (this.queued >= QUEUE_LENGTH) this.flush();
   }
@@ -226,14 +229,25 @@ export class NativeDevice implements PartDevice {
   private copyPieces(pieces: Piece[], bytes: Uint8Array, inward: boolean): void {
     this.flush();
     if (!this.pieceTables.has(pieces)) {
-      const rows = pieces.flatMap(({ level, buffer, offset, start, shape }) => [
+      const lists = pieces.flatMap(({ points }) => (points ? [...points] : []));
+      let listed = PIECE_WORDS * pieces.length;
+      const rows = pieces.flatMap(({ level, buffer, offset, start, shape, points }) => [
         ...[level, buffer, bytesPerValue(this.plan.buffers[buffer]), offset],
         ...[...inThreeAxes(start, 0), ...inThreeAxes(shape, 1)],
+        points ? (listed += points.length) - points.length : 0,
       ]);
-      this.pieceTables.set(pieces, Float64Array.from(rows));
+      this.pieceTables.set(pieces, Float64Array.from(rows.concat(lists)));
     }
     const table = this.pieceTables.get(pieces)!;
-    this.library.copyPieces(this.grid, this.addresses, this.plan.buffers.length, table, pieces.length, bytes, Number(inward));
+    this.library.copyPieces(
+      this.grid,
+      this.addresses,
+      this.plan.buffers.length,
+      table,
+      pieces.length,
+      bytes,
+      Number(inward),
+    );
   }
 
   private flush(): void {

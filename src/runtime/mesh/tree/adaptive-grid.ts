@@ -2,18 +2,15 @@
 import type { Axis, TreeDefinition } from "../../../contract/definition.js";
 import type { Site } from "../../../contract/measure.js";
 import type { Kernels } from "../../../contract/plan.js";
-import { BackendError, type Backend } from "../../backends/backend.js";
+import { BackendError } from "../../backends/backend.js";
 import { GeocError } from "../../error.js";
 import { availableBytes, formatBytes } from "../../run/memory.js";
 import type { Values } from "../../support/arrays.js";
 import { AXIS_NAMES } from "../grid.js";
-import { RowDevice } from "./device.js";
-import { Mesh, NODES } from "./mesh.js";
+import { CENTRES, Mesh } from "./mesh.js";
 import { Quadtree, type Outline } from "./quadtree.js";
-import { TableSupply } from "./supply.js";
+import { roomFor, WholeRows, withSpareRoom, type Rows, type TreeBackend } from "./rows.js";
 
-/** Kernels sweep the spare room too, so there is little. A row is cut once it is `loose` times what is needed. */
-const ROOM = { spare: 1.1, loose: 1.3, least: 64 };
 /** Tables hold halves of the finest cells in single precision. */
 const MOST_FINEST_CELLS = 2 ** 22;
 /** Their nodes, with room to spare, must be numbered exactly in single precision. */
@@ -40,7 +37,7 @@ type Transfer = (() => Promise<void>)[];
 interface Setting {
   definition: TreeDefinition;
   kernels: Kernels;
-  backend: Backend;
+  backend: TreeBackend;
   /** In SI. */
   axes: Axis[];
 }
@@ -49,21 +46,14 @@ export class AdaptiveGrid {
   /** The time that `adapt` has taken, with that of the tables which it left until they were needed. */
   seconds = 0;
   private isAdapting = false;
-  private readonly tables: TableSupply;
 
   /** `meshes` are finest first. */
   private constructor(
     private readonly setting: Setting,
-    readonly device: RowDevice,
+    readonly rows: Rows,
     private meshes: Mesh[],
   ) {
-    this.tables = new TableSupply(setting.definition, setting.kernels.plan, device, meshes);
-    const count = (seconds: number): void => void (this.seconds += this.isAdapting ? 0 : seconds);
-    device.watcher = {
-      launch: (kernel, level) => count(this.tables.serveKernel(kernel, level)),
-      // A table may be saved as it is.
-      read: (buffer, level) => count(this.tables.serve([{ buffer, level: 0 }], level)),
-    };
+    rows.onTables = (seconds) => void (this.seconds += this.isAdapting ? 0 : seconds);
   }
 
   /** `site` is that of the grid. */
@@ -72,8 +62,10 @@ export class AdaptiveGrid {
     const cells = setting.axes[0].cells * setting.axes[1].cells;
     refuseTooLarge(setting, cells, `a quadtree of ${cells} cells`, site, "use fewer `cells`");
     const meshes = meshesFrom(setting, Quadtree.uniform(outline));
-    const device = await RowDevice.load(setting.backend, setting.kernels, meshes.map(roomFor));
-    return new AdaptiveGrid(setting, device, meshes);
+    const { backend, kernels, definition } = setting;
+    const loading =
+      backend.loadRows?.(kernels, definition, meshes) ?? WholeRows.load(backend, kernels, definition, meshes);
+    return new AdaptiveGrid(setting, await loading, meshes);
   }
 
   get mesh(): Mesh {
@@ -85,23 +77,26 @@ export class AdaptiveGrid {
   }
 
   get state(): TreeState {
-    return { splits: this.mesh.tree.describe(), rooms: this.device.rooms.flat() };
+    return { splits: this.mesh.tree.describe(), rooms: this.rows.rooms.flat() };
   }
 
   /** The rows are as long as they were, since that sets the order of sums. */
   async restore({ splits, rooms }: TreeState): Promise<void> {
     this.meshes = meshesFrom(this.setting, Quadtree.from(this.mesh.tree.outline, splits));
-    await this.device.reload(
+    await this.rows.restore(
+      this.meshes,
       this.meshes.map((mesh, level) => rooms[level] ?? roomFor(mesh)),
-      [],
-      0,
     );
-    this.tables.startAgain(this.meshes);
   }
 
   /** The shape of all the storage on a level. */
   rowOf(level: number): number[] {
-    return [this.device.lengthOn(level)];
+    return [this.rows.rooms[level][0] + 1];
+  }
+
+  /** At every point of a location. Under MPI every rank must ask, and each gets them all. */
+  read(buffer: number, location: number): Promise<Values> {
+    return this.rows.read(buffer, location, this.mesh.count(location));
   }
 
   /** The coordinate of each point of a location along an axis, in SI. */
@@ -125,7 +120,7 @@ export class AdaptiveGrid {
     const began = performance.now();
     this.isAdapting = true;
     const { tree: earlier } = this.mesh;
-    const tree = earlier.adapted(await this.device.read(marks, [earlier.count]), buffer);
+    const tree = earlier.adapted(await this.read(marks, CENTRES), buffer);
     const [what, hint] = [
       `refining to ${tree.count} cells${when}`,
       "lower `refinements`, or split fewer cells",
@@ -143,57 +138,12 @@ export class AdaptiveGrid {
   }
 
   private async moveTo(meshes: Mesh[], carried: number[], [carry, amend]: Transfer): Promise<void> {
-    const { device, tables } = this;
-    // The first meshes are usually made before any field has a value.
-    const isBlank = await this.areZero(carried);
-    // While the fields are carried, the finest row holds both meshes.
-    const needs = meshes.map((mesh, level) => Math.max(pointsIn(mesh), level ? 0 : pointsIn(this.mesh)));
-    const rooms = device.rooms.flat();
-    const fits =
-      needs.every((need, level) => need < rooms[level]) && rooms[0] <= ROOM.loose * needs[0] + ROOM.least;
-    if (!fits) {
-      const kept = Math.min(rooms[0], withSpareRoom(needs[0]));
-      await device.reload(needs.map(withSpareRoom), isBlank ? [] : carried, kept);
-    }
-    if (!isBlank) {
-      tables.expect(meshes[0], !fits);
-      await carry();
-    }
+    const isCarried = await this.rows.moveTo(this.mesh, meshes, carried, carry);
     this.meshes = meshes;
-    tables.moveTo(meshes);
-    if (!isBlank) await amend?.();
-    if (fits) this.clearCoarser(carried);
-  }
-
-  private async areZero(buffers: number[]): Promise<boolean> {
-    for (const buffer of buffers) {
-      const values = await this.device.read(buffer, this.rowOf(0));
-      if (!isZero(values)) return false;
-    }
-    return true;
-  }
-
-  /** Their points have new numbers, so what they held means nothing. */
-  private clearCoarser(buffers: number[]): void {
-    const levelled = buffers.filter((buffer) => this.setting.kernels.plan.buffers[buffer].levelled);
-    for (let level = 1; level < this.meshes.length; level++) {
-      const [shape, zeros] = [this.rowOf(level), new Float32Array(this.device.lengthOn(level))];
-      for (const buffer of levelled) this.device.write(buffer, shape, zeros, { level });
-    }
+    if (isCarried) await amend?.();
   }
 }
 
-function isZero(values: Values): boolean {
-  let at = 0;
-  while (at < values.length && values[at] === 0) at++;
-  return at === values.length;
-}
-
-/** No other place has as many points as the nodes. */
-const pointsIn = (mesh: Mesh): number => mesh.count(NODES);
-const withSpareRoom = (points: number): number =>
-  ROOM.least * Math.ceil((ROOM.spare * points + 1) / ROOM.least);
-const roomFor = (mesh: Mesh): number => withSpareRoom(pointsIn(mesh));
 const levelCount = ({ top }: Quadtree): number => Math.max(1, Math.log2(top));
 
 function outlineOf({ definition, axes }: Setting, site: Site): Outline {
@@ -229,7 +179,9 @@ function refuseTooLarge(
 ): void {
   const room = withSpareRoom(1.25 * leaves);
   const coarser = hasLevels(setting) ? [[Math.ceil(room / 2)]] : [];
-  const needed = setting.backend.bytesNeeded(setting.kernels.plan, [room], coarser) + HOST_BYTES * leaves;
+  const { backend, kernels } = setting;
+  const needed =
+    backend.bytesNeeded(kernels.plan, [room], coarser) + (backend.processes ?? 1) * HOST_BYTES * leaves;
   const available = availableBytes();
   if (needed > available) {
     const title = `${what} needs ${formatBytes(needed)} of memory, but ${formatBytes(available)} is available`;

@@ -4,7 +4,7 @@ import type { Plan } from "../../../contract/plan.js";
 import { isOfNextMesh, type TableColumn } from "../../../contract/tree-tables.js";
 import type { RowDevice } from "./device.js";
 import type { Mesh } from "./mesh.js";
-import { Tables } from "./tables.js";
+import { Tables, tablesOf } from "./tables.js";
 
 export class TableSupply {
   /** By buffer. */
@@ -67,11 +67,8 @@ export class TableSupply {
   }
 
   moveTo(meshes: Mesh[]): void {
-    [this.tables, this.next] = [[], undefined];
-    for (const [level, mesh] of meshes.entries()) {
-      this.tables.push(new Tables(mesh, { finer: this.tables[level - 1], coarser: meshes[level + 1] }));
-      this.write(level, this.wanted[level]);
-    }
+    [this.tables, this.next] = [tablesOf(meshes), undefined];
+    for (const level of meshes.keys()) this.write(level, this.wanted[level]);
   }
 
   private write(level: number, buffers: Iterable<number>): void {

@@ -1,5 +1,5 @@
 // Works out the tables of one mesh, each when it is first asked for.
-import { TABLE_COLUMNS, type TableColumn } from "../../../contract/tree-tables.js";
+import { leadOf, TABLE_COLUMNS, type TableColumn, type TableName } from "../../../contract/tree-tables.js";
 import { heirsOf, leavesUnder, sourcesIn } from "./lineage.js";
 import { CENTRES, NODES, type Mesh } from "./mesh.js";
 import { neighboursOf } from "./neighbours.js";
@@ -30,6 +30,45 @@ export class Tables {
     if (values instanceof Float32Array || stride === 1) room.set(values.subarray(0, count));
     else pickColumn(values, stride, first, count, room);
     room.fill(name === "volume" ? 0 : room[0], count);
+  }
+
+  /** The rows of a column. */
+  lengthOf(column: TableColumn): number {
+    const [values, stride] = this.layoutOf(column);
+    return values.length / stride;
+  }
+
+  /** A column at some points alone. */
+  pick(column: TableColumn, points: Int32Array): Float32Array {
+    const [values, stride, first] = this.layoutOf(column);
+    const picked = new Float32Array(points.length);
+    if (values.length)
+      for (let at = 0; at < points.length; at++) picked[at] = values[first + stride * points[at]];
+    return picked;
+  }
+
+  /** Visits the points of a location that a table leads to from one point. */
+  follower(
+    name: TableName,
+    location: number,
+    to: number,
+  ): (point: number, visit: (other: number) => void) => void {
+    const columns = Array.from({ length: TABLE_COLUMNS[name][location] }, (_, column) => ({
+      name,
+      location,
+      column,
+    }));
+    const layouts = columns
+      .filter((column) => leadOf(column)!.to === to)
+      .map((column) => this.layoutOf(column));
+    // A row of `finer` is padded with the first point, which counts for nothing.
+    const [counts] = name === "finer" ? this.layoutOf({ name: "finer_count", location, column: 0 }) : [];
+    return (point, visit) => {
+      for (const [values, stride, first] of layouts) {
+        const at = first + stride * point;
+        if (at < values.length && (!counts || counts[at])) visit(values[at]);
+      }
+    };
   }
 
   /** The values, and the stride and start of the column among them. Only whole numbers are interleaved. */
@@ -193,6 +232,14 @@ export class Tables {
   }
 }
 
+/** Of each level, finest first. */
+export function tablesOf(meshes: Mesh[]): Tables[] {
+  const tables: Tables[] = [];
+  for (const [level, mesh] of meshes.entries())
+    tables.push(new Tables(mesh, { finer: tables[level - 1], coarser: meshes[level + 1] }));
+  return tables;
+}
+
 function pickColumn(
   values: Int32Array,
   stride: number,
@@ -224,7 +271,10 @@ function childNumber({ tree: { start, size } }: Mesh, leaf: number): number {
 }
 
 /** An entry is a leaf, or the complement of a row of `branch`, which has an entry for each child. */
-function searchTables({ tree }: Mesh): Record<"root" | "branch", number[]> {
+export type Search = Record<"root" | "branch", number[]>;
+
+/** `cells` holds the first and last declared cell along each axis, and is by default all of them. */
+export function searchTables({ tree }: Mesh, cells?: number[][]): Search {
   const { extent, root: width } = tree.outline;
   const [root, branch]: number[][] = [[], []];
   const entryFor = (x: number, y: number, size: number): number => {
@@ -235,7 +285,8 @@ function searchTables({ tree }: Mesh): Record<"root" | "branch", number[]> {
       branch[first + child] = entryFor(x + ((child & 1) * size) / 2, y + ((child >> 1) * size) / 2, size / 2);
     return ~(first / 4);
   };
-  for (let y = 0; y < extent[1]; y += width)
-    for (let x = 0; x < extent[0]; x += width) root.push(entryFor(x, y, width));
+  const [[left, right], [bottom, top]] = cells ?? extent.map((length) => [0, length / width - 1]);
+  for (let y = bottom; y <= top; y++)
+    for (let x = left; x <= right; x++) root.push(entryFor(x * width, y * width, width));
   return { root, branch };
 }

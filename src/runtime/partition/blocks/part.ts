@@ -1,5 +1,5 @@
 // A rank's block of a box, on every level. Its halos are boxes too, and grow to whatever a kernel turns out to reach.
-import type { Depth } from "../../../contract/halo-planner.js";
+import type { Depth, Halo } from "../../../contract/halo-planner.js";
 import type { Plan } from "../../../contract/plan.js";
 import type { Touch, WindowMeasure } from "../../../contract/split-plan.js";
 import { partsOf } from "../../backends/backend.js";
@@ -62,13 +62,14 @@ export class BlockPart extends Part {
     await this.stretches.run(stretch);
   }
 
-  async fetchForParticles(order: Order, stray: number[]): Promise<Depth> {
+  async fetchForParticles(order: Order, stray: number[]): Promise<Halo<number>[]> {
     let spread = stray.map(() => 0);
     for (const touch of this.plan.split!.kernels[order.kernel].touches) {
       const reach = await this.fetch(order, touch, stray);
       if (touch.scatters) spread = spread.map((points, axis) => Math.max(points, reach[axis]));
     }
-    return this.windows[0].across(bothWays(spread));
+    const depth = this.windows[0].across(bothWays(spread));
+    return (this.plan.kernels[order.kernel].scatters ?? []).map((buffer) => [buffer, depth]);
   }
 
   read(buffer: number, box: Box, access: Access = {}): Promise<Values> {
@@ -79,7 +80,7 @@ export class BlockPart extends Part {
     this.writeStored(buffer, this.stored(boxFrom(shape), access), values, access);
   }
 
-  ownOf(shape: number[], level = 0): Box {
+  partOf(shape: number[], level = 0): Box {
     return intersect(this.windows[level].own, boxFrom(shape));
   }
 

@@ -35,7 +35,7 @@ export class Window {
   /** `room` is the deepest halo along each axis. It is the same on every rank. */
   constructor(
     partition: Partition,
-    rank: number,
+    private readonly rank: number,
     readonly level: number,
     readonly room: number[],
     edge: number[],
@@ -78,7 +78,15 @@ export class Window {
   measure({ measure, axis }: WindowMeasure): number {
     const [[first, last], { cells }] = [this.own[axis], this.cuts[axis]];
     const base = first - Math.floor((cells - (last - first + 1)) / 2);
-    return { origin: this.stored[axis][0], cells, first, last, base }[measure];
+    return {
+      origin: this.stored[axis][0],
+      width: this.cells[axis],
+      cells,
+      first,
+      last,
+      base,
+      rank: this.rank,
+    }[measure];
   }
 }
 
