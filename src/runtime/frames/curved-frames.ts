@@ -3,6 +3,7 @@ import type { Axis, Bending } from "../../contract/definition.js";
 import type { DisplayUnit } from "../../contract/measure.js";
 import { GeocError } from "../error.js";
 import { firstCell, nodeAt, nodesOf, ownCells } from "../mesh/grid.js";
+import { axesInSpace } from "../output/curved-mesh.js";
 import { pointsIn, type Values } from "../support/arrays.js";
 import type { Curving, FrameAxis } from "./observer.js";
 
@@ -38,6 +39,11 @@ export class CurvedFrames {
         }),
       );
     return { patches: axes[0].overlap?.patches ?? 1, unit, positionAt };
+  }
+
+  /** For a frame of cells, whose positions are Cartesian. */
+  get cellAxes(): FrameAxis[] {
+    return axesInSpace(this.frameAxes, this.curving);
   }
 
   /** `lattice` counts the ranks along each axis. */

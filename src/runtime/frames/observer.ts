@@ -56,7 +56,7 @@ export interface Frame extends Moment {
  * along each axis, corners included. Arrays go cell by cell, and through each lattice, both with x fastest.
  */
 export interface CellFrame extends Moment {
-  /** The grid's axes, before any mapping. */
+  /** The grid's axes, before any mapping. Those of a curved grid run from 0 to 1, and only count its cells. */
   axes: FrameAxis[];
   /** The degree, along each axis, of the polynomials through the lattice. */
   order: number;

@@ -10,6 +10,28 @@ export interface CurvedMesh {
   patches: Uint8Array;
 }
 
+/** The counts of cells, under the names of the Cartesian axes. A slice through an axis lies in its own, and keeps theirs. */
+export function axesInSpace(axes: FrameAxis[], { patches, positionAt, unit }: Curving): FrameAxis[] {
+  const first = positionAt(
+    0,
+    axes.map(() => 0),
+  );
+  const last = positionAt(
+    patches - 1,
+    axes.map(({ cells }, axis) => (axis ? cells : cells / patches)),
+  );
+  const isStraight = axes.every(({ min, max }, axis) =>
+    [first[axis] - min, last[axis] - max].every((gap) => Math.abs(gap) < 1e-9 * (max - min)),
+  );
+  return axes.map(({ name, cells }, axis) => ({
+    name: isStraight ? name : "xyz"[axis],
+    min: 0,
+    max: 1,
+    cells,
+    unit,
+  }));
+}
+
 /** `box` holds the first and the last cell along each axis. Patches lie side by side along the first, and come whole. */
 export function meshOf(
   axes: FrameAxis[],
