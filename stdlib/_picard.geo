@@ -1,5 +1,5 @@
 # Picard's iteration for a flow whose viscosity depends on it: how to hasten it, and how far off it still is.
-use _algebra as algebra
+use _algebra as algebra, _tensors as tensors
 
 # The passes that are remembered.
 let _DEPTH = 3
@@ -63,11 +63,52 @@ fn _least_squares(products, overlaps) {
 }
 
 # Gives a proc that takes the error after each pass, and gives the passes that have gone by since it fell by a tenth.
-proc progress(passes) {
+proc _progress(passes) {
   var least = { error: 0, pass: 0 }
   proc idle_passes(error) {
     if passes == 1 or error < 0.9 * least.error { least = { error: error, pass: passes } }
     return passes - least.pass
   }
   return idle_passes
+}
+
+# Gives a proc that finds the misfit of a `lithosphere.body`, and says what to do about it. The stress that was `solved`
+# is compared with what the markers' laws now make of the flow, whose `distance` from its limit is known.
+proc judge_of(body, solved, passes, distance, tol, max_passes) {
+  let idle_in_stress, idle_in_all = [_progress(passes), _progress(passes)]
+  var stalls = 0
+  proc judge(longest_step) {
+    field misfit = tensors.squared(body.stress - solved)
+    # At rest the stress is rounding, and the pressure sets the scale.
+    let size = tensors.squared(solved) + (1e-5 * body.P)^2
+    let fluidity = algebra.ratio(1, body.grid.effective[0, 0])
+    var errors = {
+      stress: sqrt(algebra.ratio(mean(misfit), mean(size))),
+      work: sqrt(algebra.ratio(mean(misfit * fluidity), mean(size * fluidity))),
+    }
+    # The misfit in work bounds what another pass would change, so rock that is all but linear needs none.
+    body.misfit = max(errors.stress, min(distance, 10 * errors.work))
+    let stress_idle, all_idle = [idle_in_stress(errors.stress), idle_in_all(body.misfit)]
+    let is_spent = body.passes >= max_passes
+    let is_lost = errors.stress > max(tol, 0.05) and stress_idle >= 5
+    let has_stalled = all_idle >= 20 and errors.stress <= max(tol, 0.05)
+    if is_lost { stalls += 1 }
+    if stalls > 12 {
+      let error = errors.stress
+      status("at a step of {dt}, the stress is still off by the part {error}")
+      assert misfit < max(misfit), "the rheology does not converge, and is worst",
+        "raise `tol` or `min_viscosity`, or give the rock a `shear_modulus`"
+    }
+    # Over a shorter step, more of the strain is elastic, and so linear.
+    let may_shorten = is_lost or (has_stalled and body.kind.is_elastic and dt > longest_step / 8)
+    let gives_up = is_spent or (has_stalled and not may_shorten)
+    let reached, taken = [body.misfit, body.passes]
+    warn(
+      gives_up and reached > tol,
+      "the rheology has not converged: after {taken} passes its misfit is {reached}, and `tol` is {tol}",
+      "lower `max_step`, or raise `min_viscosity`, `max_passes` or `tol`",
+    )
+    return { is_over: reached <= tol or gives_up, needs_shorter_step: may_shorten }
+  }
+  return judge
 }

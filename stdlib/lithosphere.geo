@@ -12,7 +12,7 @@
 #     }
 #     lithosphere.advect(plate)
 #   }
-use _algebra as algebra, _carried as copies, _picard as picard, _tensors as tensors
+use _algebra as algebra, _carried as copies, _exchange as exchange, _picard as picard, _tensors as tensors
 use basis, fv, krylov, markers, materials as laws, stokes, surface as land
 
 # Joins markers, their `phase` and a list of `materials` to the grid's V, P and perhaps T. The markers start with
@@ -60,8 +60,8 @@ proc body(
   let mechanical = { ...state, ..._mechanical_terms(state, stabilisation) }
   let whole = _with_thermal_terms(mechanical)
   if particles.count > 0 {
-    _bring_present_rheology(whole)
-    if kind.is_thermal { _bring_heat(whole, with_temperature: false) }
+    exchange.bring_present_rheology(whole)
+    if kind.is_thermal { exchange.bring_heat(whole, with_temperature: false) }
   }
   return whole
 }
@@ -74,8 +74,8 @@ proc _ledger(T, particles, kind) {
 # so call it only to see at once what you have changed.
 proc update(body) {
   _take_changes(body)
-  _bring_present_rheology(body)
-  if body.kind.is_thermal { _bring_heat(body, with_temperature: false) }
+  exchange.bring_present_rheology(body)
+  if body.kind.is_thermal { exchange.bring_heat(body, with_temperature: false) }
 }
 
 # Takes in what the model has done to T and to the height of the surface.
@@ -108,22 +108,6 @@ proc _carried(particles, kind, temperature, strain) {
   }
 }
 
-# A:B for deviators of which only the part in the plane is stored.
-fn _inner(A, B) = dot(A, B) + (3 - dim) * tr(A) * tr(B)
-
-fn _squared(tensor) = _inner(tensor, tensor)
-
-# A scalar is kept on the diagonal and at each kind of edge.
-fn _at(coefficient, a, b) = if a == b then coefficient[0, 0] else coefficient[a, b]
-
-fn _places(coefficient) = components([coefficient[0, 0], _off_diagonal(coefficient)])
-
-fn _off_diagonal(tensor) = components([[tensor[a, b] for a in 0 .. b - 1] for b in axes])
-
-fn _in_rock(body, tensor) = if body.kind.is_free then land.stress(body.surface, tensor) else tensor
-
-fn _strain_rate(V) = tensors.symmetric(fn(a, b) = sym(grad(V))[a, b] - (if a == b then div(V) / 3 else 0 * div(V)))
-
 proc _mechanical_terms(body, stabilisation) {
   let V, P, g, kind = [body.V, body.P, body.gravity, body.kind]
   field density: scalar [kg/m^3]
@@ -139,8 +123,8 @@ proc _mechanical_terms(body, stabilisation) {
   computed([density, viscosity], "change the markers' materials, or use your own field in the equations")
   var outcome = { misfit: 0, passes: 0, has_flowed: false }
 
-  let rate = _strain_rate(V)
-  let viscous = tensors.symmetric(fn(a, b) = 2 * _at(effective, a, b) * rate[a, b])
+  let rate = tensors.strain_rate(V)
+  let viscous = tensors.symmetric(fn(a, b) = 2 * tensors.at(effective, a, b) * rate[a, b])
   let density_at = [if kind.is_free then land.filled(body.surface)[a] * on_faces[a] else on_faces[a] for a in axes]
   let solid = if kind.is_free then (if body.surface.is_rock then density else 0 * density) else density
   let swells, is_soft = [kind.dilates or kind.is_compressible, kind.has_air or kind.is_compressible]
@@ -148,10 +132,11 @@ proc _mechanical_terms(body, stabilisation) {
     stress: if kind.is_elastic then viscous + memory else viscous,
     weight: stack([density_at[a] * g[a] + drag[a] * V[a] for a in axes]),
     expansion: (if swells then source else 0 * source) - (if is_soft then softness * P else 0),
-    density: density, viscosity: viscosity[0, 0], strain_rate: sqrt(_squared(_in_rock(body, rate)) / 2),
+    density: density, viscosity: viscosity[0, 0], strain_rate: sqrt(tensors.squared(exchange.in_rock(body, rate)) / 2),
     shear_heating: dissipation, ...outcome,
     grid: {
-      rate: _in_rock(body, rate), on_faces: on_faces, viscosity: viscosity, effective: effective, memory: memory,
+      rate: exchange.in_rock(body, rate), on_faces: on_faces, viscosity: viscosity, effective: effective,
+      memory: memory,
       drag: drag, source: source, softness: softness, swelling: swelling,
       resistance: diagonal(land.stabilisation(V, solid, g, stabilisation), V),
     },
@@ -193,9 +178,9 @@ proc flow(system, body, max_step, courant = 0.3, tol = 0.01, solver = stokes.aut
     solved = body.stress
   }
   let mixing = picard.accelerated(V, [P, solved], passes)
-  let judge = _picard_judge(body, solved, passes, mixing.distance, tol, max_passes)
+  let judge = picard.judge_of(body, solved, passes, mixing.distance, tol, max_passes)
   while true {
-    _bring_rheology(body, start, growth)
+    exchange.bring_rheology(body, start, growth)
     var verdict = { is_over: false, needs_shorter_step: false }
     if kind.is_nonlinear {
       if passes > 0 { verdict = judge(min(max_step, allowed)) }
@@ -219,48 +204,7 @@ proc flow(system, body, max_step, courant = 0.3, tol = 0.01, solver = stokes.aut
     }
   }
   wanted = min(1.5 * wanted, allowed)
-  _finish_step(body, start, solved, growth)
-}
-
-# Gives a proc that finds the body's misfit, and says what to do about it. The stress that was `solved` is compared with
-# what the markers' laws now make of the flow, whose `distance` from its limit is known.
-proc _picard_judge(body, solved, passes, distance, tol, max_passes) {
-  let idle_in_stress, idle_in_all = [picard.progress(passes), picard.progress(passes)]
-  var stalls = 0
-  proc judge(longest_step) {
-    field misfit = _squared(body.stress - solved)
-    # At rest the stress is rounding, and the pressure sets the scale.
-    let size = _squared(solved) + (1e-5 * body.P)^2
-    let fluidity = algebra.ratio(1, body.grid.effective[0, 0])
-    var errors = {
-      stress: sqrt(algebra.ratio(mean(misfit), mean(size))),
-      work: sqrt(algebra.ratio(mean(misfit * fluidity), mean(size * fluidity))),
-    }
-    # The misfit in work bounds what another pass would change, so rock that is all but linear needs none.
-    body.misfit = max(errors.stress, min(distance, 10 * errors.work))
-    let stress_idle, all_idle = [idle_in_stress(errors.stress), idle_in_all(body.misfit)]
-    let is_spent = body.passes >= max_passes
-    let is_lost = errors.stress > max(tol, 0.05) and stress_idle >= 5
-    let has_stalled = all_idle >= 20 and errors.stress <= max(tol, 0.05)
-    if is_lost { stalls += 1 }
-    if stalls > 12 {
-      let error = errors.stress
-      status("at a step of {dt}, the stress is still off by the part {error}")
-      assert misfit < max(misfit), "the rheology does not converge, and is worst",
-        "raise `tol` or `min_viscosity`, or give the rock a `shear_modulus`"
-    }
-    # Over a shorter step, more of the strain is elastic, and so linear.
-    let may_shorten = is_lost or (has_stalled and body.kind.is_elastic and dt > longest_step / 8)
-    let gives_up = is_spent or (has_stalled and not may_shorten)
-    let reached, taken = [body.misfit, body.passes]
-    warn(
-      gives_up and reached > tol,
-      "the rheology has not converged: after {taken} passes its misfit is {reached}, and `tol` is {tol}",
-      "lower `max_step`, or raise `min_viscosity`, `max_passes` or `tol`",
-    )
-    return { is_over: reached <= tol or gives_up, needs_shorter_step: may_shorten }
-  }
-  return judge
+  exchange.finish_step(body, start, solved, growth)
 }
 
 # The steps that have been rejected so far.
@@ -287,103 +231,22 @@ proc _start_of_step(body) {
   # The first step has no earlier pressure. It finds one, and changes no volume.
   kept var last = 0 * dt
   if kind.is_elastic {
-    let targets = _places(compliance)
-    _locally(body, [stress, targets], [body.carried.stress, [laws.compliance(body.rock) for target in targets]])
-    stress = _in_rock(body, stress)
+    let targets = tensors.places(compliance)
+    exchange.locally(body, [stress, targets], [body.carried.stress, [laws.compliance(body.rock) for target in targets]])
+    stress = exchange.in_rock(body, stress)
   }
   if kind.has_air {
     let is_air = body.rock.bulk_viscosity > 0
-    _locally(body, air, [if is_air then 1 else 0, if is_air then 1 / body.rock.bulk_viscosity else 0])
+    exchange.locally(body, air, [if is_air then 1 else 0, if is_air then 1 / body.rock.bulk_viscosity else 0])
   }
   if kind.is_compressible {
-    _locally(body, compressibility, laws.thermal(body.rock, body.carried.T, body.pressure).compressibility)
+    exchange.locally(body, compressibility, laws.thermal(body.rock, body.carried.T, body.pressure).compressibility)
     if last == 0 { compressibility = 0 }
     pressure = sample(P, position - last * V)
   }
   return {
     stress: stress, compliance: compliance, air: air, pressure: pressure, compressibility: compressibility, last: last,
     is_first: kind.is_compressible and last == 0,
-  }
-}
-
-proc _locally(body, target, value, mean = "arithmetic") {
-  markers.to_grid(target, value, body.particles, mean, "local", body.is_near_rock)
-}
-
-# Evaluates each marker's laws at the present flow and step, and makes the coefficients of the equations from them.
-proc _bring_rheology(body, start, growth) {
-  let kind, on_grid, carried, rock = [body.kind, body.grid, body.carried, body.rock]
-  field rate like on_grid.rate = on_grid.rate
-  let loading = gather(rate, basis.nearest(body.particles)) + carried.stress * laws.compliance(rock) / (2 * dt)
-  let response = laws.response(
-    rock, sqrt(_squared(loading) / 2), carried.T, body.pressure, carried.plastic_strain, body.min_viscosity,
-  )
-  field viscosity at body.particles = response.viscosity
-  field density at body.particles = laws.density(rock, carried.T, body.pressure)
-  growth = response.plastic_rate - response.healing_rate
-  field dilation: scalar [1/s]
-  if kind.dilates { _locally(body, dilation, sin(rock.dilation) * response.plastic_rate) }
-  _average_rheology(body, viscosity, density)
-
-  fn relaxed(a, b) = if kind.is_elastic
-    then _at(on_grid.viscosity, a, b) / (1 + _at(on_grid.viscosity, a, b) * _at(start.compliance, a, b) / dt)
-    else _at(on_grid.viscosity, a, b)
-  _places(on_grid.effective) = _places(_in_rock(body, tensors.symmetric(relaxed)))
-  if kind.is_elastic {
-    on_grid.memory = tensors.symmetric(fn(a, b) = relaxed(a, b) * _at(start.compliance, a, b) / dt * start.stress[a, b])
-  }
-  on_grid.drag = on_grid.resistance
-  on_grid.source = (if start.is_first then 0 else dilation) + start.compressibility * start.pressure / dt
-    + on_grid.swelling
-  # A cell with any rock in it keeps its volume.
-  on_grid.softness = start.compressibility / dt + (if start.air.share > 0.999 then start.air.fluidity else 0)
-}
-
-proc _average_rheology(body, viscosity, density) {
-  let kind, on_grid = [body.kind, body.grid]
-  if settled(body.mean == "layered") {
-    _locally(body, on_grid.viscosity[0, 0], viscosity, "arithmetic")
-    _locally(body, _off_diagonal(on_grid.viscosity), viscosity, "harmonic")
-  } else {
-    _locally(body, _places(on_grid.viscosity), viscosity, body.mean)
-  }
-  # Weight that reached beyond the viscosity would make the air beside a rock fall.
-  let support = if kind.has_air then "local" else "linear"
-  markers.to_grid([body.density, on_grid.on_faces], density, body.particles, "arithmetic", support, body.is_near_rock)
-}
-
-# The markers' laws at the present flow, outside a step. Elasticity needs a `dt`, and so has no part in them.
-proc _bring_present_rheology(body) {
-  let kind, on_grid, carried = [body.kind, body.grid, body.carried]
-  # The model may not have set its temperature yet.
-  let T = max(carried.T, 1 [K])
-  field present_rate like on_grid.rate = _in_rock(body, _strain_rate(mirrored(body.V)))
-  let rate = sqrt(_squared(gather(present_rate, basis.nearest(body.particles))) / 2)
-  let inelastic = { ...body.rock, shear_modulus: 0 [Pa] }
-  let response = laws.response(inelastic, rate, T, body.pressure, carried.plastic_strain, body.min_viscosity)
-  field present at body.particles = {
-    viscosity: response.viscosity, density: laws.density(body.rock, T, body.pressure),
-  }
-  _average_rheology(body, present.viscosity, present.density)
-  if not kind.is_elastic {
-    _places(on_grid.effective) = _places(_in_rock(body, on_grid.viscosity))
-    let stress = tensors.symmetric(fn(a, b) = 2 * _at(on_grid.effective, a, b) * present_rate[a, b])
-    if kind.is_thermal { body.shear_heating = _inner(stress, present_rate) }
-  }
-}
-
-proc _finish_step(body, start, solved, growth) {
-  let kind, carried, viscosity = [body.kind, body.carried, body.grid.viscosity]
-  if kind.is_plastic { carried.plastic_strain = max(carried.plastic_strain + dt * growth, 0) }
-  if kind.is_compressible { start.last = dt }
-  if kind.is_thermal {
-    let creep = tensors.symmetric(fn(a, b) = algebra.ratio(solved[a, b], 2 * _at(viscosity, a, b)))
-    body.shear_heating = _inner(solved, creep)
-  }
-  if kind.is_elastic {
-    let maxwell_time = gather(viscosity[0, 0], basis.nearest(body.particles)) * laws.compliance(body.rock)
-    let decay = if maxwell_time > 0 then dt / maxwell_time else 50
-    markers.add_change(carried.stress, solved, start.stress, body.particles, decay, "local")
   }
 }
 
@@ -427,7 +290,7 @@ proc heat(system, body, max_change = 20 [K], subgrid = 1, solver = krylov.cg(tol
   body.grid.swelling = 0
   var left = dt
   while left > 0 {
-    _bring_heat(body)
+    exchange.bring_heat(body)
     before = T
     part = if longest > 0 then left / ceil(left / longest) else left
     while true {
@@ -447,35 +310,6 @@ proc heat(system, body, max_change = 20 [K], subgrid = 1, solver = krylov.cg(tol
   }
   body.ledger.seen = T
   body.has_conducted = true
-}
-
-proc _bring_heat(body, with_temperature = true) {
-  let T, terms, rock = [body.T, body.heat, body.rock]
-  let here = laws.thermal(rock, body.carried.T, body.pressure)
-  let adiabatic = here.adiabatic * laws.density(rock, body.carried.T, body.pressure)
-  let targets = [terms.conductivity, body.capacity, body.heat_production, terms.adiabatic, terms.expansivity]
-  let values = [here.conductivity, here.capacity, rock.heat_production, adiabatic, here.expansivity]
-  if with_temperature {
-    _bring_temperature(body, targets, values)
-  } else {
-    markers.to_grid(targets, values, body.particles, region: body.is_near_rock)
-  }
-  if body.kind.is_free {
-    let filled = land.filled(body.surface)
-    terms.conductivity = mean(terms.conductivity, body.surface.is_rock) where not body.is_near_rock
-    # The heat that leaves the topmost cell of rock has only to reach the surface.
-    terms.conductance = stack([terms.conductivity / (if a == dim - 1 then max(filled[a], 0.05) else 1) for a in axes])
-  } else {
-    terms.conductance = stack([terms.conductivity for a in axes])
-  }
-}
-
-# Other `values` of the markers may go to their `targets` in the same sweep.
-proc _bring_temperature(body, targets = [], values = []) {
-  let T = body.T
-  var outside = mean(mirrored(T), top)
-  markers.to_grid([T, targets], [body.carried.T, values], body.particles, region: body.is_near_rock)
-  if body.kind.is_free { T = outside where not body.surface.is_rock }
 }
 
 # Turns the markers' stress, moves them and any free surface for `dt`, and evens out their numbers in the cells. Rock
@@ -498,12 +332,12 @@ proc advect(body, scheme = markers.rk4, follow_walls = false) {
   markers.refill(particles, region: is_buried)
   if kind.is_thermal {
     markers.admit(V, particles, carried.T, body.T, follow_walls)
-    _bring_temperature(body)
+    exchange.bring_temperature(body)
     body.ledger.seen = body.T
     # A model that does without a scheme may still use its terms.
-    if not body.has_conducted { _bring_heat(body, with_temperature: false) }
+    if not body.has_conducted { exchange.bring_heat(body, with_temperature: false) }
     body.has_conducted = false
   }
-  if not body.has_flowed { _bring_present_rheology(body) }
+  if not body.has_flowed { exchange.bring_present_rheology(body) }
   body.has_flowed = false
 }

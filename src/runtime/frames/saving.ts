@@ -108,7 +108,7 @@ export class Saving {
   async cells(order: number, mapped: boolean, fields: SavedField[]): Promise<void> {
     if (!this.sink.saveCells) return this.finish();
     const map = mapped ? this.definition.grid!.measure : undefined;
-    const [{ split }, axes] = [this.device, this.frameAxes];
+    const [{ split }, axes] = [this.device, this.curved?.cellAxes ?? this.frameAxes];
     const lattice = {
       axes: split ? axesWithin(axes, split.ownOf(axes.map(({ cells }) => cells))) : axes,
       order,
