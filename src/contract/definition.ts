@@ -37,8 +37,9 @@ export interface Bending {
   areLengths: boolean[];
   /** The length in the box of a unit of each. */
   arcs: number[];
-  /** The Cartesian point for one of the box. */
+  /** The Cartesian point for one of the box, and for some coordinates. */
   position(point: number[]): number[];
+  cartesian(coordinates: number[]): number[];
 }
 
 export interface Axis extends AxisDefinition {
@@ -159,6 +160,7 @@ export interface Description<Params> {
     curved?: Pick<Bending, "names" | "areLengths"> & {
       arcs(params: Params): number[];
       position(params: Params, grid: Axis[], point: number[]): number[];
+      cartesian(params: Params, grid: Axis[], coordinates: number[]): number[];
     };
     map?(params: Params, grid: Axis[], point: number[], lookUp: LookUp): number[];
     tree?: TreeDefinition;

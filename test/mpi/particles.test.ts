@@ -122,3 +122,22 @@ test("fields and particles cross between the patches of a sphere", async () => {
   const [{ reports }] = await expectSameBits(space({ "model.geo": model }), ["2x2x1"], "--backend", "js");
   expect(reports.south).toBeCloseTo(-1, 1);
 });
+
+test.each<[string, Ranks[]]>([
+  ["x: -2 .. 2 stretched fn(s) = s + s^2, y: -2 .. 2 stretched fn(s) = exp(2 * s), cells: (20, 15)", ["2x2"]],
+  ["x: 0 .. 2 * pi periodic, y: 1 .. 2, cells: (24, 9), mapped: fn(p) = p.y * (cos(p.x), sin(p.x))", ["3x1"]],
+  ["r: 1 .. 2 stretched fn(s) = s + s^2, cells: (18, 6, 6), curved: coordinates.yin_yang", [2]],
+])("markers do not depend on the split of %s", async (grid, splits) => {
+  const model = `use basis, coordinates, markers
+    grid { ${grid} }
+    field V: vector at nodes = coordinates.rotation(if dim == 2 then 1 else (0, 1, 0)) + 0.1 * coordinates.radius()
+    particles dust where x > 0 { per_cell: 1, jitter: 1, outflow: all }
+    field weight at dust = floor(1e4 * dust.volume)
+    field load
+    evolve until step >= 8 by 0.15 {
+      markers.advect(V, dust, markers.rk2)
+      load += scatter(fn(w) = w * weight, basis.nearest(dust), centres)
+    }
+    report count = dust.count, weights = sum(weight), volume = max(dust.volume)`;
+  await expectSameBits(space({ "model.geo": model }), splits, "--backend", "js");
+});

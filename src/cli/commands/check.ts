@@ -46,6 +46,7 @@ export const axesOf = inOwnGraph(({ grid, leastCells }: Discretised): Axis[] => 
     areLengths: [],
     arcs: () => [],
     position: () => [],
+    cartesian: () => [],
   };
   const measured = measureAxes(
     { axes: () => axes, measure: grid.measure, site, stretches, curved },

@@ -24,6 +24,7 @@ export function measureAxes<Params>(
   const bending: Bending | undefined = curved && {
     ...{ names: curved.names, areLengths: curved.areLengths, arcs: curved.arcs(params) },
     position: (point) => curved.position(params, axes, point),
+    cartesian: (coordinates) => curved.cartesian(params, axes, coordinates),
   };
   const map: Axis["map"] = grid.map && ((point, lookUp) => grid.map!(present(), axes, point, lookUp));
   const declared = grid.axes(params);

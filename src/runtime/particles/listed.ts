@@ -22,8 +22,9 @@ export class ListedPlaces {
   /** One outside the grid has a fraction beyond 0 to 1, so that a `where` sees its true position. */
   places(rows: ArrayLike<number>): Places {
     const [cell, fraction] = [0, 1].map(() => this.cells.map(() => new Float64Array(rows.length)));
+    const pointAt = this.space.pointNamed(this.rows.request.coordinates.map(({ name }) => name));
     for (let k = 0; k < rows.length; k++) {
-      const place = this.space.placeOf(this.rows.coordinates.map((along) => along[rows[k]]));
+      const place = this.space.placeOf(pointAt(this.rows.coordinates.map((along) => along[rows[k]])));
       for (const [axis, cells] of this.cells.entries()) {
         const inside = Math.max(0, Math.min(cells, place[axis]));
         cell[axis][k] = Math.min(cells - 1, Math.floor(inside));

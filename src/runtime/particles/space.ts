@@ -39,6 +39,14 @@ export class Space {
     return nodes[cell] + (nodes[cell + 1] - nodes[cell]) * (passed - cell);
   }
 
+  /** Takes values with these names to a point. They are Cartesian, unless they are the grid's own coordinates. */
+  pointNamed(names: string[]): (values: number[]) => number[] {
+    const [{ bending }] = this.axes;
+    const order = bending?.names.map((name) => names.indexOf(name));
+    if (!order || order.includes(-1)) return (values) => values;
+    return (values) => bending!.cartesian(order.map((at) => values[at]));
+  }
+
   /** The place of a point. For one outside the grid, it lies past a wall. */
   placeOf(point: number[]): number[] {
     if (!this.bend) return point.map((coordinate, axis) => this.passedAt(axis, coordinate));

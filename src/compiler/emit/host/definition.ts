@@ -138,6 +138,7 @@ function printGrid({ leastCells, buffers }: KernelProgram, grid: Grid, tables: T
         areLengths: quote(curved.arcs.map((arc) => arc === ONE)),
         arcs: inSI(scope, ["params"], curved.arcs, arrayOf),
         position: inSI(scope, ["params", "grid", "point"], curved.position, arrayOf),
+        cartesian: inSI(scope, ["params", "grid", "point"], curved.cartesian, arrayOf),
       }),
     map: map && inSI(scope, ["params", "grid", "point", "lookUp"], map, arrayOf),
     tree: tree && quote({ refinements: tree.refinements, tables: treeTables }),

@@ -9,6 +9,8 @@ import { diagonalOf, formulaOf, variesAlong, type Formula } from "../metric.js";
 import type { Refusal, Refusals } from "../refusals.js";
 
 export interface Curvature extends Geometry {
+  /** The Cartesian point, in which the box's coordinates stand for those that a model sees. */
+  cartesian: Expr[];
   /** The coordinates of a Cartesian point. */
   locate?: Formula;
   patches?: Patches;

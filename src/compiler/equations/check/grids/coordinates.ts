@@ -118,7 +118,7 @@ export function curveAxes(
   const either = (first: Expr[], second: Formula | undefined): Expr[] =>
     second ? second(first).map((part, axis) => select(isSecond, part, first[axis])) : first;
   const curved = curvedGeometry({
-    ...{ names, arcs, locate, patches },
+    ...{ names, arcs, locate, patches, cartesian: position },
     coordinates: either(own, patches?.inOther).with(-1, own.at(-1)!),
     position: either(formulaOf(position)(own), twin),
     directions: directions.map((direction) => either(direction(own), twin)),

@@ -1,6 +1,6 @@
 // `particles`: a set of points that carry fields, and how it gains, loses and moves them.
 import { plural } from "../../../../contract/format.js";
-import { fail, suggest, type Span } from "../../../diagnostic.js";
+import { fail, listOf, suggest, type Span } from "../../../diagnostic.js";
 import * as build from "../../../ir/build.js";
 import { node, ONE, TRUE, ZERO } from "../../../ir/expr.js";
 import type { Buffer, DataSet, Expr, PointSet } from "../../../ir/graph.js";
@@ -114,10 +114,16 @@ function rowsIn(context: Context, source: Operand, dimension: number): DataSet {
     const title = `\`${data.name}\` has ${plural(coordinates.length, "coordinate")}, but the grid has ${dimension}`;
     fail(title, labels, "its coordinates are the particles' positions; other columns go in the braces");
   }
-  const odd = coordinates.find(({ unit }) => !unify(unitOf(unit.dimensions), context.lengthUnit));
-  if (odd) {
-    const title = `\`${odd.name}\` is not in the unit of the grid`;
-    fail(title, labels, `the grid has ${describeUnit(context.lengthUnit)}`);
+  const { names } = context.needGrid(source.span).geometry;
+  const isOwn = coordinates.every(({ name }) => names.includes(name));
+  if (!isOwn && coordinates.some(({ name }) => names.includes(name) && !AXIS_NAMES.includes(name))) {
+    const hint = `name them ${listOf(names)}, or give the Cartesian ${listOf(AXIS_NAMES.slice(0, dimension))}`;
+    fail(`\`${data.name}\` has only some of the grid's coordinates`, labels, hint);
+  }
+  for (const { name, unit } of coordinates) {
+    const wanted = isOwn ? context.coordinateUnits[names.indexOf(name)] : context.lengthUnit;
+    if (!unify(unitOf(unit.dimensions), wanted))
+      fail(`\`${name}\` is not in the unit of the grid`, labels, `the grid has ${describeUnit(wanted)}`);
   }
   data.asRows = true;
   return data;
