@@ -1,25 +1,9 @@
-// Where an expression is being evaluated, and how to step from there to a neighbour.
+// Where an expression is being evaluated, and what that tells of the sides that it may reach.
 import type { Span } from "../diagnostic.js";
-import {
-  add,
-  and,
-  call,
-  compare,
-  constant,
-  div,
-  mul,
-  not,
-  or,
-  rebuild,
-  rewriter,
-  select,
-  sub,
-  truth,
-} from "../ir/build.js";
-import type { Rewriter } from "../ir/build.js";
-import { FALSE, headOf, node, ONE, TRUE, ZERO } from "../ir/expr.js";
-import type { Buffer, Condition, Expr, Mean, PointSet } from "../ir/graph.js";
-import { isFromEnd, N, onNodes, wholeBox } from "../ir/grid.js";
+import { add, and, constant, not, or, select, truth } from "../ir/build.js";
+import { node, TRUE } from "../ir/expr.js";
+import type { Buffer, Condition, Expr, PointSet } from "../ir/graph.js";
+import { isFromEnd, onNodes, wholeBox } from "../ir/grid.js";
 import type { Box, Interval, Location, Side } from "../ir/grid.js";
 import { before } from "../ir/kernel.js";
 
@@ -65,6 +49,9 @@ export const placeOver = (location: Location, ranges: Box): Place => ({
   solving: [],
 });
 
+export const everywhere = (location: Location, periodic: boolean[]): Place =>
+  placeOver(location, wholeBox(location, periodic));
+
 export const placeAmong = (points: PointSet): Place => ({ ...placeOver(0, []), points });
 
 export const withRange = (place: Place, axis: number, range: Interval): Place => ({
@@ -88,126 +75,6 @@ export function storedBox(buffer: Buffer, periodic: boolean[]): Box {
   });
 }
 
-/** Moves discrete expressions by whole cells, and remembers its work. */
-export class Shifter {
-  private readonly rewriters = new Map<string, Rewriter>();
-
-  shift(expr: Expr, axis: number, cells: number): Expr {
-    if (cells === 0) return expr;
-    const key = `${axis},${cells}`;
-    if (!this.rewriters.has(key))
-      this.rewriters.set(
-        key,
-        rewriter((each, again) => shiftLeaf(each, axis, cells, again)),
-      );
-    return this.rewriters.get(key)!(expr);
-  }
-
-  shiftBy(expr: Expr, offset: number[]): Expr {
-    return offset.reduce((moved, cells, axis) => this.shift(moved, axis, cells), expr);
-  }
-
-  /** The value some half cells away. An odd count changes between centres and nodes. */
-  step(place: Place, axis: number, halfCells: number, form: Form): Expr {
-    const cells = Math.floor((halfCells + Number(!onNodes(place.location, axis))) / 2);
-    const [low, high] = place.ranges[axis];
-    const location = halfCells % 2 ? place.location ^ (1 << axis) : place.location;
-    return this.shift(
-      form({ ...withRange(place, axis, [low + cells, high + cells]), location }),
-      axis,
-      cells,
-    );
-  }
-
-  /**
-   * Forms a value at its own location, and averages it to the place. A field brings its mean and conditions, and the
-   * widths of the cells along each axis that is stretched.
-   */
-  average(
-    place: Place,
-    home: Location,
-    form: Form,
-    mean: Mean = "arithmetic",
-    conditions: Condition[] = [],
-    widths: (Form | undefined)[] = [],
-  ): Expr {
-    const axis = place.ranges.findIndex((_, each) => onNodes(home ^ place.location, each));
-    if (axis < 0) return form(place);
-    const [a, b] = [-1, 1].map((half) =>
-      this.step(place, axis, half, (at) => this.average(at, home, form, mean, conditions, widths)),
-    );
-    const width = onNodes(place.location, axis) && widths[axis];
-    const [behind, ahead] = width ? [-1, 1].map((half) => this.step(place, axis, half, width)) : [];
-    const between = width && mean !== "arithmetic" ? WEIGHTED[mean](a, b, behind, ahead) : MEANS[mean](a, b);
-    // A ghost value, which may be negative, is chosen so that the arithmetic mean is the value on the wall.
-    const pastWall = conditions
-      .filter(({ side }) => side.axis === axis && onNodes(place.location, axis))
-      .map(({ side }) =>
-        side.high ? not(isBefore(place.ranges, axis, N)) : isBefore(place.ranges, axis, 1),
-      );
-    return select(pastWall.reduce(or, FALSE), MEANS.arithmetic(a, b), between);
-  }
-}
-
-const MEANS: Record<Mean, (a: Expr, b: Expr) => Expr> = {
-  arithmetic: (a, b) => mul(constant(0.5), add(a, b)),
-  harmonic: (a, b) => div(ONE, MEANS.arithmetic(div(ONE, a), div(ONE, b))),
-  geometric: (a, b) => mul(call("sqrt", a), call("sqrt", b)),
-};
-
-/** The way from one centre to the next leads through half of each cell, so each value counts by its cell's width. */
-const WEIGHTED: Record<Exclude<Mean, "arithmetic">, (a: Expr, b: Expr, wa: Expr, wb: Expr) => Expr> = {
-  harmonic: (a, b, wa, wb) => div(ONE, add(div(div(wa, add(wa, wb)), a), div(div(wb, add(wa, wb)), b))),
-  geometric: (a, b, wa, wb) => {
-    const even = MEANS.geometric(a, b);
-    const tilt = call("pow", div(call("sqrt", b), call("sqrt", a)), div(sub(wb, wa), add(wa, wb)));
-    return select(compare("eq", even, ZERO), ZERO, mul(even, tilt));
-  },
-};
-
-function shiftLeaf(expr: Expr, axis: number, cells: number, again: Rewriter): Expr | undefined {
-  if (!expr.varying) return expr;
-  if (expr.op === "scattered") {
-    const { points, location, greatest, offset } = expr;
-    return node(
-      { op: "scattered", points, location, greatest, offset: offset.with(axis, offset[axis] + cells) },
-      expr.args,
-    );
-  }
-  if (expr.op === "cellPoint") return expr.axis === axis ? add(expr, constant(-cells)) : expr;
-  if (expr.op === "cellSum")
-    return node(
-      { ...headOf(expr), offset: expr.offset.with(axis, expr.offset[axis] + cells) } as typeof expr,
-      expr.args,
-    );
-  if (expr.op === "interpolated" || expr.op === "testValue")
-    return node(
-      { ...headOf(expr), cell: expr.cell.with(axis, expr.cell[axis] + cells) } as typeof expr,
-      expr.args,
-    );
-  if (expr.op === "atNode")
-    return rebuild(
-      expr,
-      expr.args.map((arg, index) => (index ? again(arg) : arg)),
-    );
-  if (expr.op === "layerFold") {
-    const { fold, location, offset } = expr;
-    return expr.axis === axis
-      ? node({ op: "layerFold", fold, location, axis, offset: offset + cells }, expr.args)
-      : expr;
-  }
-  if (expr.op === "load" && (expr.buffer.along ?? axis) === axis)
-    return node({
-      op: "load",
-      buffer: expr.buffer,
-      offset: expr.offset.with(axis, expr.offset[axis] + cells),
-    });
-  if (expr.op === "index" && expr.axis === axis)
-    return node({ op: "index", axis, offset: expr.offset + cells });
-  if (expr.op === "before" && expr.axis === axis) return before(axis, expr.position - cells);
-  return undefined;
-}
-
 /** Settled at once where the range leaves no doubt, however few cells there are. */
 export function isBefore(ranges: Box, axis: number, position: number): Expr {
   const [low, high] = ranges[axis];
@@ -220,6 +87,13 @@ export function isInside(ranges: Box, box: Box): Expr {
   return box
     .map(([low, high], axis) => and(not(isBefore(ranges, axis, low)), isBefore(ranges, axis, high + 1)))
     .reduce(and, TRUE);
+}
+
+export function isStored(buffer: Buffer, { ranges }: Place, periodic: boolean[]): Expr {
+  return isInside(
+    ranges,
+    storedBox(buffer, periodic).map((range, axis) => (periodic[axis] ? ranges[axis] : range)),
+  );
 }
 
 /** The ranges in which a condition can have the given outcome, as far as its tests of position tell. */

@@ -2,6 +2,7 @@
 import { fail, type Span } from "../diagnostic.js";
 
 export type Feature =
+  | "adaptOnLevel"
   | "colours"
   | "differences"
   | "faceIntegrals"
@@ -14,6 +15,7 @@ export type Feature =
   | "resize"
   | "samples"
   | "samplesAcrossLevels"
+  | "searchOnLevel"
   | "withinCell";
 
 export interface Refusal {
@@ -28,12 +30,12 @@ export type Refusals = Partial<Record<Feature, Refusal>>;
 interface Refuser {
   topology: { refusals: Refusals };
   geometry: { refusals: Refusals };
-  span: Span;
+  span?: Span;
 }
 
 export function requireFeature(grid: Refuser, feature: Feature, span: Span): void {
   const refusal = grid.topology.refusals[feature] ?? grid.geometry.refusals[feature];
   if (!refusal) return;
   const { title, hint, because } = refusal;
-  fail(title, because ? [{ span }, { span: grid.span, text: because }] : span, hint);
+  fail(title, because && grid.span ? [{ span }, { span: grid.span, text: because }] : span, hint);
 }

@@ -1,8 +1,9 @@
 // How the points of a grid are counted, and which are neighbours.
 import { TRUE } from "../ir/expr.js";
-import type { Expr } from "../ir/graph.js";
+import type { Buffer, Expr } from "../ir/graph.js";
 import type { Spot } from "./geometry.js";
 import type { Refusals } from "./refusals.js";
+import type { Lowering, MeshStencils } from "./stencils.js";
 
 export interface Topology {
   /** Whether each axis of the storage wraps. */
@@ -13,6 +14,8 @@ export interface Topology {
   readonly patches: number;
   /** How often `adapt` may halve a declared cell. */
   readonly refinements: number;
+  /** Absent if the cells never change. */
+  readonly adaptation?: Adaptation;
   readonly refusals: Refusals;
   readonly seam: Seam;
   /** How often the smallest cell at a point has been halved. */
@@ -25,6 +28,27 @@ export interface Topology {
   firstCell(axis: number, level?: number): Expr;
   hasEqualWidths(axis: number): boolean;
   leastWidth(axis: number): Expr;
+  stencilsFor(lowering: Lowering): MeshStencils;
+}
+
+/** The value is not yet lowered. */
+export interface Assignment {
+  buffer: Buffer;
+  value: Expr;
+}
+
+export interface Adaptation {
+  /** Whether to read the buffer is to search for the cell that holds a position. */
+  isSearched(buffer: Buffer): boolean;
+  /**
+   * What brings fields to the next mesh, in rounds: `before` the mesh changes, and `after`. The integral of one that
+   * `isScratch` means nothing. `meansOf` gives a field a buffer at centres.
+   */
+  carry(
+    buffers: Buffer[],
+    isScratch: (buffer: Buffer) => boolean,
+    meansOf: (buffer: Buffer) => Buffer,
+  ): Record<"before" | "after", Assignment[][]>;
 }
 
 /** How points between those of the grid, such as particles, belong to patches. */

@@ -4,7 +4,11 @@ import { ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import type { Axis } from "../../ir/program.js";
 import type { Refusals } from "../refusals.js";
+import type { Lowering, Measures, MeshStencils } from "../stencils.js";
 import { NO_SEAM, type Seam, type Topology } from "../topology.js";
+import { BoxCells } from "./cells.js";
+import { BoxMeasures } from "./measures.js";
+import { BoxNeighbours } from "./neighbours.js";
 
 export class BoxTopology implements Topology {
   readonly storage: boolean[];
@@ -37,5 +41,15 @@ export class BoxTopology implements Topology {
 
   leastWidth(axis: number): Expr {
     return this.axes[axis].spacing.leastWidth;
+  }
+
+  stencilsFor(lowering: Lowering): MeshStencils {
+    const neighbours = new BoxNeighbours(lowering, this.axes);
+    const measures = this.measuresOf(neighbours);
+    return { neighbours, measures, cells: new BoxCells(lowering, measures, this.storage) };
+  }
+
+  protected measuresOf(neighbours: BoxNeighbours): Measures {
+    return new BoxMeasures(neighbours);
   }
 }

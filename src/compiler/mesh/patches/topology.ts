@@ -3,9 +3,12 @@ import { node } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import type { Axis } from "../../ir/program.js";
 import { BoxTopology } from "../box/box.js";
+import type { BoxNeighbours } from "../box/neighbours.js";
 import type { Curvature } from "../curved/curved.js";
 import type { Refusals } from "../refusals.js";
+import type { Measures } from "../stencils.js";
 import type { Seam } from "../topology.js";
+import { PatchMeasures } from "./measures.js";
 import { firstCell, isInSecond, LATERAL, ownCells } from "./patches.js";
 import { seamOf } from "./seam.js";
 
@@ -37,5 +40,9 @@ export class PatchTopology extends BoxTopology {
 
   override firstCell(axis: number, level = 0): Expr {
     return firstCell(this.halo, isInSecond(node({ op: "cell", axis: 0 })), axis, level);
+  }
+
+  protected override measuresOf(neighbours: BoxNeighbours): Measures {
+    return new PatchMeasures(neighbours);
   }
 }

@@ -1,116 +1,100 @@
-// Finite elements on a quadtree. A leaf sees four masters, of which the library's constraint makes its corner values,
-// and returns its shares to them by the transpose. So a hanging node has no equation, and its stored value is unused.
-import { fail } from "../../diagnostic.js";
+// The leaves of a quadtree. A leaf sees four masters, of which the library's constraint makes its corner values, and
+// returns its shares to them by the transpose. So a hanging node has no equation, and its stored value is unused.
 import * as build from "../../ir/build.js";
 import { ONE, TRUE, ZERO } from "../../ir/expr.js";
-import type { Domain, Expr, ExprOf, Point, Space } from "../../ir/graph.js";
-import { CENTRES, isFromEnd, type Location } from "../../ir/grid.js";
-import { shapeAt } from "../../ir/spaces.js";
-import { slopeThroughMarks } from "../../stencils/discretise/cell-geometry.js";
-import { lowerIn, ownTestsIn, patchesOf } from "../../stencils/discretise/cell-sums.js";
-import type { Place } from "../place.js";
-import type { TreeDiscretiser } from "./discretiser.js";
-import { finestArea, foldOver } from "./reductions.js";
-import { atNumber, NODES, refuseRichSpace } from "./tree.js";
+import type { Expr, Point, Shape, Space } from "../../ir/graph.js";
+import { CENTRES, type Location } from "../../ir/grid.js";
+import { cellPoint, shapeAt } from "../../ir/spaces.js";
+import { evenCoordinate } from "../even/even.js";
+import { everywhere, type Place } from "../place.js";
+import { atNumber } from "../rows.js";
+import type { Cells, Lowering, Neighbours, WeightedTerm } from "../stencils.js";
+import { finestCells, NODES, refuseRichSpace, tableAt, WALLED, type Tree } from "./tree.js";
 
-const { mul, sum, constant, select, compare } = build;
+const { add, sub, mul, sum, constant, select, compare } = build;
 const CORNERS = [0, 1, 2, 3];
 
-export class TreeCells {
+const cornerOf = ({ offset }: Shape): number => offset[0] + 2 * offset[1];
+
+export class TreeCells implements Cells {
   private readonly atPoints = new Map<string, build.Rewriter>();
 
-  constructor(private readonly discretiser: TreeDiscretiser) {}
+  constructor(
+    private readonly lowering: Lowering,
+    private readonly neighbours: Neighbours,
+    private readonly tree: Tree,
+  ) {}
 
-  quadrature({ fold, domain, args }: ExprOf<"quadrature">, place: Place): Expr {
-    const term = this.overCell(args[0], fold, domain, place);
-    // Cells with no point in the region are left out, rather than taken for a fault.
-    const counts = fold === "max" ? build.not(compare("eq", term, constant(-Infinity))) : TRUE;
-    return foldOver(fold, CENTRES, term, build.and(this.discretiser.shifter.isPoint(CENTRES), counts));
+  start(axis: number): Expr {
+    const { tree } = this;
+    const half = mul(constant(0.5), tableAt(tree, "span", CENTRES, axis));
+    return evenCoordinate(axis, sub(tableAt(tree, "position", CENTRES, axis), half), finestCells(tree, axis));
   }
 
-  overCell(value: Expr, fold: "sum" | "max", domain: Domain, place: Place): Expr {
-    const terms = this.patches(domain, false).flatMap(({ table, inCell, counts, measure }) => {
-      const term = lowerIn(this.discretiser, value, inCell, place);
-      return table.points.map((point, at) =>
-        this.atPoint(point)(
-          fold === "sum"
-            ? select(counts, mul(mul(constant(table.weights[at]), measure), term), ZERO)
-            : select(counts, term, constant(-Infinity)),
-        ),
+  within(value: Expr, location: Location): Expr {
+    const blend = (axis: number, low: Expr, high: Expr): Expr =>
+      add(mul(sub(ONE, cellPoint(axis)), low), mul(cellPoint(axis), high));
+    if (location === CENTRES) return value;
+    if (location === NODES) {
+      const [a, b, c, d] = CORNERS.map((k) =>
+        atNumber(value, NODES, tableAt(this.tree, "corner", CENTRES, k)),
       );
-    });
-    return fold === "sum" ? sum(terms) : terms.reduce((a, b) => build.call("max", a, b));
+      return blend(1, blend(0, a, b), blend(0, c, d));
+    }
+    const [low, high] = [-1, 1].map((half) =>
+      this.neighbours.step(everywhere(CENTRES, WALLED), location >> 1, half, () => value),
+    );
+    return blend(location >> 1, low, high);
   }
 
-  assembled({ space, domains, perVolume, args }: ExprOf<"assembled">, place: Place): Expr {
-    const { shifter } = this.discretiser;
-    const factors = domains.flatMap((domain, index) =>
-      this.patches(domain, true).flatMap(({ table, inCell, counts, measure }) => {
-        const integrand = lowerIn(this.discretiser, args[index], inCell, place);
-        return ownTestsIn(integrand).flatMap((test) => {
-          const factor = slopeThroughMarks((leaf) => (leaf === test ? ONE : ZERO))(integrand);
-          const value = select(counts, mul(measure, factor), ZERO);
-          return table.points.map((point, at) => ({
-            ...{ point, weight: table.weights[at], orders: test.orders },
-            value: this.atPoint(point)(value),
-          }));
-        });
-      }),
-    );
-    const shares = this.byCorner(space).map((shape) =>
-      sum(
-        factors.map(({ point, weight, orders, value }) =>
-          mul(constant(weight * shapeAt(shape, orders, point)), value),
-        ),
+  sum(terms: WeightedTerm[], fold: "sum" | "max"): Expr {
+    const parts = terms.flatMap(([{ points, weights }, value]) =>
+      points.map((point, at) =>
+        mul(fold === "sum" ? constant(weights[at]) : ONE, this.atPoint(point)(value)),
       ),
     );
-    const total = space.continuous ? this.returned(shares) : shares[0];
-    const volume = shifter.table("volume", space.kinds[0].location);
-    return perVolume
-      ? select(compare("lt", ZERO, volume), build.div(total, mul(finestArea(shifter), volume)), ZERO)
-      : total;
+    return fold === "sum" ? sum(parts) : parts.reduce((a, b) => build.call("max", a, b));
   }
 
-  /** At a node it is the mean over the leaves that have a corner there. */
-  valueAt(expr: Expr, location: Location, point: Point, place: Place): Expr {
-    const { discretiser } = this;
-    const { shifter } = discretiser;
-    const inCell = (within: Point): Expr => this.atPoint(within)(lowerIn(discretiser, expr, {}, place));
-    if (location === CENTRES) return inCell(point);
-    const atNodes = { ...discretiser.anywhere(NODES), solving: place.solving };
-    if (expr.op === "element" && expr.space.continuous)
-      return discretiser.lower(shifter.tree.filled(expr.args[0]), atNodes);
-    const parts = CORNERS.map((quadrant) => {
-      const leaf = shifter.table("quadrant", NODES, quadrant);
-      const value = atNumber(inCell([1 - (quadrant & 1), 1 - (quadrant >> 1)]), CENTRES, leaf);
-      return [value, ONE].map((part) => select(compare("le", ZERO, leaf), part, ZERO));
+  /** A face has no table of the leaves around it. */
+  meeting(location: Location): Location {
+    return location && NODES;
+  }
+
+  behind(value: Expr, location: Location, [i, j]: number[]): { value: Expr; exists: Expr } {
+    if (location === CENTRES) return { value, exists: TRUE };
+    const leaf = tableAt(this.tree, "quadrant", NODES, 3 - i - 2 * j);
+    return { value: atNumber(value, CENTRES, leaf), exists: compare("le", ZERO, leaf) };
+  }
+
+  atNode(nodal: Expr, space: Space, shape: Shape, location: Location, { solving }: Place): Expr {
+    refuseRichSpace(space, this.lowering.site);
+    const home = { ...everywhere(space.kinds[shape.kind].location, WALLED), solving };
+    if (location === NODES) return this.lowering.lower(this.filled(nodal), home);
+    const value = this.lowering.lower(nodal, home);
+    return space.continuous ? this.corners(value)[cornerOf(shape)] : value;
+  }
+
+  assemble(space: Space, _kind: number, shareOf: (shape: Shape) => Expr): Expr {
+    const shares = this.byCorner(space).map(shareOf);
+    if (!space.continuous) return shares[0];
+    const parts = CORNERS.flatMap((master) => {
+      const share = sum(shares.map((each, corner) => mul(this.weight(corner, master), each)));
+      return [0, 1, 2].map((k) => {
+        const leaf = tableAt(this.tree, "served", NODES, 3 * master + k);
+        return select(compare("le", ZERO, leaf), atNumber(share, CENTRES, leaf), ZERO);
+      });
     });
-    return build.div(sum(parts.map(([value]) => value)), sum(parts.map(([, count]) => count)));
+    return sum(parts);
   }
 
-  private patches(domain: Domain, isTested: boolean): ReturnType<typeof patchesOf> {
-    const { discretiser } = this;
-    if (domain.over === "faces")
-      fail(
-        "a quadtree has no integrals over the faces between cells",
-        discretiser.site,
-        "take a continuous element",
-      );
-    const bySide = build.rewriter((each) => {
-      if (each.op !== "before") return undefined;
-      const high = isFromEnd(each.position);
-      const touches = discretiser.shifter.isAt(discretiser.anywhere(CENTRES), { axis: each.axis, high });
-      return high ? build.not(touches) : touches;
-    });
-    return patchesOf(discretiser, domain, isTested).map((patch) => ({
-      ...patch,
-      counts: bySide(patch.counts),
-    }));
+  filled(nodal: Expr): Expr {
+    return this.tree.filled(nodal);
   }
 
-  private byCorner(space: Space): Space["shapes"] {
-    refuseRichSpace(space, this.discretiser.site);
-    return space.shapes.toSorted((a, b) => a.offset[1] - b.offset[1] || a.offset[0] - b.offset[0]);
+  private byCorner(space: Space): Shape[] {
+    refuseRichSpace(space, this.lowering.site);
+    return space.shapes.toSorted((a, b) => cornerOf(a) - cornerOf(b));
   }
 
   private atPoint(point: Point): build.Rewriter {
@@ -129,29 +113,12 @@ export class TreeCells {
   }
 
   private weight(corner: number, master: number): Expr {
-    const { discretiser } = this;
-    return discretiser.lower(
-      discretiser.shifter.tree.constraint[corner][master],
-      discretiser.anywhere(CENTRES),
-    );
+    return this.lowering.lower(this.tree.constraint[corner][master], everywhere(CENTRES, WALLED));
   }
 
   private corners(value: Expr): Expr[] {
-    const masters = CORNERS.map((k) =>
-      atNumber(value, NODES, this.discretiser.shifter.table("master", CENTRES, k)),
-    );
+    const masters = CORNERS.map((k) => atNumber(value, NODES, tableAt(this.tree, "master", CENTRES, k)));
     if (!value.varying) return masters;
     return CORNERS.map((corner) => sum(masters.map((master, k) => mul(this.weight(corner, k), master))));
-  }
-
-  private returned(shares: Expr[]): Expr {
-    const parts = CORNERS.flatMap((master) => {
-      const share = sum(shares.map((each, corner) => mul(this.weight(corner, master), each)));
-      return [0, 1, 2].map((k) => {
-        const leaf = this.discretiser.shifter.table("served", NODES, 3 * master + k);
-        return select(compare("le", ZERO, leaf), atNumber(share, CENTRES, leaf), ZERO);
-      });
-    });
-    return sum(parts);
   }
 }

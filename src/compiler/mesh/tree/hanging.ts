@@ -3,9 +3,9 @@ import * as build from "../../ir/build.js";
 import { isPointwise, nodesOf } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { N } from "../../ir/grid.js";
-import { withRange, type Place } from "../place.js";
-import type { TreeDiscretiser } from "./discretiser.js";
-import { NODES } from "./tree.js";
+import { everywhere, withRange, type Place } from "../place.js";
+import type { Lowering } from "../stencils.js";
+import { NODES, WALLED, type Tree } from "./tree.js";
 
 /** No node on a side hangs. */
 const mayHang = ({ location, ranges }: Place): boolean =>
@@ -15,14 +15,16 @@ export class HangingNodes {
   /** Each derivative at nodes that has been lowered, as either end of the edge sees it. */
   private readonly derivatives = new Map<Expr, Expr[]>();
 
-  constructor(private readonly discretiser: TreeDiscretiser) {}
+  constructor(
+    private readonly lowering: Lowering,
+    private readonly tree: Tree,
+  ) {}
 
   derivative(axis: number, place: Place, difference: (place: Place) => Expr): Expr {
     if (!mayHang(place)) return difference(place);
     // The ends of a hanging node's edge may lie on a side.
     const plain = difference(withRange(place, 1 - axis, [0, N]));
-    const { tree } = this.discretiser.shifter;
-    const seen = tree.ends.map(({ derivative }) => this.discretiser.lower(derivative[axis](plain), place));
+    const seen = this.tree.ends.map(({ derivative }) => this.lowering.lower(derivative[axis](plain), place));
     const whole = meanOf(seen);
     if (whole.varying) this.derivatives.set(whole, seen);
     return whole;
@@ -30,17 +32,17 @@ export class HangingNodes {
 
   /** A value at nodes whose difference is to be taken. One that holds no derivative is left as it is. */
   flux(expr: Expr, place: Place): Expr {
-    const { discretiser, derivatives } = this;
+    const { lowering, derivatives } = this;
     const holdsDerivative = (part: Expr): boolean =>
       nodesOf([part], isPointwise).some((each) => derivatives.has(each));
-    const plain = discretiser.lower(expr, place);
+    const plain = lowering.lower(expr, place);
     if (!mayHang(place) || !holdsDerivative(plain)) return plain;
-    const whole = discretiser.lower(expr, { ...place, ranges: discretiser.anywhere(NODES).ranges });
-    const fromEnds = discretiser.shifter.tree.ends.map(({ value }, end) =>
+    const whole = lowering.lower(expr, { ...place, ranges: everywhere(NODES, WALLED).ranges });
+    const fromEnds = this.tree.ends.map(({ value }, end) =>
       build.rewriter((part) => {
         if (derivatives.has(part)) return derivatives.get(part)![end];
         if (!part.varying) return part;
-        return holdsDerivative(part) ? undefined : discretiser.lower(value(part), place);
+        return holdsDerivative(part) ? undefined : lowering.lower(value(part), place);
       })(whole),
     );
     return meanOf(fromEnds);

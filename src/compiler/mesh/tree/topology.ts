@@ -3,10 +3,19 @@ import { gridMeasure } from "../../ir/build.js";
 import { node, ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import type { Refusals } from "../refusals.js";
-import { NO_SEAM, type Topology } from "../topology.js";
+import type { Lowering, MeshStencils } from "../stencils.js";
+import { NO_SEAM, type Adaptation, type Topology } from "../topology.js";
+import { TreeCells } from "./cells.js";
+import { TreeMeasures } from "./measures.js";
+import { TreeNeighbours } from "./neighbours.js";
+import { adaptationOf } from "./transfer.js";
 import { finestWidth, type Tree } from "./tree.js";
 
 const REFUSALS: Refusals = {
+  adaptOnLevel: {
+    title: "a quadtree cannot be adapted inside `on level`",
+    hint: "do that on the model's own grid",
+  },
   colours: { title: "a quadtree has no colours", hint: "smooth by Jacobi's or Chebyshev's method" },
   faceIntegrals: {
     title: "a quadtree has no integrals over the faces between cells",
@@ -33,6 +42,10 @@ const REFUSALS: Refusals = {
     title: "a quadtree cannot be sampled across levels",
     hint: "gather by `quadtree.from_coarser` or `quadtree.from_finer`",
   },
+  searchOnLevel: {
+    title: "a quadtree cannot be sampled inside `on level`",
+    hint: "do that on the model's own grid",
+  },
 };
 
 export class TreeTopology implements Topology {
@@ -41,8 +54,11 @@ export class TreeTopology implements Topology {
   readonly patches = 1;
   readonly refusals = REFUSALS;
   readonly seam = NO_SEAM;
+  readonly adaptation: Adaptation;
 
-  constructor(readonly tree: Tree) {}
+  constructor(readonly tree: Tree) {
+    this.adaptation = adaptationOf(tree);
+  }
 
   get refinements(): number {
     return this.tree.refinements;
@@ -70,5 +86,15 @@ export class TreeTopology implements Topology {
 
   leastWidth(axis: number): Expr {
     return finestWidth(this.tree, axis);
+  }
+
+  stencilsFor(lowering: Lowering): MeshStencils {
+    const { tree } = this;
+    const neighbours = new TreeNeighbours(lowering, tree);
+    return {
+      neighbours,
+      measures: new TreeMeasures(neighbours, tree),
+      cells: new TreeCells(lowering, neighbours, tree),
+    };
   }
 }

@@ -1,20 +1,21 @@
 // A quadtree's points lie in one row of storage, and kernels find their neighbours through tables that the host fills.
 import type { TableName } from "../../../contract/tree-tables.js";
 import { fail, type Span } from "../../diagnostic.js";
-import { constant, div, gridMeasure, loadHere, mul } from "../../ir/build.js";
-import { node } from "../../ir/expr.js";
+import { constant, div, gridMeasure, mul } from "../../ir/build.js";
 import type { Buffer, Expr, Space } from "../../ir/graph.js";
-import { wholeBox, type Box, type Location } from "../../ir/grid.js";
+import type { Location } from "../../ir/grid.js";
+import { loadOf } from "../rows.js";
 
 export const NODES: Location = 0b11;
 
-export const rowOf = (location: Location): Box => wholeBox(location, [false]);
+export const WALLED = [false, false];
 
-export const loadOf = (buffer: Buffer): Expr => loadHere(buffer, 1);
+export const tableAt = ({ tables }: Tree, name: TableName, location: Location, column = 0): Expr =>
+  loadOf(tables[name][location][column]);
 
-/** A stencil that holds at the points of a location, read at the one with a number. */
-export const atNumber = (value: Expr, location: Location, number: Expr): Expr =>
-  value.varying ? node({ op: "atNode", location, level: 0 }, [value, number]) : value;
+/** The distance between the neighbours on either side. */
+export const spanAt = (tree: Tree, location: Location, axis: number): Expr =>
+  mul(finestWidth(tree, axis), tableAt(tree, "span", location, axis));
 
 /** Tables count lengths in these. */
 export const finestWidth = ({ refinements }: Tree, axis: number): Expr =>

@@ -5,7 +5,7 @@ import { ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf, Point } from "../../ir/graph.js";
 import { mapExpressions, mapStatements } from "../../ir/program.js";
 import { shapeAt } from "../../ir/spaces.js";
-import { Shifter } from "../../mesh/place.js";
+import { Shifter } from "../../mesh/shifter.js";
 import type { Schedule } from "../form.js";
 
 interface Weighted {

@@ -9,7 +9,7 @@ import { isAlive } from "../../ir/points.js";
 import { conditionOn, placeAmong, placeOver, type Place } from "../../mesh/place.js";
 import { coordinateOf } from "../../mesh/points.js";
 import type { Discretiser } from "./discretiser.js";
-import { readStandIn } from "./read-field.js";
+import { readStandIn } from "./stand-in.js";
 
 /** Undefined for the operations that mean the same as on the grid. */
 export function formAtParticles(
@@ -35,9 +35,9 @@ export function formAtParticles(
       );
     }
     case "coordinate":
-      return lower(coordinateOf(discretiser.axes, points, expr.axis));
+      return lower(coordinateOf(discretiser.mesh.axes, points, expr.axis));
     case "spacing":
-      return lower(discretiser.axes[expr.axis].spacing.cellWidth(build.fieldOf(points.cell[expr.axis])));
+      return lower(discretiser.mesh.axes[expr.axis].spacing.cellWidth(build.fieldOf(points.cell[expr.axis])));
     case "cell":
       return lower(build.fieldOf(points.cell[expr.axis]));
     case "identity":
@@ -120,11 +120,11 @@ export function lowerGather(
   ]);
 }
 
-/** A basis may reach one point past a side. With no condition there, it gets the outermost value. */
-function reachOfBasis({ periodic }: Discretiser, value: Expr, location: number): Box {
+/** A basis may reach along a line to one point past a side. With no condition there, it gets the outermost value. */
+function reachOfBasis({ periodic, mesh }: Discretiser, value: Expr, location: number): Box {
   const buffers = findAll([value], "field").map((field) => field.buffer);
   const reach = (axis: number, high: boolean): number =>
-    Number(buffers.some((buffer) => conditionOn(buffer, axis, high)));
+    Number(mesh.topology.hasLines && buffers.some((buffer) => conditionOn(buffer, axis, high)));
   return wholeBox(location, periodic).map(([low, high], axis) => [
     low - reach(axis, false),
     high + reach(axis, true),
@@ -135,14 +135,14 @@ function reachOfBasis({ periodic }: Discretiser, value: Expr, location: number):
 export function lowerScatter(discretiser: Discretiser, expr: ExprOf<"scatter">, place: Place): Expr {
   const { points, location, greatest } = expr;
   const readsHalo = (range: Box[number], axis: number): boolean =>
-    Boolean(discretiser.axes[axis].overlap) &&
+    discretiser.mesh.topology.joins(axis) &&
     (range[0] < 0 || range[1] >= N || onNodes(place.location & ~location, axis));
   if (expr.isTurned && place.ranges.some(readsHalo)) refuseTurned(discretiser);
   const args = [...expr.args, isAlive(points)].map((arg) =>
     discretiser.lower(arg, { ...placeAmong(points), solving: place.solving }),
   );
   return readStandIn(discretiser, "scatter(…)", location, place, (offset) =>
-    node({ op: "scattered", points, location, greatest, offset }, args),
+    discretiser.measures.own(node({ op: "scattered", points, location, greatest, offset }, args), location),
   );
 }
 

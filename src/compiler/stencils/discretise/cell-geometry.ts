@@ -3,12 +3,12 @@ import * as build from "../../ir/build.js";
 import { chainRule } from "../../ir/differentiate.js";
 import { headOf, isPointwise, node, ONE, ZERO } from "../../ir/expr.js";
 import type { Expr, Space } from "../../ir/graph.js";
-import { axesOf, CENTRES, onNodes, wholeBox, type Location } from "../../ir/grid.js";
+import { axesOf, CENTRES, onNodes, type Location } from "../../ir/grid.js";
 import { broken, cellPoint } from "../../ir/spaces.js";
 import type { Geometry } from "../../mesh/geometry.js";
 import { boxCoordinate, dotOf, sizeFactor } from "../../mesh/metric.js";
-import { placeOver } from "../../mesh/place.js";
-import type { Reader } from "./read-field.js";
+import { everywhere } from "../../mesh/place.js";
+import type { MeshStencils } from "../../mesh/stencils.js";
 
 /** Unlike a Jacobian, it sees through `frozen`. */
 export function slopeThroughMarks(changeOfLeaf: (leaf: Expr) => Expr): build.Rewriter {
@@ -39,16 +39,19 @@ export class CellGeometry {
    * and a uniform pressure no force. With no space it is taken as it is.
    */
   constructor(
-    reader: Reader,
+    { measures, cells }: MeshStencils,
     private readonly geometry: Geometry,
     space: Space | undefined,
   ) {
     this.space = space && broken(space);
     const axes = axesOf(geometry.arcs.length);
-    const cell = placeOver(CENTRES, wholeBox(CENTRES, reader.periodic));
-    const widths = axes.map((axis) => reader.widthAt(cell, axis));
+    const cell = everywhere(
+      CENTRES,
+      axes.map(() => false),
+    );
+    const widths = axes.map((axis) => measures.widthAt(cell, axis));
     this.coordinates = axes.map((axis) =>
-      build.add(reader.cellStart(axis), build.mul(widths[axis], cellPoint(axis))),
+      build.add(cells.start(axis), build.mul(widths[axis], cellPoint(axis))),
     );
     this.inBox = build.rewriter((each) =>
       each.op === "coordinate" ? this.coordinates[each.axis] : undefined,

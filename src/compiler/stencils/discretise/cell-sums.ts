@@ -1,33 +1,15 @@
-// Integrals, assembled forms and values at points, as stencils of `cellSum`s: weighted sums over the points of a cell.
+// Integrals, assembled forms and values at points, as weighted sums over the points of a cell.
 import * as build from "../../ir/build.js";
 import { isPointwise, node, nodesOf, ONE, TRUE, ZERO } from "../../ir/expr.js";
 import type { Domain, Expr, ExprOf, Point, Table } from "../../ir/graph.js";
-import { axesOf, CENTRES, N, onNodes, wholeBox, type Location } from "../../ir/grid.js";
-import { before } from "../../ir/kernel.js";
+import { axesOf, CENTRES, onNodes, wholeBox, type Location } from "../../ir/grid.js";
 import { combinations, shapeAt, spread, tableOf } from "../../ir/spaces.js";
-import { isInside, LENIENT, placeOver, type InCell, type Place } from "../../mesh/place.js";
+import { everywhere, LENIENT, placeOver, type InCell, type Place } from "../../mesh/place.js";
+import type { WeightedTerm } from "../../mesh/stencils.js";
 import { slopeThroughMarks } from "./cell-geometry.js";
 import type { Discretiser } from "./discretiser.js";
-import { readStandIn } from "./read-field.js";
 import { meanCellSize, volumeWeight } from "./reduction.js";
-
-export type WeightedTerm = [table: Table, value: Expr];
-
-export function cellSum(
-  terms: WeightedTerm[],
-  offset: number[],
-  fold: "sum" | "max" = "sum",
-  group = 0,
-): Expr {
-  const byTable = new Map<Table, Expr>();
-  const join = fold === "sum" ? build.add : (a: Expr, b: Expr): Expr => build.call("max", a, b);
-  for (const [table, value] of terms) {
-    if (fold === "sum" && (value === ZERO || !table.weights.some(Boolean))) continue;
-    byTable.set(table, byTable.has(table) ? join(byTable.get(table)!, value) : value);
-  }
-  if (!byTable.size) return ZERO;
-  return node({ op: "cellSum", fold, tables: [...byTable.keys()], offset, group }, [...byTable.values()]);
-}
+import { readStandIn } from "./stand-in.js";
 
 /** Where in a cell an integral is taken, in which cells, and what each weight is multiplied by. */
 interface Patch {
@@ -38,7 +20,8 @@ interface Patch {
 }
 
 /** A cell takes its own test functions on all its faces. Without those, each face is taken once. */
-export function patchesOf({ geometry, periodic }: Discretiser, domain: Domain, isTested: boolean): Patch[] {
+function patchesOf(discretiser: Discretiser, domain: Domain, isTested: boolean): Patch[] {
+  const { geometry, periodic, neighbours } = discretiser;
   const dimension = periodic.length;
   if (domain.over === "nodes") {
     const { shapes, kinds } = domain.space;
@@ -59,6 +42,7 @@ export function patchesOf({ geometry, periodic }: Discretiser, domain: Domain, i
       { table: spread(domain.rule, dimension), inCell: { isTested }, counts: TRUE, measure: geometry.volume },
     ];
   const isInterior = domain.over === "faces";
+  if (isInterior) discretiser.require("faceIntegrals");
   const faces =
     domain.over === "side"
       ? [domain.side]
@@ -66,7 +50,7 @@ export function patchesOf({ geometry, periodic }: Discretiser, domain: Domain, i
           (isTested ? [false, true] : [true]).map((high) => ({ axis, high })),
         );
   return faces.map((face) => {
-    const isOutermost = face.high ? build.not(before(face.axis, N - 1)) : before(face.axis, 1);
+    const isOutermost = neighbours.isAt(everywhere(CENTRES, periodic), face);
     return {
       table: spread(domain.rule, dimension, face),
       inCell: { face, isInterior, isTested },
@@ -76,12 +60,7 @@ export function patchesOf({ geometry, periodic }: Discretiser, domain: Domain, i
   });
 }
 
-export function lowerIn(
-  discretiser: Discretiser,
-  expr: Expr,
-  inCell: InCell,
-  { solving, equation }: Place,
-): Expr {
+function lowerIn(discretiser: Discretiser, expr: Expr, inCell: InCell, { solving, equation }: Place): Expr {
   const cells = placeOver(CENTRES, wholeBox(CENTRES, discretiser.periodic));
   return discretiser.lower(expr, { ...cells, solving, equation, inCell });
 }
@@ -101,11 +80,7 @@ function overCell(
         : [table, build.select(counts, term, build.constant(-Infinity))];
     },
   );
-  return cellSum(
-    terms,
-    discretiser.periodic.map(() => 0),
-    fold,
-  );
+  return discretiser.cells.sum(terms, fold);
 }
 
 export function lowerQuadrature(discretiser: Discretiser, expr: ExprOf<"quadrature">, place: Place): Expr {
@@ -113,7 +88,14 @@ export function lowerQuadrature(discretiser: Discretiser, expr: ExprOf<"quadratu
   const term = overCell(discretiser, args[0], fold, domain, place);
   // Cells with no point in the region are left out, rather than taken for a fault.
   const counts = fold === "max" ? build.not(build.compare("eq", term, build.constant(-Infinity))) : TRUE;
-  return node({ op: "fold", fold, box: wholeBox(CENTRES, discretiser.periodic) }, [term, counts]);
+  const { measures, periodic } = discretiser;
+  const cells = everywhere(CENTRES, periodic);
+  const share = fold === "sum" ? measures.share(CENTRES) : ONE;
+  const isCell = measures.counts(cells, cells.ranges, false);
+  return node({ op: "fold", fold, ...measures.extent(CENTRES, cells.ranges) }, [
+    build.mul(share, term),
+    build.and(isCell, counts),
+  ]);
 }
 
 /** A stencil that holds at every point of a location, as read from a place. */
@@ -128,15 +110,6 @@ export function lowerOverCell(discretiser: Discretiser, expr: ExprOf<"overCell">
   return seenFrom(discretiser, value, CENTRES, place);
 }
 
-/** Whether the cell that lies `offset` behind a point of this location is part of the grid. */
-function exists({ periodic }: Discretiser, location: Location, offset: number[]): Expr {
-  const ranges = wholeBox(location, periodic);
-  return isInside(
-    ranges,
-    ranges.map((range, axis) => (periodic[axis] ? range : [offset[axis], N - 1 + offset[axis]])),
-  );
-}
-
 export function lowerAssembled(discretiser: Discretiser, expr: ExprOf<"assembled">, place: Place): Expr {
   const { space, kind, domains, perVolume, args } = expr;
   const factors = domains.flatMap((domain, index) =>
@@ -149,84 +122,65 @@ export function lowerAssembled(discretiser: Discretiser, expr: ExprOf<"assembled
     }),
   );
   const { location } = space.kinds[kind];
-  const parts = space.shapes
-    .filter((shape) => shape.kind === kind)
-    .map((shape) => {
-      const terms = factors.map(({ table: { points, weights }, orders, value }): WeightedTerm => [
-        tableOf(
-          points,
-          points.map((point, at) => weights[at] * shapeAt(shape, orders, point)),
-        ),
-        value,
-      ]);
-      const part = cellSum(
-        terms,
-        shape.offset.map((cells) => 0 - cells),
-      );
-      return build.select(exists(discretiser, location, shape.offset), part, ZERO);
-    });
-  const axes = axesOf(discretiser.periodic.length);
-  const share = volumeWeight(
-    discretiser,
-    placeOver(location, wholeBox(location, discretiser.periodic)),
-    axes,
-  );
-  const volume = build.mul(share, meanCellSize(discretiser, axes));
-  const total = build.sum(parts);
-  return seenFrom(discretiser, perVolume ? build.div(total, volume) : total, location, place);
+  const { cells, measures, periodic } = discretiser;
+  const total = cells.assemble(space, kind, (shape) => {
+    const terms = factors.map(({ table: { points, weights }, orders, value }): WeightedTerm => [
+      tableOf(
+        points,
+        points.map((point, at) => weights[at] * shapeAt(shape, orders, point)),
+      ),
+      value,
+    ]);
+    return cells.sum(terms, "sum");
+  });
+  if (!perVolume) return seenFrom(discretiser, total, location, place);
+  const [axes, nodes] = [axesOf(periodic.length), everywhere(location, periodic)];
+  const volume = build.mul(volumeWeight(discretiser, nodes, axes), meanCellSize(discretiser, axes));
+  const density = build.select(measures.counts(nodes, nodes.ranges, true), build.div(total, volume), ZERO);
+  return seenFrom(discretiser, density, location, place);
 }
 
-export const ownTestsIn = (integrand: Expr): ExprOf<"testValue">[] =>
+const ownTestsIn = (integrand: Expr): ExprOf<"testValue">[] =>
   nodesOf([integrand], isPointwise).filter(
     (each): each is ExprOf<"testValue"> => each.op === "testValue" && !each.cell.some(Boolean),
   );
 
 /** One cell's value at a point of its own. */
 export function lowerAtCellPoint(discretiser: Discretiser, expr: Expr, point: Point, place: Place): Expr {
-  const value = lowerIn(discretiser, expr, {}, place);
-  return cellSum(
-    [[tableOf([point], [1]), value]],
-    point.map(() => 0),
-  );
+  return discretiser.cells.sum([[tableOf([point], [1]), lowerIn(discretiser, expr, {}, place)]], "sum");
 }
 
 /** At a point that cells may share, it is the mean of their values. */
 export function lowerAtPoint(
   discretiser: Discretiser,
   expr: Expr,
-  location: Location,
-  point: Point,
+  wanted: Location,
+  within: Point,
   place: Place,
 ): Expr {
-  const { shifter, periodic } = discretiser;
+  const { cells } = discretiser;
+  const location = cells.meeting(wanted);
+  const point = within.map((part, axis) => (onNodes(location, axis) ? 0 : part));
   if (expr.op === "element" && (expr.space.continuous || !location)) {
-    const { shapes, kinds } = expr.space;
-    const terms = shapes.map((shape) => {
-      const weight = shapeAt(
-        shape,
-        point.map(() => 0),
-        point,
-      );
-      const home = kinds[shape.kind].location;
-      const whole = { ...placeOver(home, wholeBox(home, periodic)), solving: place.solving };
-      const value = weight ? discretiser.lower(expr.args[shape.kind], whole) : ZERO;
-      return build.mul(build.constant(weight), shifter.shiftBy(value, shape.offset));
+    const { space, args } = expr;
+    const none = point.map(() => 0);
+    const terms = space.shapes.map((shape) => {
+      const weight = shapeAt(shape, none, point);
+      return weight
+        ? build.mul(build.constant(weight), cells.atNode(args[shape.kind], space, shape, location, place))
+        : ZERO;
     });
     return seenFrom(discretiser, build.sum(terms), location, place);
   }
   const offsets = combinations(point.map((_, axis) => (onNodes(location, axis) ? [0, 1] : [0])));
   const parts = offsets.map((offset) => {
-    const value = lowerAtCellPoint(
-      discretiser,
-      expr,
-      point.map((part, axis) => part + offset[axis]),
-      place,
+    const there = point.map((part, axis) => part + offset[axis]);
+    const { value, exists } = cells.behind(
+      lowerAtCellPoint(discretiser, expr, there, place),
+      location,
+      offset,
     );
-    const there = shifter.shiftBy(
-      value,
-      offset.map((cells) => 0 - cells),
-    );
-    return [there, ONE].map((part) => build.select(exists(discretiser, location, offset), part, ZERO));
+    return [value, ONE].map((part) => build.select(exists, part, ZERO));
   });
   const [total, count] = [0, 1].map((index) => build.sum(parts.map((part) => part[index])));
   return seenFrom(discretiser, build.div(total, count), location, place);

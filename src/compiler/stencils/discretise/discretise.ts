@@ -1,8 +1,7 @@
 // Lowers every statement: assignments and saves become sweeps over the grid.
 import { CompileError, type Diagnostic, type Span } from "../../diagnostic.js";
 import type { Equations, Statement as Equation, StatementOf as EquationOf } from "../../equations/form.js";
-import { rewriter } from "../../ir/build.js";
-import { node } from "../../ir/expr.js";
+import { fieldOf, rewriter } from "../../ir/build.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { CENTRES, wholeBox, type Box } from "../../ir/grid.js";
 import { inlineCalls } from "../../ir/inline.js";
@@ -10,25 +9,30 @@ import { isAlive } from "../../ir/points.js";
 import { labelOf, mapExpressions, spareBuffer, statement, translate } from "../../ir/program.js";
 import type { Model, Program, Store } from "../../ir/program.js";
 import { evenRule, richest, spread } from "../../ir/spaces.js";
+import { BoxTopology } from "../../mesh/box/box.js";
+import { CartesianGeometry } from "../../mesh/even/cartesian.js";
 import { placeAmong, placeOver, storedBox } from "../../mesh/place.js";
-import { TreeDiscretiser } from "../../mesh/tree/discretiser.js";
-import { alongRows } from "../../mesh/tree/rows.js";
 import type { Statement, Stencils } from "../form.js";
 import { needsWide } from "../passes/precision.js";
+import { withTransfers } from "./adapt.js";
 import { lowerAcceptance } from "./at-particles.js";
 import { describeIdle, describeMissing } from "./boundary-advice.js";
 import { lowerAtCellPoint } from "./cell-sums.js";
-import type { Discretiser } from "./discretiser.js";
-import { measureWidths } from "./geometry.js";
+import type { Discretiser, Mesh } from "./discretiser.js";
 import { Lowerer } from "./lower.js";
+import { alongRows } from "./rows.js";
+import { measureWidths } from "./widths.js";
 
 export function discretise(program: Equations, reported: Diagnostic[]): Stencils {
   const diagnostics = [...reported];
   const spaces = program.buffers.flatMap((buffer) => buffer.space ?? []);
-  const { axes = [], map, curved, tree } = program.grid ?? {};
-  const discretiser = tree
-    ? new TreeDiscretiser(axes, tree)
-    : new Lowerer(axes, map, richest(spaces.filter((space) => space.continuous)), curved);
+  const mesh: Mesh = program.grid ?? {
+    axes: [],
+    topology: new BoxTopology([]),
+    geometry: new CartesianGeometry(0),
+  };
+  const { hasLines, patches, adaptation } = mesh.topology;
+  const discretiser = new Lowerer(mesh, richest(spaces.filter((space) => space.continuous)));
   const attempt = (site: Span, lower: () => Statement[]): Statement[] => {
     discretiser.site = site;
     try {
@@ -59,11 +63,7 @@ export function discretise(program: Equations, reported: Diagnostic[]): Stencils
     .filter((buffer) => buffer.exposed && !buffer.points)
     .flatMap((buffer) => attempt(buffer.span, () => settleWalls(discretiser, buffer)));
   diagnostics.push(
-    ...describeMissing(
-      discretiser.missing,
-      discretiser.periodic.length,
-      !program.grid?.tree && !program.grid?.curved?.patches,
-    ),
+    ...describeMissing(discretiser.missing, discretiser.periodic.length, hasLines && patches === 1),
     ...discretiser.warnings.values(),
   );
   if (!diagnostics.length) diagnostics.push(...describeIdle(program, discretiser.usedInEquations));
@@ -73,8 +73,9 @@ export function discretise(program: Equations, reported: Diagnostic[]): Stencils
   const body = [...measureWidths(program), ...lowered];
   const { leastCells } = discretiser;
   const whole: Stencils = { ...program, form: "stencils", body, procs, settle, leastCells, magnitudes: [] };
-  const isSound = diagnostics.every(({ severity }) => severity !== "error");
-  return discretiser instanceof TreeDiscretiser && isSound ? alongRows(whole, discretiser) : whole;
+  if (diagnostics.some(({ severity }) => severity === "error")) return whole;
+  const laid = hasLines ? whole : alongRows(whole, discretiser);
+  return adaptation ? withTransfers(laid, discretiser, adaptation) : laid;
 }
 
 function sweep(stores: Store[], site: Span): Statement {
@@ -170,13 +171,13 @@ function lowerSave(discretiser: Discretiser, program: Model, save: EquationOf<"s
 
 /** Each cell gives its own values on an even lattice, so that curves and jumps are kept. */
 function lowerSaveOfCells(discretiser: Discretiser, program: Model, save: EquationOf<"save">): Statement[] {
-  const { periodic, map, shapeSpace } = discretiser;
-  const order = Math.max(save.lattice!.order, (map && (shapeSpace?.degree ?? 2)) ?? 1);
+  const { periodic, shapeSpace, mesh } = discretiser;
+  const positions = save.lattice!.mapped ? mesh.geometry.position : [];
+  const order = Math.max(save.lattice!.order, positions.length ? (shapeSpace?.degree ?? 2) : 1);
   const lattice = spread(
     evenRule(Array.from({ length: order + 1 }, (_, k) => k / order)),
     periodic.length,
   ).points;
-  const positions = (map ?? []).map((part, axis) => node({ op: "position", axis }, [part]));
   const names = save.fields.flatMap(({ name, components }) =>
     components.map((part) => (part ? `${name}.${part}` : name)),
   );
@@ -200,6 +201,7 @@ function lowerSaveOfCells(discretiser: Discretiser, program: Model, save: Equati
 
 function settleWalls(discretiser: Discretiser, buffer: Buffer): Statement[] {
   const box = wholeBox(buffer.location, discretiser.periodic);
-  const value = discretiser.lower(discretiser.settled(buffer), placeOver(buffer.location, box));
+  const settled = buffer.space?.continuous ? discretiser.cells.filled(fieldOf(buffer)) : fieldOf(buffer);
+  const value = discretiser.lower(settled, placeOver(buffer.location, box));
   return isPlainLoad(value) ? [] : [sweep([storeInto(buffer, value, box, buffer.span)], buffer.span)];
 }

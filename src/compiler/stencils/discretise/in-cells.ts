@@ -75,7 +75,7 @@ export function formInCell(
       const isSmoothOnGrid = (homeOf(expr.args[0]).nodes & allNodes(none.length)) === allNodes(none.length);
       if (isInCells || !isPlain || isSmoothOnGrid)
         return geometry.derivative(discretiser.lower(expr.args[0], place), expr.axis);
-      discretiser.refuseIfMapped(site);
+      discretiser.require("differences", site);
     }
   }
   return fromGrid(discretiser, expr, place);
@@ -102,5 +102,5 @@ function fromGrid(discretiser: Discretiser, expr: Expr, place: Place): Expr {
   const dimension = discretiser.periodic.length;
   const location = expr.boolean ? CENTRES : nearest(homeOf(expr), CENTRES) & allNodes(dimension);
   const value = discretiser.lower(expr, { ...onGrid(discretiser, location, place), strict: LENIENT });
-  return discretiser.withinCell(value, location);
+  return discretiser.cells.within(value, location);
 }

@@ -7,11 +7,12 @@ import { homeOf, nearest } from "../../ir/home.js";
 import { UNREACHED } from "../../ir/scatter.js";
 import { placeOver, type Place } from "../../mesh/place.js";
 import type { Discretiser } from "./discretiser.js";
-import { readStandIn } from "./read-field.js";
-import { cellCount, meanCellSize, ownedAt, volumeWeight } from "./reduction.js";
+import { meanCellSize, volumeWeight } from "./reduction.js";
+import { readStandIn } from "./stand-in.js";
 
 export function lowerLayers(discretiser: Discretiser, expr: ExprOf<"reduceLayers">, place: Place): Expr {
-  const { periodic } = discretiser;
+  discretiser.require("layers");
+  const { periodic, measures, mesh } = discretiser;
   const { reduction, axis } = expr;
   const location = nearest(homeOf(expr.args[0]), place.location & (1 << axis)) & allNodes(periodic.length);
   const whole = { ...placeOver(location, wholeBox(location, periodic)), solving: place.solving };
@@ -27,20 +28,19 @@ export function lowerLayers(discretiser: Discretiser, expr: ExprOf<"reduceLayers
   const neutral = fold === "max" ? build.constant(UNREACHED) : ZERO;
   const totalOf = (term: Expr, offset: number[]): Expr =>
     node({ op: "layerFold", fold, location, axis, offset: offset[axis] }, [
-      build.select(ownedAt(discretiser, whole), term, neutral),
+      build.select(measures.counts(whole, whole.ranges, isWeighted), term, neutral),
     ]);
   const term = build.mul(weight, discretiser.lower(expr.args[0], whole));
-  const isCurvedMean = reduction === "mean" && discretiser.curved;
+  const isRatio = reduction === "mean" && !mesh.geometry.isCartesian;
   const total = readStandIn(
     discretiser,
     `${reduction}(…, layers)`,
     location & (1 << axis),
     along,
-    (offset) =>
-      isCurvedMean ? build.div(totalOf(term, offset), totalOf(weight, offset)) : totalOf(term, offset),
+    (offset) => (isRatio ? build.div(totalOf(term, offset), totalOf(weight, offset)) : totalOf(term, offset)),
   );
-  if (!isWeighted || isCurvedMean) return total;
+  if (!isWeighted || isRatio) return total;
   return reduction === "mean"
-    ? build.div(total, cellCount(across))
+    ? measures.mean(total, across)
     : build.mul(meanCellSize(discretiser, across), total);
 }

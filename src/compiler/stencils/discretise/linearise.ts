@@ -5,10 +5,12 @@ import { differentiator } from "../../ir/differentiate.js";
 import { headOf, isPointwise, node, nodesOf, ONE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";
 import { shapeAt, tableOf } from "../../ir/spaces.js";
+import { cellSum } from "../../mesh/cell-sum.js";
 import type { Place } from "../../mesh/place.js";
+import type { WeightedTerm } from "../../mesh/stencils.js";
 import { mapTerms } from "./at-particles.js";
-import { cellSum, type WeightedTerm } from "./cell-sums.js";
 import type { Discretiser } from "./discretiser.js";
+import { withStencil } from "./stand-in.js";
 
 export function lowerSubstitution(discretiser: Discretiser, expr: ExprOf<"substitute">, place: Place): Expr {
   const [operand, ...values] = expr.args;
@@ -39,7 +41,7 @@ export function lowerLinearisation(
         const terms = leaf.tables.map((table, index): WeightedTerm => [table, change(leaf.args[index])]);
         return leaf.fold === "sum" ? cellSum(terms, leaf.offset, "sum", group) : ZERO;
       }
-      if (leaf.op === "atNode") return atNode(leaf, change(leaf.args[0]));
+      if (leaf.op === "atNode") return withStencil(leaf, change(leaf.args[0]));
       if (leaf.op === "layerFold")
         return leaf.fold === "sum" && change(leaf.args[0]) !== ZERO
           ? rebuild(leaf, [change(leaf.args[0])])
@@ -50,13 +52,12 @@ export function lowerLinearisation(
   }
   const weightOf = (load: ExprOf<"load">): Expr =>
     inPlaceOf(discretiser, load, expr.buffers, directions, place) ?? ONE;
+  const ownSlope = (read: ExprOf<"atNode">): Expr =>
+    place.points ? ZERO : discretiser.neighbours.ownSlope(read, expr.buffers, place.location);
   return expr.op === "diagonal"
-    ? diagonalOf(stencil, expr.buffers)
+    ? diagonalOf(stencil, expr.buffers, ownSlope)
     : rowSumOf(stencil, expr.buffers, weightOf);
 }
-
-const atNode = (node: Expr, value: Expr): Expr =>
-  value.varying ? rebuild(node, node.args.with(0, value)) : value;
 
 const withValues = (field: ExprOf<"interpolated">, values: Expr[], absolute = field.absolute): Expr =>
   values.every((value) => value === ZERO)
@@ -67,8 +68,9 @@ const slopeAlong = (expr: Expr, part: Expr): Expr =>
   differentiator((leaf) => (leaf === part ? ONE : ZERO))(expr);
 
 /** Through particles, a point acts on itself wherever a term is scattered to the point that it was gathered from. */
-function diagonalOf(stencil: Expr, buffers: Buffer[]): Expr {
+function diagonalOf(stencil: Expr, buffers: Buffer[], ownSlope: (read: ExprOf<"atNode">) => Expr): Expr {
   return differentiator((leaf, change) => {
+    if (leaf.op === "atNode") return ownSlope(leaf);
     if (leaf.op === "load") return buffers.includes(leaf.buffer) && !leaf.offset.some(Boolean) ? ONE : ZERO;
     if (leaf.op === "cellSum") return leaf.fold === "sum" ? diagonalInCell(leaf, change) : ZERO;
     if (leaf.op !== "scattered" || leaf.offset.some(Boolean)) return ZERO;
@@ -77,7 +79,9 @@ function diagonalOf(stencil: Expr, buffers: Buffer[]): Expr {
         part.op === "atNode" &&
         part.location === leaf.location &&
         index.every((each, axis) => part.args[1 + axis] === each);
-      return differentiator((part) => (isSamePoint(part) ? atNode(part, change(part.args[0])) : ZERO))(value);
+      return differentiator((part) => (isSamePoint(part) ? withStencil(part, change(part.args[0])) : ZERO))(
+        value,
+      );
     });
   })(stencil);
 }
@@ -128,7 +132,7 @@ function rowSumOf(stencil: Expr, buffers: Buffer[], weightOf: (load: ExprOf<"loa
     return part.op === "scattered"
       ? mapTerms(part, inner)
       : part.op === "atNode"
-        ? atNode(part, inner(part.args[0]))
+        ? withStencil(part, inner(part.args[0]))
         : ZERO;
   };
   const parts = nodesOf([stencil], (each) => each.varying && isPointwise(each)).filter(

@@ -1,45 +1,45 @@
-// Turns continuous expressions into stencils on the staggered grid.
+// Turns continuous expressions into stencils on the staggered grid. It is the same on every mesh: a derivative is the
+// difference of the neighbours on either side, over their distance, and the topology says who those are.
 import { errorAt, fail, type Diagnostic, type Span } from "../../diagnostic.js";
 import * as build from "../../ir/build.js";
-import { findAll, isPointwise, nodesOf, ONE, ZERO } from "../../ir/expr.js";
+import { FALSE, findAll, isPointwise, nodesOf, ZERO } from "../../ir/expr.js";
 import type { Buffer, Condition, Expr, ExprOf, Space } from "../../ir/graph.js";
-import { axesOf, AXIS_NAMES, CENTRES, N, onNodes, wholeBox } from "../../ir/grid.js";
-import type { Location, Side } from "../../ir/grid.js";
+import { AXIS_NAMES, CENTRES, onNodes, type Side } from "../../ir/grid.js";
 import { homeOf, nearest } from "../../ir/home.js";
-import { before } from "../../ir/kernel.js";
 import { contentsOf } from "../../ir/nodal.js";
 import { pointsOf } from "../../ir/points.js";
-import type { Axis } from "../../ir/program.js";
-import { cellPoint } from "../../ir/spaces.js";
-import type { Curvature } from "../../mesh/curved/curved.js";
-import { CartesianGeometry } from "../../mesh/even/cartesian.js";
-import { MappedGeometry } from "../../mesh/mapped/mapped.js";
 import {
   choose,
   DIFFERENCED,
-  indexPlus,
-  isBefore,
-  isInside,
+  everywhere,
+  isStored,
   LENIENT,
+  narrowed,
   placeOver,
-  Shifter,
   storedBox,
 } from "../../mesh/place.js";
 import type { Form, Place } from "../../mesh/place.js";
+import { requireFeature, type Feature } from "../../mesh/refusals.js";
+import { Shifter } from "../../mesh/shifter.js";
+import { average, axisTowards } from "../../mesh/stencils.js";
+import type { Cells, Measures, Neighbours, Use } from "../../mesh/stencils.js";
 import { formAtParticles, lowerGather, lowerParticleReduction, lowerScatter } from "./at-particles.js";
 import type { MissingCondition } from "./boundary-advice.js";
 import { CellGeometry } from "./cell-geometry.js";
 import { lowerAssembled, lowerAtPoint, lowerOverCell, lowerQuadrature } from "./cell-sums.js";
-import type { Discretiser } from "./discretiser.js";
-import { coordinateAt, readWidths } from "./geometry.js";
+import type { Discretiser, Mesh } from "./discretiser.js";
 import { formInCell } from "./in-cells.js";
 import { lowerLayers } from "./layers.js";
 import { lowerLinearisation, lowerSubstitution } from "./linearise.js";
-import { readField } from "./read-field.js";
 import { lowerReduction } from "./reduction.js";
+
+const OF_A_CELL = new Set(["spacing", "depth", "side"]);
 
 export class Lowerer implements Discretiser {
   readonly shifter = new Shifter();
+  readonly neighbours: Neighbours;
+  readonly measures: Measures;
+  readonly cells: Cells;
   readonly periodic: boolean[];
   readonly leastCells: number[];
   readonly missing: MissingCondition[] = [];
@@ -52,31 +52,30 @@ export class Lowerer implements Discretiser {
 
   private cellGeometry?: CellGeometry;
 
-  /** `shapeSpace` is the one in which a map is interpolated. */
   constructor(
-    readonly axes: Axis[],
-    readonly map?: Expr[],
+    readonly mesh: Mesh,
     readonly shapeSpace?: Space,
-    readonly curved?: Curvature,
   ) {
+    const { axes, topology } = mesh;
     this.periodic = axes.map((axis) => axis.periodic);
     this.leastCells = axes.map(({ overlap }) => overlap?.fewest ?? 1);
+    ({
+      neighbours: this.neighbours,
+      measures: this.measures,
+      cells: this.cells,
+    } = topology.stencilsFor(this));
   }
 
   get geometry(): CellGeometry {
-    const { map, curved, axes } = this;
-    const geometry = curved ?? (map ? new MappedGeometry(map) : new CartesianGeometry(axes.length));
-    return (this.cellGeometry ??= new CellGeometry(this, geometry, this.shapeSpace));
+    return (this.cellGeometry ??= new CellGeometry(this, this.mesh.geometry, this.shapeSpace));
   }
 
-  refuseIfMapped(site: Span): void {
-    const hint =
-      "declare the field in an element space, as in `field T: scalar in fe.Q1`, and write a weak form";
-    if (this.map) fail("a mapped grid has no finite differences", site, hint);
+  require(feature: Feature, span = this.site): void {
+    requireFeature(this.mesh, feature, span);
   }
 
   lowerUniform(expr: Expr): Expr {
-    return this.lower(expr, placeOver(CENTRES, wholeBox(CENTRES, this.periodic)));
+    return this.lower(expr, everywhere(CENTRES, this.periodic));
   }
 
   /** For every point that the buffer stores. */
@@ -121,43 +120,22 @@ export class Lowerer implements Discretiser {
     });
   }
 
-  widthAt(place: Place, axis: number): Expr {
-    return this.axes[axis].spacing.widthAt(place, (widths, at) => readWidths(this, widths, at));
-  }
-
-  /** The coordinate of a cell's low side. */
-  cellStart(axis: number): Expr {
-    const cells = placeOver(CENTRES, wholeBox(CENTRES, this.periodic));
-    return coordinateAt(this.axes, { ...cells, location: this.everyAxis }, axis);
-  }
-
-  /** A value on the grid is constant across a cell along an axis where it lies at centres, and otherwise linear. */
-  withinCell(value: Expr, location: Location): Expr {
-    return axesOf(this.periodic.length)
-      .filter((axis) => onNodes(location, axis))
-      .reduce((here, axis) => {
-        const ahead = this.shifter.shift(here, axis, 1);
-        return build.add(build.mul(build.sub(ONE, cellPoint(axis)), here), build.mul(cellPoint(axis), ahead));
-      }, value);
-  }
-
-  /** What a program that reads a buffer should find there. */
-  settled(buffer: Buffer): Expr {
-    return build.fieldOf(buffer);
-  }
-
-  protected form(expr: Expr, place: Place): Expr {
+  private form(expr: Expr, place: Place): Expr {
     if (isPointwise(expr)) return this.pointwise(expr, place);
     if (!expr.varying && (place.points || expr.op === "reduce"))
-      place = { ...placeOver(CENTRES, wholeBox(CENTRES, this.periodic)), solving: place.solving };
+      place = { ...everywhere(CENTRES, this.periodic), solving: place.solving };
+    if (place.points && OF_A_CELL.has(expr.op)) this.require("particleCells");
     const atParticles = place.points && formAtParticles(this, expr, place, place.points);
     if (atParticles) return atParticles;
     const inCell = place.inCell && formInCell(this, expr, place, place.inCell);
     if (inCell) return inCell;
+    const { neighbours, measures } = this;
     const [operand] = expr.args;
     const inner: Form = (at) => this.lower(operand, at);
     const atHome = (of: Expr, form: Form): Expr =>
-      this.shifter.average(place, nearest(homeOf(of), place.location) & this.everyAxis, form);
+      average(neighbours, place, nearest(homeOf(of), place.location) & this.everyAxis, form);
+    const across = (at: Place, axis: number, use: Use): Expr[] =>
+      [-1, 1].map((half) => neighbours.beside(operand, at, axis, half, use));
     const site = place.equation?.span ?? this.site;
     const fromCells = (): Expr => {
       const point = this.periodic.map((_, axis) => (onNodes(place.location, axis) ? 0 : 0.5));
@@ -192,58 +170,50 @@ export class Lowerer implements Discretiser {
       case "reduceLayers":
         return lowerLayers(this, expr, place);
       case "spacing":
-        return this.widthAt(place, expr.axis);
+        return measures.widthAt(place, expr.axis);
+      case "depth":
+        return measures.depthAt(place);
       case "scatter":
         return lowerScatter(this, expr, place);
       case "field":
         if (expr.buffer.points) this.refuseParticles(`\`${expr.buffer.fieldName}\``);
-        return this.shifter.average(
-          place,
-          expr.buffer.location,
-          (at) => readField(this, expr.buffer, at),
-          expr.buffer.mean,
-          expr.buffer.conditions,
-          this.axes.map(({ stretch }, axis) => stretch && ((at) => this.widthAt(at, axis))),
-        );
+        return this.field(expr, place);
       case "coordinate":
-        return coordinateAt(this.axes, place, expr.axis);
+        return measures.coordinateAt(place, expr.axis);
       case "cell":
+        return measures.cellIndex(place, expr.axis);
       case "identity":
-        return this.cellIndex(expr.axis);
-      case "side": {
-        const { axis, high } = expr.side;
-        const last = wholeBox(place.location, this.periodic)[axis][1];
-        return high ? build.not(isBefore(place.ranges, axis, last)) : isBefore(place.ranges, axis, 1);
-      }
+        return measures.identity(place, expr.axis);
+      case "side":
+        return neighbours.isAt(place, expr.side);
       case "derivative":
-        if (this.map || contentsOf(expr).isInCells) return fromCells();
+        if (!this.mesh.geometry.isOrthogonal || contentsOf(expr).isInCells) return fromCells();
         this.warnOfCheckerboard(expr, expr.axis, place);
-        return atHome(expr, (at) => {
-          const [behind, ahead] = [-1, 1].map((half) => this.reach(at, expr.axis, half, inner));
-          return build.div(build.sub(ahead, behind), this.widthAt(at, expr.axis));
-        });
+        return atHome(expr, (home) =>
+          neighbours.derivative(home, expr.axis, (at) => {
+            const [behind, ahead] = across(at, expr.axis, "flux");
+            return build.div(build.sub(ahead, behind), measures.widthAt(at, expr.axis));
+          }),
+        );
       case "midway":
         return atHome(expr, (at) => {
-          const [behind, ahead] = [-1, 1].map((half) => this.reach(at, expr.axis, half, inner));
-          return build.mul(build.constant(0.5), build.add(behind, ahead));
+          const [behind, ahead] = across(at, expr.axis, "shift");
+          return neighbours.between(at, expr.axis, behind, ahead, "arithmetic");
         });
-      case "shift":
-        if (!expr.boolean) return atHome(expr, (at) => this.reach(at, expr.axis, expr.halfCells, inner));
-        return this.reach(place, expr.axis, expr.halfCells, inner);
+      case "shift": {
+        if (Math.abs(expr.halfCells) !== 1 || expr.boolean) this.require("farShifts");
+        const shifted: Form = (at) => neighbours.beside(operand, at, expr.axis, expr.halfCells, "shift");
+        return expr.boolean ? shifted(place) : atHome(expr, shifted);
+      }
       case "term":
         return atHome(operand, (at) => inner({ ...at, linear: false }));
       case "mirrored":
         return inner({ ...place, strict: LENIENT });
       case "located":
-        return this.shifter.average(place, expr.location, inner);
+        return average(neighbours, place, expr.location, inner);
       case "equation":
         if (expr.buffer.points) this.refuseParticles(`\`${expr.buffer.fieldName}\``);
-        return this.shifter.average(place, expr.buffer.location, (at) => {
-          const own = storedBox(expr.buffer, this.periodic).map((range, axis) =>
-            this.periodic[axis] ? at.ranges[axis] : range,
-          );
-          return choose({ ...at, equation: expr, linear: true }, isInside(at.ranges, own), inner, () => ZERO);
-        });
+        return average(neighbours, place, expr.buffer.location, (at) => this.equation(expr, at));
       case "substitute":
         return lowerSubstitution(this, expr, place);
       case "jacobian":
@@ -268,6 +238,31 @@ export class Lowerer implements Discretiser {
           "use it in a `boundary`, or in a reduction over a side such as `mean(…, top)`",
         );
     }
+  }
+
+  private field(expr: ExprOf<"field">, place: Place): Expr {
+    const [{ neighbours }, { buffer }] = [this, expr];
+    const axis = axisTowards(place, buffer.location);
+    if (axis < 0) return neighbours.read(buffer, place);
+    const [behind, ahead] = [-1, 1].map((half) => neighbours.beside(expr, place, axis, half, "mean"));
+    const own = neighbours.between(place, axis, behind, ahead, buffer.mean);
+    // A ghost value, which may be negative, is chosen so that the arithmetic mean is the value on the wall.
+    const hasGhost = buffer.conditions
+      .filter(({ side }) => side.axis === axis && onNodes(place.location, axis))
+      .map(({ side }) => neighbours.isAt(place, side))
+      .reduce(build.or, FALSE);
+    return build.select(hasGhost, neighbours.between(place, axis, behind, ahead, "arithmetic"), own);
+  }
+
+  private equation(expr: ExprOf<"equation">, place: Place): Expr {
+    const isFree = this.neighbours.isFree(expr.buffer, place);
+    if (isFree === FALSE) return ZERO;
+    const ranges = narrowed(place.ranges, isStored(expr.buffer, place, this.periodic), true);
+    return build.select(
+      isFree,
+      this.lower(expr.args[0], { ...place, ranges, equation: expr, linear: true }),
+      ZERO,
+    );
   }
 
   private refuseParticles(what: string): never {
@@ -314,25 +309,6 @@ export class Lowerer implements Discretiser {
       );
     }
     return this.differenced.get(expr)!;
-  }
-
-  /** A step that needs a boundary condition if it leaves the grid. */
-  private reach(place: Place, axis: number, halfCells: number, form: Form): Expr {
-    return this.shifter.step(place, axis, halfCells, (at) => {
-      const [[low, high], [first, last]] = [at.ranges[axis], wholeBox(at.location, this.periodic)[axis]];
-      const leaves = !this.periodic[axis] && (low < first || high > last);
-      return form({ ...at, strict: at.strict | DIFFERENCED | (Number(leaves) << axis) });
-    });
-  }
-
-  private cellIndex(axis: number): Expr {
-    const [index, cells] = [indexPlus(axis, 0), build.gridMeasure("cells", axis)];
-    if (!this.periodic[axis] || this.axes[axis].overlap) return index;
-    return build.select(
-      before(axis, 0),
-      build.add(index, cells),
-      build.select(before(axis, N), index, build.sub(index, cells)),
-    );
   }
 
   /** A difference averaged along its own axis skips every other point. */

@@ -1,11 +1,11 @@
 // Reductions become folds over the points where their operands live.
 import * as build from "../../ir/build.js";
-import { node, ONE, TRUE, ZERO } from "../../ir/expr.js";
+import { isPointwise, node, nodesOf, ONE, TRUE, ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
-import { allNodes, axesOf, CENTRES, hull, N, onNodes, wholeBox, type Box, type Side } from "../../ir/grid.js";
+import { allNodes, axesOf, CENTRES, hull, N, wholeBox, type Box, type Side } from "../../ir/grid.js";
 import { homeOf, nearest } from "../../ir/home.js";
 import { sizeFactor } from "../../mesh/metric.js";
-import { choose, isInside, narrowed, placeOver, withRange, type Place } from "../../mesh/place.js";
+import { choose, narrowed, placeOver, withRange, type Place } from "../../mesh/place.js";
 import type { Discretiser } from "./discretiser.js";
 
 export function lowerReduction(
@@ -13,7 +13,7 @@ export function lowerReduction(
   expr: ExprOf<"reduce">,
   solving: Place["solving"],
 ): Expr {
-  const { periodic } = discretiser;
+  const { periodic, measures, mesh } = discretiser;
   const { reduction, side } = expr;
   const [value, region] = expr.args;
   const placeOf = (part: Expr): Place => ({
@@ -22,17 +22,27 @@ export function lowerReduction(
   });
 
   if (reduction === "once") {
-    const box: Box = periodic.map(() => [0, 0]);
-    return node({ op: "fold", fold: "sum", box }, [
-      discretiser.lower(value, { ...placeOver(CENTRES, box), solving }),
+    const first: Box = periodic.map(() => [0, 0]);
+    const term = discretiser.lower(value, { ...placeOver(CENTRES, first), solving });
+    // Ranks find its owner by the points that it reads.
+    const read = nodesOf([term], isPointwise).find((each) => each.op === "atNode");
+    const location = read && measures.extent(read.location, first).location;
+    return node({ op: "fold", fold: "sum", box: mesh.topology.storage.map(() => [0, 0]), location }, [
+      term,
       TRUE,
     ]);
   }
   if (reduction === "max") {
     const place = placeOf(value);
-    const condition = build.and(ownedAt(discretiser, place), discretiser.lower(region, place));
+    const condition = build.and(
+      measures.counts(place, place.ranges, false),
+      discretiser.lower(region, place),
+    );
     const term = discretiser.lower(value, { ...place, ranges: narrowed(place.ranges, condition, true) });
-    return node({ op: "fold", fold: "max", box: place.ranges }, [term, condition]);
+    return node({ op: "fold", fold: "max", ...measures.extent(place.location, place.ranges) }, [
+      term,
+      condition,
+    ]);
   }
 
   const across = periodic.map((_, axis) => axis).filter((axis) => axis !== side?.axis);
@@ -44,16 +54,20 @@ export function lowerReduction(
       const weight = reduction === "sum" ? ONE : volumeWeight(discretiser, place, across);
       const inside = (at: Place): Expr => build.mul(weight, discretiser.lower(part, at));
       return build.select(
-        build.and(isInside(box, place.ranges), ownedAt(discretiser, place)),
+        measures.counts(place, box, reduction !== "sum"),
         choose(place, discretiser.lower(region, place), inside, () => ZERO),
         ZERO,
       );
     });
-    return node({ op: "fold", fold: "sum", box, ...(isFixed && { isFixed }) }, [build.sum(terms), TRUE]);
+    const extent = measures.extent(places[0].location, box);
+    return node({ op: "fold", fold: "sum", ...extent, ...(isFixed && { isFixed }) }, [
+      build.sum(terms),
+      TRUE,
+    ]);
   };
   if (reduction === "sum") return total(parts);
   if (reduction === "integral") return build.mul(meanCellSize(discretiser, across), total(parts));
-  if (region === TRUE && !discretiser.curved) return build.div(total(parts), cellCount(across));
+  if (region === TRUE && mesh.geometry.isCartesian) return measures.mean(total(parts), across);
   // The terms of an inner product share one volume, or it would not be symmetric.
   if (region === TRUE)
     return build.div(total(parts), total([ONE], [placeOf(parts.length > 1 ? ONE : parts[0])], true));
@@ -63,7 +77,7 @@ export function lowerReduction(
   return build.sum(parts.map((part, index) => build.div(total(only(index, part)), total(only(index, ONE)))));
 }
 
-export function placeFor(expr: Expr, side: Side | undefined, periodic: boolean[]): Place {
+function placeFor(expr: Expr, side: Side | undefined, periodic: boolean[]): Place {
   const home = nearest(homeOf(expr), CENTRES) & allNodes(periodic.length);
   if (!side) return placeOver(home, wholeBox(home, periodic));
   const location = home | (1 << side.axis);
@@ -72,7 +86,7 @@ export function placeFor(expr: Expr, side: Side | undefined, periodic: boolean[]
 }
 
 /** The terms of a `dot` are summed each at its own points, so that it is a true inner product. */
-export function addendsOf(expr: Expr): Expr[] {
+function addendsOf(expr: Expr): Expr[] {
   const known = new Map<Expr, Expr[] | undefined>();
   const split = (part: Expr): Expr[] | undefined => {
     if (!known.has(part)) known.set(part, splitOnce(part, split));
@@ -105,31 +119,12 @@ function mergeByHome(parts: Expr[]): Expr[] {
   return [...merged.values()];
 }
 
-export const cellCount = (axes: number[]): Expr =>
-  build.product(axes.map((axis) => build.gridMeasure("cells", axis)));
+export const meanCellSize = ({ measures, mesh }: Discretiser, axes: number[]): Expr =>
+  build.mul(mesh.geometry.thickness, measures.unit(axes));
 
-export const meanCellSize = ({ curved }: Discretiser, axes: number[]): Expr =>
-  build.mul(curved?.thickness ?? ONE, build.product(axes.map((axis) => build.gridMeasure("width", axis))));
-
-/** False in the halo of a patch. */
-export const ownedAt = ({ curved }: Discretiser, { location }: Place): Expr =>
-  curved?.patches ? node({ op: "owned", location }) : TRUE;
-
-/** What a point stands for along some axes, in cells of the mean width. A node on a wall has half a cell. */
+/** What a point stands for along some axes, in units of `meanCellSize`. */
 export function volumeWeight(discretiser: Discretiser, place: Place, axes: number[]): Expr {
-  const { location, ranges } = place;
-  const along = (axis: number): Expr => {
-    const { periodic, stretch } = discretiser.axes[axis];
-    const isWhole =
-      periodic || !onNodes(location, axis) ? TRUE : isInside(ranges, ranges.with(axis, [1, N - 1]));
-    const width = stretch
-      ? build.div(discretiser.widthAt(place, axis), build.gridMeasure("width", axis))
-      : ONE;
-    return build.mul(width, build.select(isWhole, ONE, build.constant(0.5)));
-  };
-  const { curved, periodic } = discretiser;
+  const { mesh, measures, periodic } = discretiser;
   const across = axesOf(periodic.length).find((axis) => !axes.includes(axis));
-  const bent = curved ? discretiser.lower(sizeFactor(curved, across), place) : ONE;
-  const share = curved?.patches ? node({ op: "share", location }) : ONE;
-  return build.product([...axes.map(along), bent, share].filter((weight) => weight !== ONE));
+  return measures.weight(place, axes, discretiser.lower(sizeFactor(mesh.geometry, across), place));
 }

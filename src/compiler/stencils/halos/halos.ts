@@ -8,7 +8,7 @@ import { N, wholeBox, type Box } from "../../ir/grid.js";
 import { insideBox, readFromElsewhere } from "../../ir/kernel.js";
 import { allStatements, expressionsOf, mapExpressions, periodicAxes } from "../../ir/program.js";
 import type { Curvature } from "../../mesh/curved/curved.js";
-import { onEveryLevel } from "../discretise/geometry.js";
+import { onEveryLevel } from "../discretise/widths.js";
 import type { Statement, StatementOf, Stencils } from "../form.js";
 import { haloReadsOf, hasHalo, isOnOneKindOfFace, type HaloRead, type Reaches } from "./halo-reads.js";
 import { Refiller } from "./refill.js";

@@ -1,11 +1,29 @@
 // Newton's method for a nonlinear boundary condition, unrolled into the stencil that reads the wall.
-import { add, and, call, compare, constant, div, mark, mul, neg, select, sub } from "../../ir/build.js";
-import { ONE, ZERO } from "../../ir/expr.js";
-import type { Condition, Expr } from "../../ir/graph.js";
+import {
+  add,
+  and,
+  call,
+  compare,
+  constant,
+  derivative,
+  div,
+  fieldOf,
+  mark,
+  mul,
+  neg,
+  rewriter,
+  select,
+  sub,
+} from "../../ir/build.js";
+import { isPointwise, nodesOf, ONE, ZERO } from "../../ir/expr.js";
+import type { Buffer, Condition, Expr } from "../../ir/graph.js";
+import { onNodes } from "../../ir/grid.js";
+import type { Place } from "../place.js";
+import type { Lowering } from "../stencils.js";
+import { mapTerms, type Terms } from "../walls.js";
 
 /** A field's value on a wall, and its derivative along the axis there. */
-export type WallState = [value: Expr, slope: Expr];
-export type Terms = Pick<Condition, "value" | "slope" | "rest">;
+type WallState = [value: Expr, slope: Expr];
 
 interface Trial {
   distance: Expr;
@@ -14,14 +32,53 @@ interface Trial {
   step: Expr;
 }
 
+/** Nonlinear conditions that use each other's values take turns. The innermost gets the nearest point's value. */
+export const ROUNDS = 3;
+/** Enough for radiation to bring a wall to a tenth of the temperature beside it, or to a hundred times that. */
+const NEWTON_TRIALS = 15;
+
 /** The least that is left of a step that did not lower the residual. */
 const BACKTRACK = 0.25;
+
+/** The search starts from the nearest value with no slope, and moves what the field does not store. */
+export function tangentAt(
+  lowering: Lowering,
+  buffer: Buffer,
+  condition: Condition,
+  wall: Place,
+  width: () => Expr,
+): Terms {
+  const { axis, high } = condition.side;
+  const unknowns = [fieldOf(buffer), derivative(fieldOf(buffer), axis)];
+  const termsAt = (state: WallState): Terms => {
+    const tried = rewriter(
+      (each) =>
+        state[unknowns.indexOf(each)] ?? (isPointwise(each) && each.op !== "frozen" ? undefined : each),
+    );
+    return mapTerms(condition, (expr) => lowering.lower(tried(expr), wall));
+  };
+  const mirrored = { ...wall, solving: new Array<Condition>(ROUNDS).fill(condition).concat(wall.solving) };
+  const start: WallState = [lowering.lower(unknowns[0], mirrored), ZERO];
+  const rounds = wall.solving.filter((each) => each === condition).length;
+  const isOutermost = wall.solving.filter((each) => each.nonlinear).length === 1;
+  const trials = isOutermost ? NEWTON_TRIALS : ROUNDS - rounds;
+  if (condition.slope === ZERO) return tangentAtRoot(termsAt, start, [ONE, ZERO], trials);
+  if (onNodes(buffer.location, axis))
+    return tangentAtRoot(
+      termsAt,
+      start,
+      [ZERO, ONE],
+      nodesOf([condition.slope]).includes(unknowns[1]) ? trials : 0,
+    );
+  const toWall = mul(constant(high ? 0.5 : -0.5), width());
+  return tangentAtRoot(termsAt, start, [toWall, ONE], trials);
+}
 
 /**
  * The condition's tangent at the best of some trials, which lie along `direction` from `start`. `termsAt` gives its
  * residual as `rest`. The trials are frozen, since at a root the tangent alone has the exact derivative.
  */
-export function tangentAtRoot(
+function tangentAtRoot(
   termsAt: (state: WallState) => Terms,
   start: WallState,
   direction: WallState,

@@ -1,33 +1,12 @@
-// Coordinates and cell widths, on even and stretched axes.
+// Fills what the spacings of the axes store.
 import * as build from "../../ir/build.js";
 import { node, ONE, ZERO } from "../../ir/expr.js";
-import type { Buffer, Expr } from "../../ir/graph.js";
-import { onNodes, wholeBox } from "../../ir/grid.js";
-import { addVariable, periodicAxes, statement, statementsOf } from "../../ir/program.js";
-import type { Axis, Program } from "../../ir/program.js";
-import { indexPlus, type Place } from "../../mesh/place.js";
+import type { Expr } from "../../ir/graph.js";
+import { wholeBox } from "../../ir/grid.js";
+import { addVariable, periodicAxes, statement, statementsOf, type Program } from "../../ir/program.js";
 import type { Statement } from "../form.js";
-import { readField, type Reader } from "./read-field.js";
 
-const { add, mul, gridMeasure, variableOf } = build;
-
-export function coordinateAt(axes: Axis[], place: Place, axis: number): Expr {
-  const { spacing, overlap } = axes[axis];
-  const passed = indexPlus(axis, onNodes(place.location, axis) ? 0 : 0.5);
-  return overlap
-    ? add(gridMeasure("min", axis), mul(gridMeasure("width", axis), passed))
-    : spacing.coordinateAt(place);
-}
-
-/** At a node it is the distance between the centres on either side. */
-export function readWidths(reader: Reader, widths: Buffer, place: Place): Expr {
-  const axis = widths.along!;
-  const ranges = wholeBox(widths.location, reader.periodic).with(axis, place.ranges[axis]);
-  const location = widths.location | (place.location & (1 << axis));
-  return reader.shifter.average({ ...place, location, ranges, strict: 0 }, widths.location, (at) =>
-    readField(reader, widths, at),
-  );
-}
+const { add, variableOf } = build;
 
 /** Stores the widths of stretched axes, on every level if the model has more than one. */
 export function measureWidths(program: Program): Statement[] {

@@ -1,10 +1,10 @@
-// The diagonal of a stencil on a quadtree. Only the tables know which of its paths lead back to the point itself.
+// The paths by which a stencil on a quadtree reaches some buffers. Only the tables know which lead back to the point itself.
 import { fail } from "../../diagnostic.js";
 import * as build from "../../ir/build.js";
 import { differentiator } from "../../ir/differentiate.js";
 import { findAll, isPointwise, nodesOf, ONE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";
-import { atNumber } from "./tree.js";
+import { atNumber } from "../rows.js";
 
 /** How much the stencil changes with the value at the end of some steps, which are listed from the point outwards. */
 interface Entry {
@@ -12,42 +12,48 @@ interface Entry {
   slope: Expr;
 }
 
-/** `own` is the number of the point. */
-export function diagonalOf(stencil: Expr, buffers: Buffer[], own: Expr): Expr {
-  const known = new Map<Expr, Entry[]>();
-  const depends = (expr: Expr): boolean =>
-    findAll([expr], "load").some(({ buffer }) => buffers.includes(buffer));
-  const entriesOfLeaf = (leaf: Expr): Entry[] => {
+export class Paths {
+  private readonly known = new Map<Expr, Entry[]>();
+
+  constructor(private readonly buffers: Buffer[]) {}
+
+  /** `own` is the number of the point that reads. */
+  slopeOnItself(read: Expr, own: Expr): Expr {
+    return build.sum(
+      this.entriesOfLeaf(read).map(({ path, slope }) => build.select(leadsBack(path, own), slope, ZERO)),
+    );
+  }
+
+  private entriesOfLeaf(leaf: Expr): Entry[] {
+    const { buffers } = this;
     if (leaf.op === "load") return buffers.includes(leaf.buffer) ? [{ path: [], slope: ONE }] : [];
-    if (leaf.op === "scattered" && depends(leaf))
+    if (leaf.op === "scattered" && findAll([leaf], "load").some(({ buffer }) => buffers.includes(buffer)))
       fail(
         "on a quadtree, an equation cannot reach its unknown through particles",
         [],
         "solve it on the grid",
       );
     if (leaf.op !== "atNode" || leaf.level) return [];
-    return entriesOf(leaf.args[0]).map(({ path, slope }) => ({
+    return this.entriesOf(leaf.args[0]).map(({ path, slope }) => ({
       path: [leaf, ...path],
       slope: atNumber(slope, leaf.location, leaf.args[1]),
     }));
-  };
-  const entriesOf = (expr: Expr): Entry[] => {
-    if (!known.has(expr)) {
+  }
+
+  private entriesOf(expr: Expr): Entry[] {
+    if (!this.known.has(expr)) {
       const leaves = nodesOf([expr], isPointwise).filter((each) => each.varying && !isPointwise(each));
       const entries = leaves.flatMap((leaf) => {
-        const inner = entriesOfLeaf(leaf);
+        const inner = this.entriesOfLeaf(leaf);
         const outer = inner.length ? differentiator((each) => (each === leaf ? ONE : ZERO))(expr) : ZERO;
         return outer === ZERO
           ? []
           : inner.map(({ path, slope }) => ({ path, slope: build.mul(outer, slope) }));
       });
-      known.set(expr, merged(entries));
+      this.known.set(expr, merged(entries));
     }
-    return known.get(expr)!;
-  };
-  return build.sum(
-    entriesOf(stencil).map(({ path, slope }) => build.select(leadsBack(path, own), slope, ZERO)),
-  );
+    return this.known.get(expr)!;
+  }
 }
 
 function merged(entries: Entry[]): Entry[] {
@@ -60,7 +66,6 @@ function merged(entries: Entry[]): Entry[] {
 }
 
 function leadsBack(path: ExprOf<"atNode">[], own: Expr): Expr {
-  if (!path.length) return build.truth(true);
   const [first, second] = path.map(({ args: [, number] }) =>
     number.op === "load" ? number.buffer.table : undefined,
   );

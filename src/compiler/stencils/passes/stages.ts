@@ -1,12 +1,12 @@
-// On a quadtree, a stencil that is read at neighbours is first stored at all its points. Each step of a chain then costs
-// one sample, where it would otherwise be worked out again for every path to it.
+// Where points go by number, a stencil that is read at neighbours is first stored at all its points. Each step of a
+// chain then costs one sample, where it would otherwise be worked out again for every path to it.
 import { rewriter } from "../../ir/build.js";
 import { nodesOf } from "../../ir/expr.js";
 import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";
 import { addBuffer, expressionsOf, mapExpressions, mapStatements, statement } from "../../ir/program.js";
-import type { Statement, Stencils } from "../../stencils/form.js";
-import { needsWide } from "../../stencils/passes/precision.js";
-import { atNumber, loadOf, rowOf } from "./tree.js";
+import { atNumber, loadOf, rowOf } from "../../mesh/rows.js";
+import type { Statement, Stencils } from "../form.js";
+import { needsWide } from "./precision.js";
 
 const STORES_IN_A_SWEEP = 12;
 
@@ -20,7 +20,7 @@ const needsStage = (expr: Expr): expr is ExprOf<"atNode"> =>
   expr.op === "atNode" && !expr.level && expr.args[0].varying && !isChainOfLoads(expr.args[0]);
 
 export function stageStencils(program: Stencils): Stencils {
-  if (!program.grid?.tree) return program;
+  if (!program.grid || program.grid.topology.hasLines) return program;
   const pool = new Map<string, Buffer>();
   return mapStatements(program, (user) => {
     if (user.kind !== "sweep") return [user];
