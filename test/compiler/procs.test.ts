@@ -82,6 +82,11 @@ describe("solves", () => {
   ])("are printed after %s", (stopAfter, pattern) => {
     expect(printProgram(compileText(poisson(["A", "B"]), { stopAfter }).program)).toMatch(pattern);
   });
+
+  test("are printed even if only their scheme can make sense of them", () => {
+    const text = `grid { x: 0 .. 1, cells: 8 }\nfield u\nproc idle(system) {}\nsolve u with idle { u = normal.x }`;
+    expect(printProgram(discretised(text))).toMatch(/solve u\n *no stencils: `normal` means nothing/);
+  });
 });
 
 describe("calls", () => {
@@ -142,6 +147,15 @@ describe("calls", () => {
     const text = `${HEAD}proc invert(target, u) { target = 1 / u }\nb = 0\ninvert(p, a); invert(q, b)`;
     expect(specialisations(text, "invert")).toBe(1);
     await expect(runModel(text)).rejects.toThrow("`q`");
+  });
+
+  test("share what the compiler keeps for the whole run", () => {
+    const text = `${HEAD}boundary a { all: dot(grad(a), normal) = -a^4 }
+      proc show() { report top = max(a) }
+      show(); show()`;
+    const { variables } = compileText(text, { stopAfter: "inline" }).program;
+    // One for each wall.
+    expect(variables.filter(({ name }) => name === "wall_failed")).toHaveLength(2);
   });
 
   test("are fused as if they were written out", () => {

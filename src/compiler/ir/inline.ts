@@ -17,7 +17,7 @@ export function inlineCalls<Form extends Program>(program: Form): Form {
     const pairs = new Map(parameters.flatMap((each, at) => (each === given[at] ? [] : [[each, given[at]]])));
     if (isFirst && !pairs.size) return flat;
     // Calls that shared a temporary could not be fused, nor have it in different places.
-    for (const each of temporariesOf(flat)) pairs.set(each, another(program, each, pairs));
+    for (const each of temporariesOf(flat, parameters)) pairs.set(each, another(program, each, pairs));
     const binding = new Binding(pairs);
     return flat.map((each) => binding.statement(each));
   };
@@ -29,7 +29,7 @@ export function inlineCalls<Form extends Program>(program: Form): Form {
 }
 
 /** What the passes have added to a proc, to take a value from one of its statements to the next. */
-function temporariesOf(body: Statement[]): Set<Buffer | Variable> {
+function temporariesOf(body: Statement[], parameters: Argument[]): Set<Buffer | Variable> {
   const written = allStatements(body).flatMap((each): (Buffer | Variable)[] => {
     if (each.kind !== "sweep") return each.kind === "set" ? each.variables : [];
     const buffers = [...each.stores, ...(each.scatters ?? [])].map(({ buffer }) => buffer);
@@ -37,7 +37,9 @@ function temporariesOf(body: Statement[]): Set<Buffer | Variable> {
   });
   const isShared = (each: Buffer | Variable): boolean | undefined =>
     isBuffer(each) ? (each.pooled ?? each.spare) : each.role !== "plain" && each.role !== "counter";
-  return new Set(written.filter((each) => each.origin === undefined && !isShared(each)));
+  return new Set(
+    written.filter((each) => each.origin === undefined && !isShared(each) && !parameters.includes(each)),
+  );
 }
 
 function another(program: Model, like: Buffer | Variable, pairs: Map<Argument, Argument>): Buffer | Variable {

@@ -1,11 +1,12 @@
 // The program as text, for `geoc explain --after PASS`. Each operation is printed once in a statement.
+import { CompileError } from "../diagnostic.js";
 import { mul, variableOf } from "./build.js";
 import { headOf, inOwnGraph, nodesOf } from "./expr.js";
 import type { Expr, Variable } from "./graph.js";
 import { isFromEnd, N } from "./grid.js";
 import { expressionsOfKernel, type Kernel } from "./kernel.js";
 import { isBuffer, isVariable, type Argument } from "./procs.js";
-import { expressionsOf, type Program, type Scatter, type Statement } from "./program.js";
+import { expressionsOf, type Program, type Scatter, type Statement, type StatementOf } from "./program.js";
 
 type Printable = Program & { kernels?: Kernel[] };
 
@@ -41,9 +42,16 @@ function signatureOf({ procs }: Program, index: number, given: Argument[]): stri
 /** The stencils of a solve show each `ddt` as this factor. */
 const RATE: Variable = { id: -1, name: "d/dt", role: "plain" };
 
-function equationsOf(each: Statement): Expr[] {
-  if (each.kind !== "solve") return [];
-  return "equations" in each ? each.equations : each.residuals((value) => mul(variableOf(RATE), value));
+function printEquations(solve: StatementOf<"solve">): string[] {
+  try {
+    const rows =
+      "equations" in solve ? solve.equations : solve.residuals((value) => mul(variableOf(RATE), value));
+    return [...operations(rows), ...rows.map((row) => `0 = ${operand(row)}`)];
+  } catch (error) {
+    // A scheme may rewrite what has no stencil as it stands, or leave it out.
+    if (error instanceof CompileError) return [`no stencils: ${error.message}`];
+    throw error;
+  }
 }
 
 const printScatter = ({ buffer, terms, greatest }: Scatter): string =>
@@ -59,7 +67,7 @@ function printBlock(program: Printable, block: Statement[]): string[] {
       ...targetsOf(program, each),
       ...each.values.map(operand),
     ].join(" "),
-    ...indent([...operations(equationsOf(each)), ...equationsOf(each).map((each) => `0 = ${operand(each)}`)]),
+    ...(each.kind === "solve" ? indent(printEquations(each)) : []),
     ...each.blocks.flatMap((inner, index) => [
       ...(index && inner.length ? ["and"] : []),
       ...indent(printBlock(program, inner)),
@@ -104,7 +112,7 @@ function headText(expr: Expr): string {
 
 function detail(part: unknown): string {
   if (Array.isArray(part)) return `[${part.map(detail).join()}]`;
-  if (typeof part !== "object" || !part) return String(part);
+  if (typeof part !== "object" || !part) return String(part ?? "none");
   if ("op" in part) return headText(part as Expr);
   return "name" in part ? String(part.name) : JSON.stringify(part);
 }

@@ -19,6 +19,9 @@ const DESCRIPTIONS = new Set(
 /** These bring in other buffers, and the buffer itself. */
 const LINKS = new Set(["conditions", "part"]);
 
+/** Most nodes are these, which have nothing to them but their operands. */
+const OPERATORS = new Set("add sub mul div neg lt le eq and or not select".split(" "));
+
 export class Signatures {
   private readonly shapes = new Map<string, number>();
   private readonly identities = new Map<object, number>();
@@ -35,7 +38,12 @@ export class Signatures {
   of(data: unknown): Signature {
     const draft = new Draft();
     this.write(draft, data);
-    for (const each of draft.positions.keys()) if (isBuffer(each)) draft.add(this.linksOf(each));
+    // The list grows as conditions bring in further fields.
+    for (let at = 0; at < draft.arguments.length; at++) {
+      const each = draft.arguments[at];
+      if (isBuffer(each) && (each.conditions.length || each.part)) draft.add(this.linksOf(each));
+      else draft.text += ";";
+    }
     return this.finish(draft);
   }
 
@@ -69,10 +77,9 @@ export class Signatures {
     const draft = new Draft();
     const operands = expr.args.map((arg) => this.ofPart(arg));
     // Their order in the graph is that of their age, which depends on the order of declarations.
-    if (expr.op === "add" || expr.op === "mul") {
-      draft.text = expr.op;
-      if (operands[0].shape > operands[1].shape) operands.reverse();
-    } else this.write(draft, headOf(expr));
+    if ((expr.op === "add" || expr.op === "mul") && operands[0].shape > operands[1].shape) operands.reverse();
+    if (OPERATORS.has(expr.op)) draft.text = expr.op;
+    else this.write(draft, headOf(expr));
     for (const operand of operands) draft.add(operand);
     return this.finish(draft);
   }
@@ -99,20 +106,33 @@ export class Signatures {
     return this.links.get(buffer)!;
   }
 
-  private finish({ text, positions }: Draft): Signature {
-    return { shape: numberIn(this.shapes, text), arguments: [...positions.keys()] };
+  private finish(draft: Draft): Signature {
+    return { shape: numberIn(this.shapes, draft.text), arguments: draft.arguments };
   }
 }
 
 /** A signature as it is put together from those of its parts. */
 class Draft {
   text = "";
-  readonly positions = new Map<Argument, number>();
+  /** It may be a part's own list, so it is replaced and never changed. */
+  arguments: Argument[] = [];
 
   add(part: Signature): void {
-    this.text += `<${part.shape}`;
-    for (const argument of part.arguments) this.text += ` ${numberIn(this.positions, argument)}`;
-    this.text += ">";
+    const known = this.arguments;
+    if (!known.length || known === part.arguments) {
+      this.text += `<${part.shape}>`;
+      this.arguments = part.arguments;
+      return;
+    }
+    const added: Argument[] = [];
+    const positions = part.arguments.map((each) => {
+      const at = known.indexOf(each);
+      return at < 0 ? known.length + added.push(each) - 1 : at;
+    });
+    this.text += positions.every((position, at) => position === at)
+      ? `<${part.shape}>`
+      : `<${part.shape} ${positions}>`;
+    if (added.length) this.arguments = known.concat(added);
   }
 }
 
