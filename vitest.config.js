@@ -1,5 +1,6 @@
 import { defineConfig } from "vitest/config";
 import { BaseSequencer } from "vitest/node";
+import { nativeModules } from "./test/support/native-modules.js";
 
 // These are slow or need more than Node and a C compiler, so each runs only in its own mode, as `npm run test:mpi` does.
 const STAGES = {
@@ -42,6 +43,7 @@ class SlowFirst extends BaseSequencer {
 export default defineConfig(({ mode }) => {
   const timeout = { package: 900_000, machines: 600_000, mpi: 300_000, release: 300_000 }[mode] ?? 120_000;
   return {
+    plugins: [nativeModules()],
     test: {
       include: STAGES[mode] ?? ["test/**/*.test.ts"],
       exclude: STAGES[mode] ? [] : Object.values(STAGES).flat(),

@@ -106,7 +106,7 @@ export const vocabulary: TokenType[] = [
   ...[...keywords.values(), Word, Separator, Sign, Factor, Comparison, Assignment],
 ];
 
-const lexer = new Lexer(vocabulary, { positionTracking: "onlyOffset", skipValidations: true });
+let lexer: Lexer | undefined;
 
 export interface Tokenized {
   tokens: IToken[];
@@ -115,6 +115,7 @@ export interface Tokenized {
 }
 
 export function tokenize(text: string): Tokenized {
+  lexer ??= new Lexer(vocabulary, { positionTracking: "onlyOffset", skipValidations: true });
   const { tokens, groups, errors } = lexer.tokenize(text);
   for (const token of tokens) {
     const keyword = token.tokenType === Identifier ? keywords.get(token.image) : undefined;

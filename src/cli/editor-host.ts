@@ -18,9 +18,6 @@ export const host: Host = {
   version: VERSION,
 };
 
-/** The same objects serve every check, so that each module is parsed once. */
-const library = new Map<string, SourceFile>();
-
 class EditorSources extends DiskSources implements Workspace {
   private readonly documents = new Map<string, SourceFile>();
   private readonly uris = new Map<SourceFile, string>();
@@ -46,11 +43,6 @@ class EditorSources extends DiskSources implements Workspace {
 
   used(): string[] {
     return [...this.read].map((file) => this.uriOf(file));
-  }
-
-  override library(name: string): SourceFile {
-    if (!library.has(name)) library.set(name, super.library(name));
-    return library.get(name)!;
   }
 
   override open(path: string, libraryPath?: string): SourceFile | string {

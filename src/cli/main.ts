@@ -142,9 +142,7 @@ geoc
 
 outliveStreams();
 
-try {
-  await geoc.parseAsync();
-} catch (error) {
+function fail(error: unknown): void {
   if (error instanceof CommanderError) {
     // If it failed first, the launcher might kill rank 0 before that had spoken.
     process.exitCode = isSilent ? 0 : error.exitCode && EXIT_CODES.usage;
@@ -156,5 +154,11 @@ try {
     process.exitCode = code;
   }
 }
-if (words.includes("--json") && !isSilent && Object.keys(summary).length)
-  console.log(JSON.stringify(summary));
+
+void geoc
+  .parseAsync()
+  .catch(fail)
+  .then(() => {
+    if (words.includes("--json") && !isSilent && Object.keys(summary).length)
+      console.log(JSON.stringify(summary));
+  });

@@ -6,6 +6,7 @@ import { LIMITS } from "../compiler/limits.js";
 import type { Sources } from "../compiler/syntax/modules.js";
 import { decodeText } from "../runtime/support/decode.js";
 import { ROOT } from "./installation.js";
+import { trees, withTree } from "./library-trees.js";
 
 const LIBRARY = join(ROOT, "stdlib");
 
@@ -22,6 +23,7 @@ export const causeOf = (error: unknown): string =>
   CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? (error as Error).message;
 
 export class DiskSources implements Sources {
+  readonly trees = trees;
   /** The text behind each absolute path that was asked for. */
   readonly texts = new Map<string, string>();
   private readonly files = new Map<string, SourceFile>();
@@ -55,7 +57,10 @@ export class DiskSources implements Sources {
       this.texts.set(resolve(path), text);
       const identity = identityOf(path);
       if (!this.files.has(identity))
-        this.files.set(identity, { path: libraryPath ?? path, text, library: Boolean(libraryPath) });
+        this.files.set(
+          identity,
+          libraryPath ? withTree({ path: libraryPath, text, library: true }) : { path, text, library: false },
+        );
       return this.files.get(identity)!;
     } catch (error) {
       return causeOf(error);

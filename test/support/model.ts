@@ -4,7 +4,7 @@ import { resolveSettings, summariseParams } from "../../src/cli/load.js";
 import { DiskSources } from "../../src/cli/sources.js";
 import { compile } from "../../src/compiler/compile.js";
 import { printC } from "../../src/compiler/emit/c/index.js";
-import { printHost, stripTypes } from "../../src/compiler/emit/host/index.js";
+import { printScript } from "../../src/compiler/emit/host/script.js";
 import { printJs } from "../../src/compiler/emit/js/index.js";
 import { kernelSetOf } from "../../src/compiler/emit/kernels.js";
 import { printWgsl } from "../../src/compiler/emit/wgsl/index.js";
@@ -21,15 +21,12 @@ const PRINTERS = {
   gpu: (set) => ({ plan: set.plan, wgsl: printWgsl(set) }),
 };
 
-const library = new DiskSources();
-
 /** Its `texts` are only the model's own modules. */
 class SharedLibrary extends DiskSources {
-  private static readonly files = new Map();
+  private static readonly all = new DiskSources();
 
   override library(name) {
-    const { files } = SharedLibrary;
-    return files.get(name) ?? files.set(name, library.library(name)).get(name);
+    return SharedLibrary.all.library(name);
   }
 }
 
@@ -61,7 +58,7 @@ export function defineModel(text, { backend = "js", set = {}, ...options } = {})
     const { program, sources, messages } = compileText(text, { set, ...options });
     if (!program) throw new Error(messages);
     const definition = definitionOf({
-      host: stripTypes(printHost(program, [])),
+      host: printScript(program),
       kernels: PRINTERS[backend](kernelSetOf(program)),
     });
     model = { key, settings, definition, params: summariseParams(program) };

@@ -1,11 +1,13 @@
 // Finds and parses a model and everything that it uses.
 import { errorAt, suggest, type Diagnostic, type SourceFile, type Span } from "../diagnostic.js";
 import { LIMITS } from "../limits.js";
-import { parse } from "./parse.js";
+import { parse, type Parsed } from "./parse.js";
 import type { Statement, StatementOf } from "./tree.js";
 
 /** The compiler's only window on files. */
 export interface Sources {
+  /** The trees of files that have been parsed before. The compiler adds to it. */
+  trees: WeakMap<SourceFile, Parsed>;
   libraryModules(): string[];
   library(name: string): SourceFile;
   /** The same object each time for one file. A string says why it cannot be read. */
@@ -29,15 +31,13 @@ export class ModuleLoader {
   private readonly loaded = new Map<SourceFile, Module>();
   private readonly loading: SourceFile[] = [];
 
-  constructor(
-    readonly sources: Sources,
-    private readonly parseFile = parse,
-  ) {}
+  constructor(readonly sources: Sources) {}
 
   load(file: SourceFile): Module {
     const known = this.loaded.get(file);
     if (known) return known;
-    const { statements, diagnostics } = this.parseFile(file);
+    const { trees } = this.sources;
+    const { statements, diagnostics } = trees.get(file) ?? trees.set(file, parse(file)).get(file)!;
     const module: Module = { file, statements, imports: new Map() };
     this.diagnostics.push(...diagnostics);
     this.loaded.set(file, module);

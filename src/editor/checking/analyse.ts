@@ -1,13 +1,12 @@
 // The two checks of a document. Nearly all of a full check goes into expanding the library's schemes, and nearly
 // all errors lie elsewhere, so a quick check leaves those out.
 import { compile } from "../../compiler/compile.js";
-import { CompileError, errorAt, type SourceFile, type Span } from "../../compiler/diagnostic.js";
+import { CompileError, errorAt, type Span } from "../../compiler/diagnostic.js";
 import { check } from "../../compiler/equations/check/check.js";
 import type { Context } from "../../compiler/equations/check/state/context.js";
 import type { Value } from "../../compiler/equations/check/state/values.js";
 import { Graph, inGraph } from "../../compiler/ir/expr.js";
 import { ModuleLoader } from "../../compiler/syntax/modules.js";
-import { parse, type Parsed } from "../../compiler/syntax/parse.js";
 import type { Statement } from "../../compiler/syntax/tree.js";
 import type { Buffers, Host, Workspace } from "../host.js";
 import type { DataUse } from "./data-checks.js";
@@ -41,7 +40,7 @@ export const analyse = (job: Job, host: Host): Analysis =>
 
 function analyseInGraph({ depth, uri, buffers }: Job, host: Host): Analysis {
   const workspace = host.workspace(buffers);
-  const loader = new ModuleLoader(workspace, parseOnce);
+  const loader = new ModuleLoader(workspace);
   const main = loader.load(workspace.document(uri));
   if (depth === "full") {
     const { program, diagnostics } = compile(main.file, workspace, { stopAfter: "discretise" });
@@ -71,13 +70,6 @@ function analyseInGraph({ depth, uri, buffers }: Job, host: Host): Analysis {
     used: workspace.used(),
     ...factsOf(values, context, { file: main.file, start: 0, end: 0 }, workspace),
   };
-}
-
-const parsed = new WeakMap<SourceFile, Parsed>();
-
-function parseOnce(file: SourceFile): Parsed {
-  if (!parsed.has(file)) parsed.set(file, parse(file));
-  return parsed.get(file)!;
 }
 
 /** A file that only declares things may be a module, whose grid some model will bring. */

@@ -1,6 +1,6 @@
 // NetCDF-4, which is HDF5 with a dimension scale for each dimension.
 import { resolve } from "node:path";
-import { Dataset, File, ready, type Group, type Metadata } from "h5wasm/node";
+import type { Dataset, File, Group, Metadata } from "h5wasm/node";
 import { GeocError } from "../../../error.js";
 import { decodeText } from "../../../support/decode.js";
 import { quoted, type DataFile } from "../../reading/data-file.js";
@@ -16,14 +16,15 @@ const ONLY_A_DIMENSION = "This is a netCDF dimension but not a netCDF variable";
 
 export async function readHdf5(file: DataFile): Promise<Contents> {
   // Otherwise the library prints its errors, and hands back whatever its buffer held.
-  (await ready).activate_throwing_error_handler();
+  const h5 = await import("h5wasm/node");
+  (await h5.ready).activate_throwing_error_handler();
   let root: File | undefined;
   try {
-    const opened = (root = new File(resolve(file.path), "r"));
+    const opened = (root = new h5.File(resolve(file.path), "r"));
     const variables = opened
       .paths()
       .map((path) => opened.get(path))
-      .filter((entity) => entity instanceof Dataset)
+      .filter((entity) => entity instanceof h5.Dataset)
       .filter((dataset) => !dataset.get_scale_name()?.startsWith(ONLY_A_DIMENSION))
       .map((dataset) => variableOf(file, dataset));
     return readDataset(file, { variables, attributes: attributesOf(opened) });

@@ -1,2 +1,0 @@
-export { printScript as printHost } from "./script.js";
-export const stripTypes = (script: string): string => script;
