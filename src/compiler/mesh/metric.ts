@@ -27,7 +27,8 @@ export const variesAlong = (expr: Expr, axis: number): boolean =>
 export const sizeFactor = ({ scales }: Geometry, across?: number): Expr =>
   product(scales.filter((_, axis) => axis !== across));
 
-function factorsOf(expr: Expr): Expr[] {
+/** Of a scale factor, with no uniform divisor. */
+export function factorsOf(expr: Expr): Expr[] {
   if (expr.op === "mul") return expr.args.flatMap(factorsOf);
   return expr.op === "div" && !expr.args[1].varying ? factorsOf(expr.args[0]) : [expr];
 }

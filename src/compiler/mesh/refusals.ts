@@ -15,8 +15,7 @@ export type Feature =
   | "resize"
   | "samples"
   | "samplesAcrossLevels"
-  | "searchOnLevel"
-  | "withinCell";
+  | "searchOnLevel";
 
 export interface Refusal {
   title: string;

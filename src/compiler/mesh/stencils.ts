@@ -56,6 +56,8 @@ export interface Measures {
   share(location: Location): Expr;
   /** What a point stands for along some axes, in units of `unit`, times a density. */
   weight(place: Place, axes: number[], density: Expr): Expr;
+  /** False where that is nothing, as at a node that hangs. */
+  hasWeight(place: Place): Expr;
   unit(axes: number[]): Expr;
   /** A sum with those weights, over the size of the box. */
   mean(total: Expr, axes: number[]): Expr;

@@ -55,8 +55,11 @@ export class BoxMeasures implements Measures {
       const width = spacing.isEven ? ONE : div(this.widthAt(place, axis), gridMeasure("width", axis));
       return mul(width, select(isWhole, ONE, constant(0.5)));
     };
-    const whole = product([...axes.map(along), density].filter((weight) => weight !== ONE));
-    return mul(whole, this.share(location));
+    return product([...axes.map(along), density].filter((weight) => weight !== ONE));
+  }
+
+  hasWeight(): Expr {
+    return TRUE;
   }
 
   unit(axes: number[]): Expr {

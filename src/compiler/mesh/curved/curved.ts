@@ -44,7 +44,6 @@ const REFUSALS: Refusals = {
     hint: "its vectors lie along its own axes; use the coordinates by name, or the Cartesian `x`, `y` and `z`",
     because,
   },
-  withinCell: { title: "a curved grid has no `within_cell`", hint: "that is for finite elements", because },
   resize: {
     title: "a curved grid cannot be resized",
     hint: "its walls stay where they are declared",

@@ -72,6 +72,10 @@ export class TreeMeasures implements Measures {
     return select(or(low, high), mul(constant(0.5), span), span);
   }
 
+  hasWeight(place: Place): Expr {
+    return this.counts(place, place.ranges, true);
+  }
+
   unit(axes: number[]): Expr {
     return product(axes.map((axis) => finestWidth(this.tree, axis)));
   }

@@ -6,7 +6,7 @@ import type { Expr, Space } from "../../ir/graph.js";
 import { axesOf, CENTRES, onNodes, type Location } from "../../ir/grid.js";
 import { broken, cellPoint } from "../../ir/spaces.js";
 import type { Geometry } from "../../mesh/geometry.js";
-import { boxCoordinate, dotOf, sizeFactor } from "../../mesh/metric.js";
+import { boxCoordinate, dotOf, factorsOf, sizeFactor } from "../../mesh/metric.js";
 import { everywhere } from "../../mesh/place.js";
 import type { MeshStencils } from "../../mesh/stencils.js";
 
@@ -150,8 +150,3 @@ const isLinear = (formula: Expr, axes: number[]): boolean =>
   axes.every(
     (axis) => !slopeThroughMarks((leaf) => (leaf === boxCoordinate(axis) ? ONE : ZERO))(formula).varying,
   );
-
-function factorsOf(expr: Expr): Expr[] {
-  if (expr.op === "mul") return expr.args.flatMap(factorsOf);
-  return expr.op === "div" && !expr.args[1].varying ? factorsOf(expr.args[0]) : [expr];
-}

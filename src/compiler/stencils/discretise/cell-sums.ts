@@ -8,7 +8,7 @@ import { everywhere, LENIENT, placeOver, type InCell, type Place } from "../../m
 import type { WeightedTerm } from "../../mesh/stencils.js";
 import { slopeThroughMarks } from "./cell-geometry.js";
 import type { Discretiser } from "./discretiser.js";
-import { meanCellSize, volumeWeight } from "./reduction.js";
+import { meanCellSize, wholeWeight } from "./reduction.js";
 import { readStandIn } from "./stand-in.js";
 
 /** Where in a cell an integral is taken, in which cells, and what each weight is multiplied by. */
@@ -135,8 +135,8 @@ export function lowerAssembled(discretiser: Discretiser, expr: ExprOf<"assembled
   });
   if (!perVolume) return seenFrom(discretiser, total, location, place);
   const [axes, nodes] = [axesOf(periodic.length), everywhere(location, periodic)];
-  const volume = build.mul(volumeWeight(discretiser, nodes, axes), meanCellSize(discretiser, axes));
-  const density = build.select(measures.counts(nodes, nodes.ranges, true), build.div(total, volume), ZERO);
+  const volume = build.mul(wholeWeight(discretiser, nodes, axes), meanCellSize(discretiser, axes));
+  const density = build.select(measures.hasWeight(nodes), build.div(total, volume), ZERO);
   return seenFrom(discretiser, density, location, place);
 }
 

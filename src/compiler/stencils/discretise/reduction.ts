@@ -123,7 +123,11 @@ export const meanCellSize = ({ measures, mesh }: Discretiser, axes: number[]): E
   build.mul(mesh.geometry.thickness, measures.unit(axes));
 
 /** What a point stands for along some axes, in units of `meanCellSize`. */
-export function volumeWeight(discretiser: Discretiser, place: Place, axes: number[]): Expr {
+export const volumeWeight = (discretiser: Discretiser, place: Place, axes: number[]): Expr =>
+  build.mul(wholeWeight(discretiser, place, axes), discretiser.measures.share(place.location));
+
+/** The same, with what it shares with a point of another patch. */
+export function wholeWeight(discretiser: Discretiser, place: Place, axes: number[]): Expr {
   const { mesh, measures, periodic } = discretiser;
   const across = axesOf(periodic.length).find((axis) => !axes.includes(axis));
   return measures.weight(place, axes, discretiser.lower(sizeFactor(mesh.geometry, across), place));

@@ -160,10 +160,7 @@ export function provideGeometry(context: Context): void {
     context.require("position", span);
     return vector(context.needGrid(span).geometry.position, context.lengthUnit);
   });
-  builtins.provide("within_cell", (span) => {
-    context.require("withinCell", span);
-    return perAxis(span, PURE, (axis) => node({ op: "withinCell", axis }));
-  });
+  builtins.provide("within_cell", (span) => perAxis(span, PURE, (axis) => node({ op: "withinCell", axis })));
   builtins.provide("index", (span) => perAxis(span, PURE, (axis) => node({ op: "cell", axis })));
   builtins.provide("normal", (span) => perAxis(span, PURE, (axis) => node({ op: "normal", axis })));
   builtins.provide("up", (span) =>
