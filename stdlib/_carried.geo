@@ -21,7 +21,7 @@ proc ledger(F, particles) {
 proc settle(ledger, carried) {
   let F, seen, particles = [ledger.F, ledger.seen, ledger.particles]
   if max(ledger.is_open) == 0 { _open(ledger, carried) }
-  if any(F != seen) {
+  if seldom(any(F != seen)) {
     # Detail finer than a cell fades as the field around it is levelled, so none shows through an assigned value.
     let now, before = [quadtree.contrast(F), substitute(quadtree.contrast(F), F, seen)]
     field faded = if now < before then 1 - now / before else 0
@@ -37,7 +37,7 @@ proc _open(ledger, carried) {
   field is_inside = if interior then 1 else 0
   let has_gone_on = gather(is_inside, basis.nearest(ledger.particles)) * abs(carried - ledger.value)
     > 1e-5 * abs(carried)
-  if step > 0 and any(has_gone_on) { ledger.seen = ledger.F }
+  if seldom(step > 0 and any(has_gone_on)) { ledger.seen = ledger.F }
   ledger.is_open = 1
 }
 

@@ -6,7 +6,7 @@ use _algebra as algebra
 proc confess(unknowns, sources, removed, doubts, slack) {
   fn own(parts, k) = algebra.share(unknowns, parts, k)
   let is_even = not (in_elements(unknowns) or grid.adaptive or grid.curved or grid.mapped or any(grid.stretched))
-  if any([max(own(removed, k)) > scaled(doubts[k]) for k in indices(unknowns)]) {
+  if seldom(any([max(own(removed, k)) > scaled(doubts[k]) for k in indices(unknowns)])) {
     field supply like scaled(components(unknowns)) = sources
     var amounts = [scaled(mean(abs(part))) for part in supply]
     let explained = _sampling_errors(supply, amounts, is_even)

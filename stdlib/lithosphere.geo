@@ -338,6 +338,6 @@ proc advect(body, scheme = markers.rk4, follow_walls = false) {
     if not body.has_conducted { exchange.bring_heat(body, with_temperature: false) }
     body.has_conducted = false
   }
-  if not body.has_flowed { exchange.bring_present_rheology(body) }
+  if seldom(not body.has_flowed) { exchange.bring_present_rheology(body) }
   body.has_flowed = false
 }

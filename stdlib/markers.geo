@@ -217,7 +217,7 @@ proc admit(V, particles, value, grid_field, follow_walls = false) {
   fn deepest(wall) = if grid.periodic[wall.axis] then 0
     else max(entered(wall.axis, wall.high), side(wall.axis, wall.high))
   var depths = [deepest(wall) for wall in walls]
-  if max(depths) > 1e-6 {
+  if seldom(max(depths) > 1e-6) {
     for k in 0 .. 2 * dim - 1 {
       var is_across = stack([if floor(k / 2) == a then 1 else 0 for a in axes])
       var is_high = mod(k, 2) == 1

@@ -231,7 +231,7 @@ proc _coupled(system, cycle, sweeps, tol, max_iterations, null_space, widen, lin
       rest = 10
       problem.unknowns = 0
     }
-    if rest > 0 { _by_blocks({ ...problem, is_new: problem.is_new or has_faltered }) }
+    if seldom(rest > 0) { _by_blocks({ ...problem, is_new: problem.is_new or has_faltered }) }
   }
   solver.refine(system, setup, correct, tol, max_iterations, null_space, widen, growth: 2)
 }

@@ -72,8 +72,8 @@ export interface CSource {
   headers: string[];
   /** Runs launches, and owns memory. It is the same for many models. */
   driver: CUnit;
-  /** One for each shared kernel, with the name of its `Routine`. */
-  kernels: (CUnit & { symbol: string })[];
+  /** One for each shared kernel, with the name of its `Routine`. Most runs need none that has a `seldomPath`, and some need all of one. */
+  kernels: (CUnit & { symbol: string; seldomPath?: number })[];
 }
 
 /** For a model that will not run on `native`. */

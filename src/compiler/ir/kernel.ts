@@ -15,6 +15,8 @@ export interface Kernel {
   wide: boolean;
   /** When it runs, if that is not each time that its statement does. */
   occasion?: string;
+  /** Set if only branches that are seldom taken launch it. Those that are needed together have one number. */
+  seldomPath?: number;
   /** The points to visit. A kernel of `sets` has no axes, and runs once. */
   box: Box;
   stores: KernelStore[];

@@ -77,8 +77,10 @@ export interface Fold {
 /** What the host does, in every form. */
 type Control =
   | { kind: "set"; variables: Variable[] }
-  /** `if` has a condition and two blocks. `pause` is where a host program first gets control. */
-  | { kind: "if" | "loop" | "break" | "pause" }
+  /** It has a condition and two blocks. If it `isSeldom`, most runs never enter the first. */
+  | { kind: "if"; isSeldom?: boolean }
+  /** `pause` is where a host program first gets control. */
+  | { kind: "loop" | "break" | "pause" }
   /** Its value, if any, is the time to stop at. Blocks: before the first step, and each step. */
   | { kind: "evolve"; time: Measure }
   /** Within a step: the start of its work, and the clock's advance. */

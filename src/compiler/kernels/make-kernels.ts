@@ -12,6 +12,7 @@ import type { Schedule, Statement as Scheduled, StatementOf } from "../schedule/
 import { isOnDevice } from "../schedule/passes/place-variables.js";
 import { buffersReadBy } from "../stencils/passes/drop-buffers.js";
 import type { KernelProgram, PlannedKernel, Statement } from "./form.js";
+import { markSeldomPaths } from "./seldom-paths.js";
 
 type Outputs = PlannedKernel["outputs"];
 
@@ -43,7 +44,9 @@ export function makeKernels(program: Schedule): KernelProgram {
   markLevelled(program, body, kernels);
   // From here on, a buffer's id is its index.
   program.buffers.forEach((buffer, index) => (buffer.id = index));
-  return { ...program, form: "kernels", body, settle, kernels };
+  const made: KernelProgram = { ...program, form: "kernels", body, settle, kernels };
+  markSeldomPaths(made);
+  return made;
 }
 
 /** A proc that is called twice on the same fields makes the same kernels twice, and they need compiling only once. */

@@ -12,7 +12,9 @@ export function shareKernels(uses: Kernel[]): { shared: SharedKernel[]; calls: C
   const calls = uses.map((use) => {
     const signature = new Signature(use);
     if (!known.has(signature.key)) known.set(signature.key, shared.push(signature.withParameters()) - 1);
-    return signature.callOf(known.get(signature.key)!);
+    const index = known.get(signature.key)!;
+    if (use.seldomPath === undefined) shared[index].kernel.seldomPath = undefined;
+    return signature.callOf(index);
   });
   return { shared, calls };
 }

@@ -27,10 +27,10 @@ export function printC({ plan, shared }: KernelSet): CSource {
   const hasParticles = shared.some(({ kernel }) => kernel.points !== undefined);
   const driver = unitOf(hasParticles ? [EXTENTS, PATCH_TYPES] : [], printDriver(Boolean(plan.split), hasParticles));
   const kernels = shared.map((each) => {
-    const { name, scatters } = each.kernel;
+    const { name, scatters, seldomPath } = each.kernel;
     const { headers, text } = printShared(each, plan, operations <= SMALL_MODEL);
     const routine = `static const Routine ${name}__routine = {${name}__kernel${scatters?.length ? `, &${name}__scatters` : ""}};`;
-    return { ...unitOf(headers, `${text}\n${routine}`), symbol: `${name}__routine` };
+    return { ...unitOf(headers, `${text}\n${routine}`), symbol: `${name}__routine`, seldomPath };
   });
   return { headers: [...known.keys()], driver, kernels };
 }

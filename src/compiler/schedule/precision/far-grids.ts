@@ -57,7 +57,7 @@ export function widenFarSweeps(program: Schedule): Schedule {
     const isFar = build.combine([...new Set(conditions)], build.or, FALSE);
     if (isFar.op === "truth") return [{ ...each, wide: isFar.value }];
     const wide = { ...each, wide: true, occasion: "if the grid lies far from the origin" };
-    return [statement({ kind: "if" }, each.site, [isFar], [[wide], [each]])];
+    return [statement({ kind: "if", isSeldom: true }, each.site, [isFar], [[wide], [each]])];
   });
 }
 

@@ -68,7 +68,12 @@ class Keeper {
     if (precedesProbes || compensate(sweep, this.onDemand) === sweep) return [plain];
 
     const careful = { ...compensate(sweep, this.all), occasion: "while increments are small" };
-    const choice = statement({ kind: "if" }, sweep.site, [this.isAwake], [[careful], [plain]]);
+    const choice = statement(
+      { kind: "if", isSeldom: true },
+      sweep.site,
+      [this.isAwake],
+      [[careful], [plain]],
+    );
     const probes = this.probes.get(sweep) ?? [];
     if (!probes.length) return [choice];
     // In a batch the host's count of steps stands still, so a probe falls in the first, whose gate is open.
@@ -93,7 +98,7 @@ class Keeper {
     const clearing = statement({ kind: "sweep", stores, folds: [], wide: false, occasion }, site);
     const { isNeeded } = this.watch;
     return [
-      statement({ kind: "if" }, site, [and(this.isAwake, not(isNeeded))], [[clearing], []]),
+      statement({ kind: "if", isSeldom: true }, site, [and(this.isAwake, not(isNeeded))], [[clearing], []]),
       setting(this.awake, asNumber(isNeeded), site),
     ];
   }

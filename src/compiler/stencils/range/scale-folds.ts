@@ -65,7 +65,12 @@ export function scaleFolds(program: Stencils): Stencils {
     retries.add(isDoubtful);
     return [
       each,
-      statement({ kind: "if" }, each.site, [isDoubtful], [[...sweeps, use(exponent)], [use(ZERO)]]),
+      statement(
+        { kind: "if", isSeldom: true },
+        each.site,
+        [isDoubtful],
+        [[...sweeps, use(exponent)], [use(ZERO)]],
+      ),
     ];
   });
   const isRetry = ({ kind, values }: Statement): boolean => kind === "if" && retries.has(values[0]);

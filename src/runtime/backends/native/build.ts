@@ -7,8 +7,8 @@ import { cacheDirectory, writeAtomically } from "../../cache/directory.js";
 import { makeRoomFor, markUsed } from "../../cache/eviction.js";
 import { orNothing } from "../../support/or-nothing.js";
 import { BackendError } from "../backend.js";
-import { inScratchFolder, runCompiler } from "./compiler.js";
-import type { Library, Loader, LoadedPack } from "./library.js";
+import { inScratchFolder, runCompiler, runCompilersNow, scratchFolder } from "./compiler.js";
+import type { Library, LoadedPack, Loader } from "./library.js";
 import { installPack, isIntact, keysOf, packOf, pathOf, readPack, recentPacks, type Pack } from "./packs.js";
 import { digestOf, type Toolchain } from "./toolchain.js";
 
@@ -16,7 +16,10 @@ import { digestOf, type Toolchain } from "./toolchain.js";
 const CHARACTERS_PER_PART = 15_000;
 const MOST_PARTS = 16;
 
-type Unit = CUnit & { symbol?: string };
+/** Less source than this does not repay a pause in the run: in a whole model, and on one of its seldom paths. */
+export const LEAST_TO_DEFER = { model: 200_000, path: 10_000 };
+
+type Unit = CUnit & Partial<CSource["kernels"][number]>;
 
 /** What a run leaves for the next of the same source, which then need not search. */
 interface Contents {
@@ -39,19 +42,26 @@ export async function libraryFor(source: CSource, toolchain: Toolchain, load: Lo
   try {
     return await new Linker(source, toolchain, load).link();
   } catch (error) {
-    throw new BackendError(
-      `${toolchain.name} could not build the kernels: ${(error as Error).message}`,
-      "name another compiler in the variable CC, or use the `js` back end",
-    );
+    throw failureOf(toolchain, error);
   }
 }
+
+const failureOf = ({ name }: Toolchain, error: unknown): BackendError =>
+  new BackendError(
+    `${name} could not build the kernels: ${(error as Error).message}`,
+    "name another compiler in the variable CC, or use the `js` back end",
+  );
+
+const lengthOf = (units: Unit[]): number => units.reduce((sum, { text }) => sum + text.length, 0);
 
 class Linker {
   /** The kernels, and then the driver. */
   private readonly units: Unit[];
   private keys: string[] = [];
-  /** By key. */
+  /** By key. A pack stays loaded as long as it is held here. */
   private readonly found = new Map<string, { name: string; pack: LoadedPack; address: bigint }>();
+  private readonly routines: BigInt64Array;
+  private readonly contentsPath: string;
 
   constructor(
     private readonly source: CSource,
@@ -59,33 +69,70 @@ class Linker {
     private readonly load: Loader,
   ) {
     this.units = [...source.kernels, source.driver];
+    this.routines = new BigInt64Array(source.kernels.length);
+    const digest = digestOf(toolchain.key + JSON.stringify(source));
+    this.contentsPath = join(cacheDirectory(), `kernels-${digest}.json`);
   }
 
   async link(): Promise<Library> {
-    const { source, toolchain, units, found } = this;
-    const path = join(cacheDirectory(), `kernels-${digestOf(toolchain.key + JSON.stringify(source))}.json`);
-    markUsed(path);
-    if (!orNothing(() => this.recall(JSON.parse(readFileSync(path, "utf8"))))) {
-      this.keys = keysOf(source, units, toolchain);
-      this.takeFrom(recentPacks());
-      await this.compile(this.missing());
-      const packs = [...new Set(this.keys.map((key) => found.get(key)!.name))];
-      writeAtomically(path, JSON.stringify({ keys: this.keys, packs } satisfies Contents));
-      makeRoomFor(path);
+    const deferred = this.deferredPaths();
+    const isNeeded = ({ seldomPath }: Unit): boolean => !deferred.has(seldomPath);
+    if (!orNothing(() => this.recall(isNeeded))) {
+      this.search();
+      await this.compile(this.missing(isNeeded));
+      this.keepContents();
     }
-    const code = this.keys.map((key) => found.get(key)!);
-    const routines = BigInt64Array.from(code.slice(0, -1), ({ address }) => address);
-    return { ...code.at(-1)!.pack.driver(), routines, packs: code.map(({ pack }) => pack) };
+    const driver = this.found.get(this.keys.at(-1)!)!.pack.driver();
+    this.listRoutines();
+    return { ...driver, routines: this.routines, supply: (kernel) => this.supply(kernel) };
   }
 
-  private recall({ keys, packs }: Contents): boolean {
+  private deferredPaths(): Set<number | undefined> {
+    const { units } = this;
+    if (lengthOf(units) < LEAST_TO_DEFER.model) return new Set();
+    const isLong = (path: number): boolean =>
+      lengthOf(units.filter(({ seldomPath }) => seldomPath === path)) >= LEAST_TO_DEFER.path;
+    return new Set([...new Set(units.flatMap(({ seldomPath }) => seldomPath ?? []))].filter(isLong));
+  }
+
+  private supply(kernel: number): void {
+    try {
+      this.search();
+      this.compileNow(this.missing(({ seldomPath }) => seldomPath === this.units[kernel].seldomPath));
+      this.keepContents();
+    } catch (error) {
+      throw failureOf(this.toolchain, error);
+    }
+    this.listRoutines();
+  }
+
+  /** It works out the keys afresh, so that nothing is ever stored under one that was read damaged. */
+  private search(): void {
+    this.keys = keysOf(this.source, this.units, this.toolchain);
+    this.takeFrom(recentPacks());
+  }
+
+  private listRoutines(): void {
+    for (const at of this.routines.keys()) this.routines[at] = this.found.get(this.keys[at])?.address ?? 0n;
+  }
+
+  private keepContents(): void {
+    const packs = [...new Set([...this.found.values()].map(({ name }) => name))];
+    writeAtomically(this.contentsPath, JSON.stringify({ keys: this.keys, packs } satisfies Contents));
+    makeRoomFor(this.contentsPath);
+  }
+
+  private recall(isNeeded: (unit: Unit) => boolean): boolean {
+    markUsed(this.contentsPath);
+    const { keys, packs }: Contents = JSON.parse(readFileSync(this.contentsPath, "utf8"));
+    if (keys.length !== this.units.length) return false;
     this.keys = keys;
     this.takeFrom(packs.flatMap((name) => readPack(name) ?? []));
-    return keys.length === this.units.length && !this.missing().length;
+    return !this.missing(isNeeded).length;
   }
 
-  private missing(): string[] {
-    return [...new Set(this.keys)].filter((key) => !this.found.has(key));
+  private missing(isNeeded: (unit: Unit) => boolean = () => true): string[] {
+    return [...new Set(this.keys.filter((key, at) => isNeeded(this.units[at]) && !this.found.has(key)))];
   }
 
   /** The fullest come first, so that few are loaded. */
@@ -107,33 +154,62 @@ class Linker {
 
   private async compile(keys: string[]): Promise<void> {
     if (!keys.length) return;
-    const { compiler, flags } = this.toolchain;
-    const unitOf = (key: string): Unit => this.units[this.keys.indexOf(key)];
-    const packs = shareOut(keys, (key) => unitOf(key).text.length).map(packOf);
     await inScratchFolder(async (folder) => {
       const results = await Promise.allSettled(
-        packs.map(async (pack, part) => {
-          const file = `kernels${part}.c`;
-          writeFileSync(join(folder, file), sourceOfPack(this.source, pack.keys.map(unitOf)));
-          await runCompiler(compiler, [file, "-shared", "-o", pack.name, ...flags, "-lm"], folder);
-          installPack(join(folder, pack.name), pack);
-          this.take(pack);
-        }),
+        this.jobsFor(keys, folder).map(({ pack, words }) =>
+          runCompiler(this.toolchain.compiler, words, folder).then(() => this.accept(pack, folder)),
+        ),
       );
       for (const result of results) if (result.status === "rejected") throw result.reason;
     });
   }
+
+  private compileNow(keys: string[]): void {
+    if (!keys.length) return;
+    const { folder, remove } = scratchFolder();
+    try {
+      const jobs = this.jobsFor(keys, folder);
+      runCompilersNow(
+        this.toolchain.compiler,
+        jobs.map(({ words }) => words),
+        folder,
+      );
+      for (const { pack } of jobs) this.accept(pack, folder);
+    } finally {
+      remove();
+    }
+  }
+
+  /** Writes the source of each pack, and gives the arguments that build it. */
+  private jobsFor(keys: string[], folder: string): { pack: Pack; words: string[] }[] {
+    const unitOf = (key: string): Unit => this.units[this.keys.indexOf(key)];
+    return shareOut(keys, (key) => unitOf(key).text.length).map((part, at) => {
+      const [pack, file] = [packOf(part), `kernels${at}.c`];
+      writeFileSync(join(folder, file), sourceOfPack(this.source, part.map(unitOf)));
+      return { pack, words: [file, "-shared", "-o", pack.name, ...this.toolchain.flags, "-lm"] };
+    });
+  }
+
+  private accept(pack: Pack, folder: string): void {
+    installPack(join(folder, pack.name), pack);
+    this.take(pack);
+  }
 }
 
 /** One part for each core. The length of a text is a fair measure of the time that it takes to compile. */
-function shareOut(keys: string[], lengthOf: (key: string) => number): string[][] {
-  const total = keys.reduce((sum, key) => sum + lengthOf(key), 0);
-  const count = Math.min(availableParallelism(), MOST_PARTS, keys.length, Math.ceil(total / CHARACTERS_PER_PART));
+function shareOut(keys: string[], costOf: (key: string) => number): string[][] {
+  const total = keys.reduce((sum, key) => sum + costOf(key), 0);
+  const count = Math.min(
+    availableParallelism(),
+    MOST_PARTS,
+    keys.length,
+    Math.ceil(total / CHARACTERS_PER_PART),
+  );
   const parts = Array.from({ length: count }, () => ({ keys: [] as string[], length: 0 }));
-  for (const key of keys.toSorted((a, b) => lengthOf(b) - lengthOf(a))) {
+  for (const key of keys.toSorted((a, b) => costOf(b) - costOf(a))) {
     const shortest = parts.reduce((a, b) => (b.length < a.length ? b : a));
     shortest.keys.push(key);
-    shortest.length += lengthOf(key);
+    shortest.length += costOf(key);
   }
   return parts.map((part) => part.keys);
 }

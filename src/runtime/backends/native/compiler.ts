@@ -42,32 +42,54 @@ export function compilerNamed(command: string): Compiler | undefined {
   return { path, args, identity: JSON.stringify([args, programs.map(stampOf)]) };
 }
 
+/** A cached model starts sooner without this module, and an `import` would put off the start of the compiler. */
+const childProcesses = (): typeof ChildProcesses => createRequire(import.meta.url)("node:child_process");
+
+const SPAWNING = { maxBuffer: 2 ** 28, windowsHide: true };
+
 /** Resolves to what it printed, or rejects with its complaint. */
 export function runCompiler({ path, args }: Compiler, more: string[], folder: string): Promise<string> {
-  // A cached model starts sooner without this module, and an `import` would put off the start of the compiler.
-  const { execFile } = createRequire(import.meta.url)("node:child_process") as typeof ChildProcesses;
   return new Promise((resolve, reject) => {
-    execFile(
-      path,
-      [...args, ...more],
-      { cwd: folder, maxBuffer: 2 ** 28, windowsHide: true },
-      (error, stdout, stderr) => {
-        if (!error) return resolve(stdout);
-        const lines = stderr.split("\n").filter((line) => line.trim());
-        const reason = `it ended with ${error.signal ?? `status ${error.code}`}`;
-        reject(new Error(lines.find((line) => /error/i.test(line)) ?? lines[0] ?? reason));
-      },
+    childProcesses().execFile(path, [...args, ...more], { ...SPAWNING, cwd: folder }, (error, stdout, stderr) =>
+      error ? reject(complaintIn(stderr, error.signal, error.code)) : resolve(stdout),
     );
   });
 }
 
+/** A process can block on only one child, so another Node runs the commands side by side. */
+const SIDE_BY_SIDE = `for (const [path, ...args] of JSON.parse(process.argv[1]))
+  require("node:child_process").spawn(path, args, { stdio: "inherit", windowsHide: true })
+    .on("exit", (status) => (process.exitCode ||= status ?? 1));`;
+
+/** For a caller that cannot wait for a promise. It throws the first complaint. */
+export function runCompilersNow({ path, args }: Compiler, jobs: string[][], folder: string): void {
+  const commands = jobs.map((more) => [path, ...args, ...more]);
+  const [program, ...words] =
+    jobs.length > 1 ? [process.execPath, "--input-type=commonjs", "-e", SIDE_BY_SIDE, JSON.stringify(commands)] : commands[0];
+  // Ctrl-C asks a run to stop at the end of its step, which needs these kernels.
+  const options = { ...SPAWNING, cwd: folder, detached: process.platform !== "win32" };
+  const { error, status, signal, stderr } = childProcesses().spawnSync(program, words, options);
+  if (error || status !== 0) throw error ?? complaintIn(String(stderr), signal, status);
+}
+
+function complaintIn(stderr: string, signal: unknown, status: unknown): Error {
+  const lines = stderr.split("\n").filter((line) => line.trim());
+  const reason = `it ended with ${signal ?? `status ${status}`}`;
+  return new Error(lines.find((line) => /error/i.test(line)) ?? lines[0] ?? reason);
+}
+
 /** The folder is inside the cache, so that a result can be moved into place in one step. */
-export async function inScratchFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
+export function scratchFolder(): { folder: string; remove(): void } {
   const folder = mkdtempSync(join(cacheDirectory(), SCRATCH_PREFIX));
+  return { folder, remove: () => rmSync(folder, { recursive: true, force: true }) };
+}
+
+export async function inScratchFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
+  const { folder, remove } = scratchFolder();
   try {
     return await work(folder);
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    remove();
   }
 }
 

@@ -37,6 +37,8 @@ export class NativeDevice implements PartDevice {
   private readonly commands: Float64Array;
   private readonly faultKey = new Float64Array(5);
   private readonly pieceTables = new WeakMap<Piece[], Float64Array>();
+  /** By shared kernel. */
+  private readonly isReady: boolean[];
   private queued = 0;
   private launches = 0;
   private launchesRun = 0;
@@ -60,6 +62,7 @@ export class NativeDevice implements PartDevice {
     this.tiles = Int32Array.from(tiles.flatMap((each) => [...each]));
     this.fineTiles = tiles[0].length / 6;
     this.levels = grids.length;
+    this.isReady = Array.from(library.routines, Boolean);
     this.uses = tableOfUses(plan);
     this.chains = new ChainPlanner(plan, grids);
     this.grid = new BigInt64Array(GRID_WORDS * grids.length);
@@ -94,7 +97,8 @@ export class NativeDevice implements PartDevice {
   }
 
   launch(kernel: number, uniforms: number[], level = 0): void {
-    const passed = this.plan.kernels[kernel].call.uniforms;
+    const { kernel: shared, uniforms: passed } = this.plan.kernels[kernel].call;
+    if (!this.isReady[shared]) this.prepare(shared);
     this.commands[this.queued++] = kernel;
     this.commands[this.queued++] = level;
     for (let index = 0; index < passed.length; index++)
@@ -187,6 +191,12 @@ export class NativeDevice implements PartDevice {
     if (this.memory) this.library.release(this.memory);
     this.particles.dispose();
     this.memory = undefined;
+  }
+
+  private prepare(shared: number): void {
+    if (!this.library.routines[shared]) this.library.supply(shared);
+    this.particles.fitScratch();
+    this.isReady[shared] = true;
   }
 
   private fitTeam(): void {

@@ -11,10 +11,10 @@ export interface Block {
 
 /** A model's code, ready to run. */
 export interface Library extends Driver {
-  /** The address of each shared kernel's `Routine`. */
+  /** The address of each shared kernel's `Routine`, or 0 for one that is not yet compiled. */
   routines: BigInt64Array;
-  /** A pack is unloaded once nothing holds it. */
-  packs: LoadedPack[];
+  /** Compiles such a kernel, and those that are needed with it. */
+  supply(kernel: number): void;
 }
 
 export interface LoadedPack {

@@ -63,9 +63,15 @@ export class NativeParticles {
     }
     this.counts[set] = count;
     this.table.set([BigInt(count), BigInt(chunksFor(count))], 2 + 2 * set);
+    this.fitScratch();
+  }
 
+  /** Its size rests on the particles, and on the kernels that have been compiled. */
+  fitScratch(): void {
+    if (!this.counts.length) return;
+    const [{ library }, count] = [this, Math.max(...this.counts)];
     const least = Number(library.leastScratch(this.grid, MOST_CHUNKS, library.routines, library.routines.length));
-    const ample = least + SCRATCH_ALLOWANCE + SCRATCH_PER_PARTICLE * Math.max(...this.counts);
+    const ample = least + SCRATCH_ALLOWANCE + SCRATCH_PER_PARTICLE * count;
     const old = this.scratch;
     if (!fits(old, ample)) {
       this.scratch = this.allocate(ample, count);

@@ -213,6 +213,10 @@ export const SCHEME_TOOLS: BuiltinDefinition[] = [
   ),
   eachOf("frozen(value)", (_, [value]) => mapExpressionsOf(value, (expr) => build.mark("frozen", expr))),
   eachOf("wide(value)", (_, [value]) => mapExpressionsOf(value, (expr) => build.mark("wide", expr))),
+  builtin("seldom(condition)", (context, [condition]) => {
+    context.seldom.add(conditionOf(condition));
+    return condition.value;
+  }),
   builtin("computed(fields, hint)", (_, [fields, hint], span) => {
     const { value } = hint;
     if (value.kind !== "text" || value.parts.some((part) => typeof part !== "string"))

@@ -74,6 +74,8 @@ export class Context {
   readonly results = new Map<string, Value>();
   readonly identities = new Map<object, number>();
   readonly variables: Variable[] = [];
+  /** The conditions that have been called `seldom`. */
+  readonly seldom = new Set<Expr>();
   readonly snapshots = new Map<Expr, Expr>();
   readonly body: Statement[] = [];
   readonly modules = new Map<Module, Scope<Value>>();

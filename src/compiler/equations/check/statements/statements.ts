@@ -177,7 +177,7 @@ function expandIf(
       : undefined;
   if (settled === undefined) {
     context.emit(
-      { kind: "if" },
+      { kind: "if", isSeldom: context.seldom.has(condition) },
       span,
       [condition],
       [expandNested(context, whenTrue), expandNested(context, whenFalse)],
