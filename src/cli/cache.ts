@@ -1,4 +1,4 @@
-// Compiled models by content, so that a second run needs neither the compiler nor ts-morph.
+// Compiled models by content, so that a second run does not compile.
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
@@ -23,7 +23,12 @@ export interface Runnable {
   build: string;
 }
 
-interface Entry extends Runnable {
+/** With its kernels in one language. */
+export interface Kept extends Omit<Runnable, "kernels"> {
+  kernels: Partial<Kernels> & Pick<Kernels, "plan">;
+}
+
+interface Entry extends Kept {
   /** The digest of every other file that was read. */
   files: [path: string, digest: string][];
   /** What was set for the params that shape the code. */
@@ -33,16 +38,16 @@ interface Entry extends Runnable {
 export const digest = (value: unknown): string =>
   createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 32);
 
-const folderFor = (main: SourceFile, { precision, team }: ModelFlags): string =>
+const folderFor = (main: SourceFile, { precision, team }: ModelFlags, backend: string): string =>
   join(
     cacheDirectory(),
     "models",
-    digest([BUILD, main.path, resolve(main.path), main.text, precision, Boolean(team)]),
+    digest([BUILD, main.path, resolve(main.path), main.text, precision, Boolean(team), backend]),
   );
 
-export function findCached(main: SourceFile, flags: ModelFlags): Runnable | undefined {
+export function findCached(main: SourceFile, flags: ModelFlags, backend: string): Kept | undefined {
   if (!BUILD) return undefined;
-  const folder = folderFor(main, flags);
+  const folder = folderFor(main, flags, backend);
   for (const name of orNothing(() => readdirSync(folder)) ?? []) {
     const entry = orNothing(() => {
       const text = readFileSync(join(folder, name), "utf8");
@@ -65,8 +70,9 @@ export function findCached(main: SourceFile, flags: ModelFlags): Runnable | unde
 export function keepCached(
   main: SourceFile,
   flags: ModelFlags,
+  backend: string,
   texts: Map<string, string>,
-  runnable: Runnable,
+  runnable: Kept,
 ): void {
   if (!BUILD) return;
   const entry: Entry = {
@@ -78,7 +84,7 @@ export function keepCached(
       .filter((param) => param.structural)
       .map(({ name }) => [name, flags.set.get(name) ?? null]),
   };
-  const [folder, text] = [folderFor(main, flags), JSON.stringify(entry)];
+  const [folder, text] = [folderFor(main, flags, backend), JSON.stringify(entry)];
   const path = join(folder, `${digest(text)}.json`);
   orNothing(() => {
     mkdirSync(folder, { recursive: true });

@@ -50,6 +50,15 @@ test("runs that start together agree, and a damaged cache is built again", async
   expect(await native("a")).toBe(30);
 });
 
+test("`auto` finds its kernels when it comes to mean another back end", async () => {
+  const here = withOwnCache();
+  const first = await here.run("m.geo", "--backend", "auto");
+  here.env.CC = "no-such-compiler";
+  const second = await here.run("m.geo", "--backend", "auto");
+  expect([first.json.reports.top, second.json.reports.top]).toEqual([30, 30]);
+  expect(cached(here, "cache/models")).toHaveLength(1);
+});
+
 test("a cache that cannot be written only costs time", async () => {
   const here = withOwnCache();
   here.write("cache", "a file, which stops even root");
