@@ -5,14 +5,14 @@ import { editorErrors } from "./editor.js";
 import { againstDolfinx, iterationCounts } from "./elements.js";
 import { againstWgsl } from "./gpu.js";
 import { costPerMarker } from "./markers.js";
-import { againstProgram, againstNode, asItGrows, type Case } from "./measure.js";
+import { againstNode, againstProgram, asItGrows, type Case } from "./measure.js";
 import { againstPseudoTransient, costPerCell, cycleCounts, largestContrast } from "./multigrid.js";
 import { execute, geoc, newFolder, secondsUntilFile } from "./processes.js";
 import { againstEvenGrid, shareOfRemeshing } from "./quadtree.js";
 import { onTwoRanks } from "./ranks.js";
 import { memoryOfSaving } from "./saving.js";
 import { shellAgainstBox } from "./shell.js";
-import { slowestExample } from "./start-up.js";
+import { afterEdit, coldStart, kernelsOfSolves, slowestExample } from "./start-up.js";
 import { againstTriad } from "./throughput.js";
 
 const HEAT_3D = {
@@ -193,7 +193,10 @@ export const CASES: Record<string, Case> = {
     cache: "filled",
     seconds: untilFirstStep,
   }),
-  "start-examples": slowestExample(8, 0.5),
+  "start-examples": slowestExample(4, 0.5),
+  "start-lithosphere3d": coldStart("bench/models/plume3d.geo", 8),
+  "start-edited": afterEdit(1),
+  "start-kernels": kernelsOfSolves(1.1),
   "compile-convection": compilation(10, "examples/convection.geo", "--set=t_end=1e-6"),
   "compile-collapse3d": compilation(
     8,
