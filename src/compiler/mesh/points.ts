@@ -1,7 +1,7 @@
 // Points between those of the grid, such as particles. Each lives at a cell and a fraction of it. The spacing of each axis
 // says where that is in the box, and the geometry says where that is in space.
 import { asNumber, call, determinant, div, fieldOf, gridMeasure, mark, mul, product } from "../ir/build.js";
-import { ONE, ZERO } from "../ir/expr.js";
+import { ONE, TRUE, ZERO } from "../ir/expr.js";
 import type { Expr, PointSet } from "../ir/graph.js";
 import type { Axis, Grid } from "../ir/program.js";
 import type { Spot } from "./geometry.js";
@@ -21,8 +21,19 @@ export function coordinateOf(axes: Axis[], { cell, fraction, remainder }: PointS
   return mark("wide", axes[axis].spacing.coordinateIn(fieldOf(cell[axis]), parts));
 }
 
+/** Whether it takes a search to learn where a displacement leads. */
+export const takesSearch = ({ axes, geometry }: Grid): boolean =>
+  !geometry.isOrthogonal || axes.some(({ spacing }) => !spacing.isEven);
+
+/** The cells that made each displacement, by the ids of its spot and its parts. They spare a search for the way back. */
+const madeFrom = new WeakMap<Grid, Map<string, Expr[]>>();
+const keyOf = ({ cell, fraction }: Spot, displacement: Expr[]): string =>
+  String([...cell, ...fraction, ...displacement].map(({ id }) => id));
+
 /** The cells along each axis that a displacement spans, and whether the geometry could follow it. */
 export function stridesOf(grid: Grid, from: Spot, displacement: Expr[]): { cells: Expr[]; isFound: Expr } {
+  const known = madeFrom.get(grid)?.get(keyOf(from, displacement));
+  if (known) return { cells: known, isFound: TRUE };
   const { step, isFound } = grid.geometry.stepFor(inBox(grid, from), displacement, grid.topology.storage);
   const cells = grid.axes.map(({ spacing }, axis) =>
     spacing.cellsIn(from.cell[axis], from.fraction[axis], step[axis]),
@@ -34,7 +45,10 @@ export function displacementOf(grid: Grid, from: Spot, cells: Expr[]): Expr[] {
   const step = grid.axes.map(({ spacing }, axis) =>
     spacing.lengthIn(from.cell[axis], from.fraction[axis], cells[axis]),
   );
-  return grid.geometry.displacementFor(inBox(grid, from), step, grid.topology.storage);
+  const displacement = grid.geometry.displacementFor(inBox(grid, from), step, grid.topology.storage);
+  if (takesSearch(grid))
+    madeFrom.set(grid, (madeFrom.get(grid) ?? new Map()).set(keyOf(from, displacement), cells));
+  return displacement;
 }
 
 /** The true edges and volume of a cell at a spot, over those that the mean widths of the box would give. */

@@ -96,7 +96,12 @@ export class StretchedSpacing implements Spacing {
     const last = select(isAhead, call("max", found, add(cell, ONE)), call("min", found, sub(cell, ONE)));
     const exit = asNumber(isAhead);
     const entry = add(last, sub(ONE, exit));
-    const rest = sub(sub(way, mul(sub(exit, fraction), own)), this.partBetween(add(cell, exit), entry));
+    const between = select(
+      isAhead,
+      this.partBetween(add(cell, ONE), last),
+      this.partBetween(cell, add(last, ONE)),
+    );
+    const rest = sub(sub(way, mul(sub(exit, fraction), own)), between);
     const far = add(sub(sub(entry, cell), fraction), div(rest, this.partIn(last)));
     return select(staysInCell(fraction, div(way, own)), div(way, own), far);
   }

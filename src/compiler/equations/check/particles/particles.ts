@@ -7,7 +7,7 @@ import type { Buffer, DataSet, Expr, PointSet } from "../../../ir/graph.js";
 import { axesOf, AXIS_NAMES, sideName } from "../../../ir/grid.js";
 import { addVariable } from "../../../ir/program.js";
 import { formulaOf } from "../../../mesh/metric.js";
-import { cellFactors, coordinateOf, spotOf, stridesOf } from "../../../mesh/points.js";
+import { cellFactors, coordinateOf, spotOf, stridesOf, takesSearch } from "../../../mesh/points.js";
 import type { StatementOf } from "../../../syntax/tree.js";
 import { dataIn } from "../declarations/data.js";
 import { requireTopLevel, valueAtStart } from "../declarations/declarations.js";
@@ -237,6 +237,25 @@ export function removeParticles(context: Context, { points }: Particles, conditi
   ]);
 }
 
+/** What takes a search is stored, or the test of each wall would search again. */
+function cellsSpanned(context: Context, points: PointSet, displacement: Expr[], span: Span): Expr[] {
+  const grid = context.needGrid(span);
+  const { cells, isFound } = stridesOf(grid, spotOf(points), displacement);
+  if (!takesSearch(grid)) return cells;
+  const buffers = cells.map((_, axis) => addPart(context, points, `stride.${AXIS_NAMES[axis]}`));
+  const values = cells.map((each) => build.select(isFound, each, ZERO));
+  const lost = isFound === TRUE ? [] : [addPart(context, points, "lost")];
+  context.emit({ kind: "assign", buffers: [...buffers, ...lost] }, span, [
+    ...values,
+    ...lost.map(() => build.asNumber(build.not(isFound))),
+  ]);
+  for (const buffer of lost) {
+    const title = "a particle's step is too long to follow through the map";
+    emitEnsure(context, build.asBoolean(build.fieldOf(buffer)), title, "take smaller steps", span);
+  }
+  return buffers.map(build.fieldOf);
+}
+
 export function moveParticles(
   context: Context,
   particles: Particles,
@@ -247,11 +266,7 @@ export function moveParticles(
   const grid = context.needGrid(span);
   const { axes } = grid;
   const { add, sub, mul, div, call, compare, constant, select } = build;
-  const { cells: spanned, isFound } = stridesOf(grid, spotOf(points), displacement);
-  if (isFound !== TRUE) {
-    const title = "a particle's step is too long to follow through the map";
-    emitEnsure(context, build.not(isFound), title, "take smaller steps", span);
-  }
+  const spanned = cellsSpanned(context, points, displacement, span);
   const due = spanned.map((cells, axis) =>
     add(cells, points.remainder ? build.fieldOf(points.remainder[axis]) : ZERO),
   );
