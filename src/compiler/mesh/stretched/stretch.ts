@@ -30,6 +30,8 @@ export const fractionAt = (fraction: Expr, even: Expr): Expr =>
  */
 const SEARCH = [16, 4, 4, 4, 4, 4];
 
+const clamped = (even: Expr): Expr => call("min", call("max", even, ZERO), ONE);
+
 const staysInCell = (fraction: Expr, cells: Expr): Expr =>
   and(compare("le", ZERO, add(fraction, cells)), compare("le", add(fraction, cells), ONE));
 
@@ -132,7 +134,7 @@ export class StretchedSpacing implements Spacing {
     const cells = gridMeasure("cells", this.axis);
     const turns = this.periodic ? call("floor", part) : ZERO;
     const isPassed = (index: Expr): Expr =>
-      compare("le", fractionAt(this.fraction, div(call("min", index, cells), cells)), sub(part, turns));
+      compare("le", this.fractionWithin(div(index, cells)), sub(part, turns));
     let [cell, stride] = [ZERO, this.mostCells];
     for (const ways of SEARCH) {
       stride /= ways;
@@ -150,14 +152,19 @@ export class StretchedSpacing implements Spacing {
     return div(indexPlus(this.axis, cellsAlong), gridMeasure("cells", this.axis));
   }
 
+  /** The bounds also show later passes that an exponential stays in range, which spares it their guards. */
+  private fractionWithin(even: Expr): Expr {
+    return fractionAt(this.fraction, clamped(even));
+  }
+
   /** Past a side the nodes are a mirror image of those within, or on a periodic axis a copy. */
   private fractionAnywhere(even: Expr): Expr {
     if (this.periodic) {
       const turns = call("floor", even);
-      return add(turns, fractionAt(this.fraction, sub(even, turns)));
+      return add(turns, this.fractionWithin(sub(even, turns)));
     }
-    const wall = call("min", call("max", even, ZERO), ONE);
-    const mirrored = fractionAt(this.fraction, sub(mul(constant(2), wall), even));
+    const wall = clamped(even);
+    const mirrored = this.fractionWithin(sub(mul(constant(2), wall), even));
     return select(compare("eq", wall, even), mirrored, sub(mul(constant(2), wall), mirrored));
   }
 }
