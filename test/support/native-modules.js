@@ -1,41 +1,38 @@
 // A plugin that has Node itself load the source. Through Vitest, each use of an import is a call of a getter, and
 // each file is transformed anew in every run.
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { build } from "esbuild";
+import { transform } from "esbuild";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const MIRROR = join(ROOT, "node_modules/.cache/geoc-tests");
 const FOLDERS = ["src", "grammar"];
-const OPEN = join(MIRROR, "src/runtime/backends/open.js");
+const OPEN = "src/runtime/backends/open.ts";
+
+const copyOf = (source) =>
+  source === join(ROOT, OPEN) ? join(MIRROR, dirname(OPEN), "open-afresh.js") : join(MIRROR, relative(ROOT, source)).replace(/ts$/, "js");
+const changed = (path) => statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0;
+
+function write(path, text) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(`${path}.${process.pid}`, text);
+  renameSync(`${path}.${process.pid}`, path);
+}
 
 async function writeMirror() {
-  const sources = FOLDERS.flatMap((folder) =>
-    readdirSync(join(ROOT, folder), { recursive: true })
-      .filter((name) => name.endsWith(".ts"))
-      .map((name) => join(ROOT, folder, name)),
-  );
+  const stale = FOLDERS.flatMap((folder) =>
+    readdirSync(join(ROOT, folder), { recursive: true }).map((name) => join(ROOT, folder, name)),
+  ).filter((path) => path.endsWith(".ts") && changed(path) >= changed(copyOf(path)));
   // The source finds its installation from where it lies.
   const define = { "import.meta.url": JSON.stringify(pathToFileURL(join(ROOT, "src/index.js"))) };
-  const options = {
-    define,
-    outbase: ROOT,
-    outdir: MIRROR,
-    target: "node20",
-    sourcemap: "inline",
-    write: false,
-  };
-  const { outputFiles } = await build({ entryPoints: sources, ...options });
-  const files = new Map(outputFiles.map(({ path, text }) => [path, text]));
-  files.set(join(dirname(OPEN), "open-afresh.js"), files.get(OPEN));
-  files.set(OPEN, readFileSync(join(ROOT, "test/support/shared-gpu.js"), "utf8"));
-  files.set(join(MIRROR, "package.json"), '{ "type": "module" }');
-  for (const [path, text] of files) {
-    if (existsSync(path) && readFileSync(path, "utf8") === text) continue;
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text);
-  }
+  const options = { loader: "ts", target: "node20", sourcemap: "inline", sourcesContent: false, define };
+  await Promise.all(stale.map(async (path) => {
+    const { code } = await transform(readFileSync(path), { ...options, sourcefile: path });
+    write(copyOf(path), code);
+  }));
+  write(join(MIRROR, OPEN.replace(/ts$/, "js")), readFileSync(join(ROOT, "test/support/shared-gpu.js")));
+  write(join(MIRROR, "package.json"), '{ "type": "module" }');
 }
 
 export const nativeModules = () => ({
