@@ -21,3 +21,17 @@ save T`,
   // The summit is a node in the middle of a cell's edge.
   expect(Math.max(...heights)).toBeCloseTo(2, 5);
 });
+
+test("a shell saves each patch's own cells at their true positions, with Cartesian components", async () => {
+  const workspace = workspaceWith({
+    "shell.geo": `use coordinates, fe
+grid { r: 1 .. 2, cells: (12, 4, 1), curved: coordinates.yin_yang }
+field V: vector in fe.Q1 = r * up
+save V`,
+  });
+  expect((await workspace.run("shell.geo", "--out", "out")).code).toBe(0);
+  const { points, cells, arrays } = readVtu(workspace.path("out", "shell_0000.vtu"));
+  expect(cells).toHaveLength(2 * 12 * 4);
+  [...arrays.V.values].forEach((value, at) => expect(value).toBeCloseTo(points[at], 5));
+  expect(Math.max(...points.filter((_, at) => at % 3 === 2))).toBeCloseTo(2, 5);
+});

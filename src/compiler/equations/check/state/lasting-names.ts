@@ -38,12 +38,16 @@ export function notingOrigin(context: Context, statement: Statement, expand: () 
 const labelOf = ({ unknowns }: Statement & { kind: "solve" }): string =>
   `solve ${unknowns.map((each) => (each.kind === "name" ? each.name : "…")).join(", ")}`;
 
+/** The modules that have been split off since format 1, with those that they were part of. */
+const FORMER_MODULES = new Map<string | undefined, string>([["_exchange", "lithosphere"]]);
+
 export function giveLastingNames(program: Equations): Equations {
   const topLevelFirst = program.buffers.toSorted((a, b) => Number(b.exposed) - Number(a.exposed));
   for (const family of [topLevelFirst, program.variables] as Declared[][]) {
     const [counts, formerCounts] = [new Map<string, number>(), new Map<string, number>()];
     for (const each of family) {
-      const formerName = numbered(each.origin ? `${each.origin}:${each.name}` : each.name, formerCounts);
+      const module = FORMER_MODULES.get(each.origin) ?? each.origin;
+      const formerName = numbered(module ? `${module}:${each.name}` : each.name, formerCounts);
       if (each.origin && each.prefix === undefined) continue;
       Object.assign(each, { formerName, lastingName: numbered((each.prefix ?? "") + each.name, counts) });
     }
