@@ -25,6 +25,24 @@ export default tseslint.config(
     ["node:*", "**/cli/**", "**/runtime/**"],
     "The compiler is text in, files and diagnostics out. What it shares with the runtime is in src/contract.",
   ),
+  {
+    // Grids are declared in `check/grids`, and `halos` fills those of patches.
+    files: ["src/**"],
+    ignores: ["src/compiler/{mesh,equations/check/grids,stencils/halos}/**", "src/runtime/**"],
+    rules: {
+      "@typescript-eslint/no-restricted-imports": [
+        "error",
+        {
+          patterns: [
+            {
+              regex: "(?<!runtime)/mesh/[^/]+/",
+              message: "A kind of grid stays in its folder. Ask the grid's topology, geometry or spacing.",
+            },
+          ],
+        },
+      ],
+    },
+  },
   forbidImports(["src/contract/**"], ["node:*", "../**"], "The contract imports no other part of geoc."),
   forbidImports(
     ["src/editor/**", "src/format/**"],

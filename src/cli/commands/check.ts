@@ -29,25 +29,23 @@ export const axesOf = inOwnGraph(({ grid, leastCells }: Discretised): Axis[] => 
   if (!grid) return [];
   const valueOf = (expr: Expr, even?: number): number =>
     Number(evaluate(expr, (leaf) => (leaf.op === "param" ? (leaf.param.value as number) : even)));
-  const axes = grid.axes.map(({ min, max, cells, overlap }, axis) => ({
+  const axes = grid.axes.map(({ min, max, cells }, axis) => ({
     min: valueOf(min),
     max: valueOf(max),
     cells: valueOf(cells),
     leastCells: leastCells[axis],
-    overlap,
+    overlap: grid.topology.overlapAlong(axis),
   }));
   const site = renderLabels([{ span: grid.span }]);
-  const stretches = grid.axes.map(
-    ({ stretch }) => stretch && ((_: unknown, even: number) => valueOf(stretch.fraction, even)),
+  const stretches = grid.axes.map(({ spacing }) =>
+    spacing.isEven ? undefined : (_: unknown, even: number) => valueOf(spacing.fraction, even),
   );
   // Only the names count here.
-  const curved = grid.curved && {
-    names: grid.curved.names,
-    areLengths: [],
-    arcs: () => [],
-    position: () => [],
-    cartesian: () => [],
-  };
+  const none = (): number[] => [];
+  const { names } = grid.geometry;
+  const curved = names.length
+    ? { names, areLengths: [], arcs: none, position: none, cartesian: none }
+    : undefined;
   const measured = measureAxes(
     { axes: () => axes, measure: grid.measure, site, stretches, curved },
     undefined,

@@ -2,6 +2,7 @@
 import type { Expr } from "../../compiler/ir/graph.js";
 import { storageOf } from "../../compiler/ir/nodal.js";
 import { allStatements, type Program, type Statement } from "../../compiler/ir/program.js";
+import { noMesh } from "../../compiler/mesh/no-mesh.js";
 import { renderLabels } from "../../compiler/render-diagnostic.js";
 import { fieldKey, saveKey, setKey } from "../../page/names.js";
 import type { Contents, Entry, SetEntry, StoredEntry } from "../../page/payload.js";
@@ -10,7 +11,8 @@ import { storedEntries } from "./stored-entries.js";
 export function listContents(program: Program): Contents {
   const statements = allStatements(program.body);
   // Only a `save` turns what is stored on a curved grid or a quadtree into its true shape.
-  const needsSaves = Boolean(program.grid?.curved ?? program.grid?.tree);
+  const { topology, geometry } = program.grid ?? noMesh();
+  const needsSaves = !geometry.isCartesian || !topology.hasLines;
   const stored = needsSaves ? [] : storedEntries(program);
   const savedBy = (block: Statement[]): Entry[] =>
     allStatements(block).flatMap((each) => entriesSavedBy(each, stored));
@@ -35,8 +37,8 @@ export function listContents(program: Program): Contents {
         ({ site, block }) => changesNothing(site) && savedBy(block).some(({ source }) => source === "save"),
       )
       .map(({ site, block }) => ({ site, reports: reportsIn(block), within: sitesIn(block) })),
-    adapts: Boolean(program.grid?.tree),
-    isMapped: Boolean(program.grid?.map),
+    adapts: Boolean(topology.adaptation),
+    isMapped: !geometry.isOrthogonal,
   };
 }
 

@@ -18,7 +18,7 @@ export function storedEntries({ buffers, grid }: Program): StoredEntry[] {
       buffer.name.slice(name.length + 1).replace(/\[?\d+\]$/, ""),
     );
     const entry = (title: string, listed: [string, Buffer[]][]): StoredEntry =>
-      entryOf(title, new Map(listed), grid!.axes.length, Boolean(grid!.map));
+      entryOf(title, new Map(listed), grid!.axes.length, !grid!.geometry.isOrthogonal);
     // A vector with more components than there are axes has no picture as a whole.
     return [...components.keys()].every((suffix) => /^[xyz]*$/.test(suffix))
       ? [entry(name, [...components])]

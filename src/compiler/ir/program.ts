@@ -3,10 +3,8 @@ import type { ClockSlots } from "../../contract/constants.js";
 import type { Precision, SavedField } from "../../contract/definition.js";
 import type { Dimensions, Measure, Message } from "../../contract/measure.js";
 import type { Span } from "../diagnostic.js";
-import type { Curvature } from "../mesh/curved/curved.js";
 import type { Geometry, Spacing } from "../mesh/geometry.js";
 import type { Topology } from "../mesh/topology.js";
-import type { Tree } from "../mesh/tree/tree.js";
 import { findAll, type Graph } from "./expr.js";
 import type { Buffer, DataSet, Expr, Lookup, Param, PointSet, Variable } from "./graph.js";
 import type { Box, Location } from "./grid.js";
@@ -22,19 +20,15 @@ export interface Axis {
   cells: Expr;
   periodic: boolean;
   spacing: Spacing;
-  stretch?: { fraction: Expr };
-  /** Set if it runs across overlapping patches. Its extent and `cells` are then those of one, which needs `fewest`. */
-  overlap?: { patches: number; halo: number; fewest: number };
 }
 
-export interface Grid {
+export interface Mesh {
   axes: Axis[];
   topology: Topology;
   geometry: Geometry;
-  /** Where each point of the box goes, as functions of its coordinates. */
-  map?: Expr[];
-  curved?: Curvature;
-  tree?: Tree;
+}
+
+export interface Grid extends Mesh {
   measure: Measure;
   span: Span;
 }

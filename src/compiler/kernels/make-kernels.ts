@@ -115,7 +115,9 @@ function fromSweep(program: Model, sweep: StatementOf<"sweep">): { kernel: Kerne
       sets: [],
       swaps,
       uniformCount: 0,
-      ...(points ? { points: points.id, scatters } : { isOnPatches: Boolean(program.grid?.curved?.patches) }),
+      ...(points
+        ? { points: points.id, scatters }
+        : { isOnPatches: (program.grid?.topology.patches ?? 1) > 1 }),
     },
     outputs: [
       ...sweep.stores.map(({ site, label, location }) => ({ site, name: label, location })),

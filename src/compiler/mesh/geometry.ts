@@ -2,6 +2,7 @@
 // and a `Geometry` puts the box in space. The two combine freely.
 import type { Buffer, Expr } from "../ir/graph.js";
 import type { Side } from "../ir/grid.js";
+import type { Entries } from "./definition.js";
 import type { Place } from "./place.js";
 import type { Refusals } from "./refusals.js";
 
@@ -51,6 +52,7 @@ export interface Geometry {
   /** The lines of the box cross at right angles, so `scales` give every length, as finite differences need. */
   readonly isOrthogonal: boolean;
   readonly refusals: Refusals;
+  readonly entries: Entries;
   /** The length in the box of a unit of each coordinate. */
   readonly arcs: Expr[];
   /** The coordinates that a model sees, and the Cartesian position. */

@@ -1,6 +1,9 @@
 // How the points of a grid are counted, and which are neighbours.
+import type { AxisDefinition } from "../../contract/definition.js";
+import type { Span } from "../diagnostic.js";
 import { TRUE } from "../ir/expr.js";
-import type { Buffer, Expr } from "../ir/graph.js";
+import type { Buffer, Expr, Space } from "../ir/graph.js";
+import type { Entries } from "./definition.js";
 import type { Spot } from "./geometry.js";
 import type { Refusals } from "./refusals.js";
 import type { Lowering, MeshStencils } from "./stencils.js";
@@ -10,6 +13,12 @@ export interface Topology {
   readonly storage: boolean[];
   /** Points lie on lines, and are counted along each axis. If not, they lie in one row, and go by number. */
   readonly hasLines: boolean;
+  /** Cells meet side to side, so no node hangs. */
+  readonly isConforming: boolean;
+  /** What leaves one cell enters another, to rounding. */
+  readonly isConservative: boolean;
+  /** A scalar's gradient is minus the transpose of the divergence, so that diffusion is a symmetric operator. */
+  readonly isSymmetric: boolean;
   /** How many boxes cover the domain. Each has axes of its own. */
   readonly patches: number;
   /** How often `adapt` may halve a declared cell. */
@@ -20,14 +29,18 @@ export interface Topology {
   readonly seam: Seam;
   /** How often the smallest cell at a point has been halved. */
   readonly depth: Expr;
-  /** Whether the axis leads from one patch into another. */
-  joins(axis: number): boolean;
+  /** Set if the axis leads from one patch into another. Its extent and `cells` are then those of one. */
+  overlapAlong(axis: number): AxisDefinition["overlap"];
+  fewestCells(axis: number): number;
   /** The declared cells of one patch, on a level counted from the present one. */
   cellsOn(axis: number, level?: number): Expr;
   /** The index of the first of them, in the patch that holds the point. */
   firstCell(axis: number, level?: number): Expr;
   hasEqualWidths(axis: number): boolean;
   leastWidth(axis: number): Expr;
+  /** Fails if a field cannot be stored in the space. */
+  admit(space: Space, span: Span): void;
+  entries(buffers: Buffer[]): Entries;
   stencilsFor(lowering: Lowering): MeshStencils;
 }
 

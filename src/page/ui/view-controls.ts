@@ -23,7 +23,7 @@ export class ViewControls {
   private readonly cuts = [0, 1, 2].map((axis) => byId<HTMLInputElement>(`cut-${axis}`));
   /** The lists in which the user has chosen. The others follow the model. */
   private readonly chosen = new Set<EventTarget | null>();
-  private contents: Contents = { entries: [], evolves: false, outputBlocks: [] };
+  private contents: Contents = { entries: [], evolves: false, outputBlocks: [], isMapped: false };
   private dimension = 0;
   private isGlobe = false;
 

@@ -1,9 +1,10 @@
 // The part of the host program that describes the model: params, grid, fields and kernels.
 import { FORMAT, type ParamDefinition } from "../../../contract/definition.js";
-import { findAll, ONE } from "../../ir/expr.js";
+import { findAll } from "../../ir/expr.js";
 import type { Expr, Param, Variable } from "../../ir/graph.js";
 import { allStatements, paramsBehind, type Grid } from "../../ir/program.js";
 import type { KernelProgram, StatementOf } from "../../kernels/form.js";
+import { HostFunction, type Entries } from "../../mesh/definition.js";
 import { arrayOf, braces, code, literals, objectOf, Scope, tableOf, type Code } from "./code.js";
 import { ExpressionPrinter } from "./expressions.js";
 import { describeState } from "./state.js";
@@ -102,7 +103,7 @@ export function printDefinition(
 }
 
 function printGrid({ leastCells, buffers }: KernelProgram, grid: Grid, tables: Tables, scope: Scope): Code {
-  const { curved, map, tree } = grid;
+  const { topology, geometry } = grid;
   const axes = inSI(
     scope,
     ["params"],
@@ -111,7 +112,7 @@ function printGrid({ leastCells, buffers }: KernelProgram, grid: Grid, tables: T
       arrayOf(
         leastCells.map((least, axis) => {
           const [min, max, cells] = values.slice(3 * axis);
-          const { overlap } = grid.axes[axis];
+          const overlap = topology.overlapAlong(axis);
           return objectOf({
             min,
             max,
@@ -122,27 +123,25 @@ function printGrid({ leastCells, buffers }: KernelProgram, grid: Grid, tables: T
         }),
       ),
   );
-  const stretches = grid.axes.map(({ stretch }) =>
-    stretch ? inSI(scope, ["params", "s"], [stretch.fraction], ([value]) => value) : "undefined",
+  const stretches = grid.axes.map(({ spacing }) =>
+    spacing.isEven ? "undefined" : inSI(scope, ["params", "s"], [spacing.fraction], ([value]) => value),
   );
-  const treeTables = buffers.flatMap(({ table, id }) => (table ? [{ ...table, buffer: id }] : []));
   return objectOf({
     measure: tables.measure(grid.measure),
     site: tables.site(grid.span),
     axes,
-    stretches: grid.axes.some((axis) => axis.stretch) ? arrayOf(stretches) : undefined,
-    curved:
-      curved &&
-      objectOf({
-        names: quote(curved.names),
-        areLengths: quote(curved.arcs.map((arc) => arc === ONE)),
-        arcs: inSI(scope, ["params"], curved.arcs, arrayOf),
-        position: inSI(scope, ["params", "grid", "point"], curved.position, arrayOf),
-        cartesian: inSI(scope, ["params", "grid", "point"], curved.cartesian, arrayOf),
-      }),
-    map: map && inSI(scope, ["params", "grid", "point", "lookUp"], map, arrayOf),
-    tree: tree && quote({ refinements: tree.refinements, tables: treeTables }),
+    stretches: grid.axes.every(({ spacing }) => spacing.isEven) ? undefined : arrayOf(stretches),
+    ...printEntries(scope, { ...geometry.entries, ...topology.entries(buffers) }),
   });
+}
+
+function printEntries(scope: Scope, entries: Entries): Record<string, Code> {
+  const print = (value: unknown): Code => {
+    if (value instanceof HostFunction) return inSI(scope, value.parameters, value.results, arrayOf);
+    const isRecord = typeof value === "object" && !Array.isArray(value);
+    return isRecord ? objectOf(printEntries(scope, value as Entries)) : quote(value);
+  };
+  return Object.fromEntries(Object.entries(entries).map(([key, value]) => [key, print(value)]));
 }
 
 /** An arrow function that takes as many of the parameters as it uses. */
@@ -169,11 +168,11 @@ function settability({
   const seedings = statements.flatMap((each) => (each.kind === "seed" ? each.values : []));
   const sizing = used([
     ...seedings,
-    ...(grid?.axes.flatMap(({ min, max, cells, stretch }) => [
+    ...(grid?.axes.flatMap(({ min, max, cells, spacing }) => [
       min,
       max,
       cells,
-      ...(stretch ? [stretch.fraction] : []),
+      ...(spacing.isEven ? [] : [spacing.fraction]),
     ]) ?? []),
   ]);
   return (param) =>

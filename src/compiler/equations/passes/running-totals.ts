@@ -18,7 +18,8 @@ export function findRunningTotals(program: Equations): Equations {
     for (const total of turn.totals()) {
       const family = turn.familyOf(total);
       // A wide solve, a particle or a leaf costs so much more than a remainder that it is not worth watching.
-      const isAlways = program.grid?.tree || family.some(({ wide, points }) => wide || points);
+      const isAlways =
+        program.grid?.topology.hasLines === false || family.some(({ wide, points }) => wide || points);
       for (const buffer of family.filter(({ wide }) => !wide))
         buffer.keepsRemainder = isAlways ? "always" : (buffer.keepsRemainder ?? "onDemand");
     }

@@ -1,8 +1,10 @@
 // One box of cells, in which a neighbour is a fixed offset away.
+import type { AxisDefinition } from "../../../contract/definition.js";
 import { gridMeasure } from "../../ir/build.js";
 import { ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import type { Axis } from "../../ir/program.js";
+import type { Entries } from "../definition.js";
 import type { Refusals } from "../refusals.js";
 import type { Lowering, Measures, MeshStencils } from "../stencils.js";
 import { NO_SEAM, type Seam, type Topology } from "../topology.js";
@@ -13,6 +15,9 @@ import { BoxNeighbours } from "./neighbours.js";
 export class BoxTopology implements Topology {
   readonly storage: boolean[];
   readonly hasLines = true;
+  readonly isConforming = true;
+  readonly isConservative: boolean = true;
+  readonly isSymmetric: boolean = true;
   readonly patches: number = 1;
   readonly refinements = 0;
   readonly refusals: Refusals = {};
@@ -23,8 +28,12 @@ export class BoxTopology implements Topology {
     this.storage = axes.map((axis) => axis.periodic);
   }
 
-  joins(_axis: number): boolean {
-    return false;
+  overlapAlong(_axis: number): AxisDefinition["overlap"] {
+    return undefined;
+  }
+
+  fewestCells(_axis: number): number {
+    return 1;
   }
 
   cellsOn(axis: number, level = 0): Expr {
@@ -41,6 +50,12 @@ export class BoxTopology implements Topology {
 
   leastWidth(axis: number): Expr {
     return this.axes[axis].spacing.leastWidth;
+  }
+
+  admit(): void {}
+
+  entries(): Entries {
+    return {};
   }
 
   stencilsFor(lowering: Lowering): MeshStencils {

@@ -3,6 +3,7 @@
 import { add, constant, div, mul, sub } from "../../ir/build.js";
 import { ONE, TRUE } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
+import { HostFunction } from "../definition.js";
 import { outwardAlong } from "../even/cartesian.js";
 import type { Geometry } from "../geometry.js";
 import { diagonalOf, formulaOf, variesAlong, type Formula } from "../metric.js";
@@ -13,16 +14,6 @@ export interface Curvature extends Geometry {
   cartesian: Expr[];
   /** The coordinates of a Cartesian point. */
   locate?: Formula;
-  patches?: Patches;
-}
-
-/** Two copies of the box, which are turned against each other about the last axis's origin. */
-export interface Patches {
-  halo: number;
-  /** The coordinates in the other patch of a point in either. */
-  inOther: Formula;
-  /** At such a point: the cosine between each of its own axes and each of the other patch's. */
-  turn(coordinates: Expr[]): Expr[][];
 }
 
 /** The places at which a scale factor is tried: the ends and the middle of each axis that it varies along. */
@@ -56,7 +47,7 @@ const NO_LOCATE: Refusal = {
   hint: "give them a `locate`, the inverse of their `position`",
 };
 
-type Derived = "isCartesian" | "isOrthogonal" | "refusals" | "embedding" | "normal";
+type Derived = "isCartesian" | "isOrthogonal" | "refusals" | "entries" | "embedding" | "normal";
 type ForPoints = "tangents" | "gradients" | "toBox" | "stepFor" | "displacementFor";
 
 /** A displacement is a length along each axis, at the scale of the point where it starts. */
@@ -68,6 +59,15 @@ export function curvedGeometry(given: Omit<Curvature, Derived | ForPoints>): Cur
     isCartesian: false,
     isOrthogonal: true,
     refusals: locate ? REFUSALS : { ...REFUSALS, samples: NO_LOCATE },
+    entries: {
+      curved: {
+        names: given.names,
+        areLengths: arcs.map((arc) => arc === ONE),
+        arcs: new HostFunction(["params"], arcs),
+        position: new HostFunction(["params", "grid", "point"], given.position),
+        cartesian: new HostFunction(["params", "grid", "point"], given.cartesian),
+      },
+    },
     embedding: given.position,
     normal: (side) => outwardAlong(side, given.names.length),
     tangents: diagonalOf(scales),

@@ -3,6 +3,7 @@ import { constant } from "../../ir/build.js";
 import { ONE, TRUE, ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { axesOf, type Side } from "../../ir/grid.js";
+import type { Entries } from "../definition.js";
 import type { Geometry, Step } from "../geometry.js";
 import { boxCoordinate } from "../metric.js";
 import type { Refusals } from "../refusals.js";
@@ -26,6 +27,10 @@ export class CartesianGeometry implements Geometry {
     const axes = axesOf(dimension);
     this.arcs = this.scales = this.leastScales = axes.map(() => ONE);
     this.directions = axes.map((axis) => axes.map((part) => (part === axis ? ONE : ZERO)));
+  }
+
+  get entries(): Entries {
+    return {};
   }
 
   get coordinates(): Expr[] {

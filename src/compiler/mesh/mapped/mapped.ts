@@ -4,6 +4,7 @@ import { differentiator } from "../../ir/differentiate.js";
 import { node, ONE, ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import type { Side } from "../../ir/grid.js";
+import { HostFunction, type Entries } from "../definition.js";
 import { CartesianGeometry } from "../even/cartesian.js";
 import type { Step } from "../geometry.js";
 import { boxCoordinate, dotOf, inverseOf } from "../metric.js";
@@ -27,6 +28,10 @@ export class MappedGeometry extends CartesianGeometry {
 
   constructor(private readonly map: Expr[]) {
     super(map.length);
+  }
+
+  override get entries(): Entries {
+    return { map: new HostFunction(["params", "grid", "point", "lookUp"], this.map) };
   }
 
   override get position(): Expr[] {

@@ -16,7 +16,20 @@ import {
 import { ONE, ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { onNodes, type Location } from "../../ir/grid.js";
-import type { Curvature } from "../curved/curved.js";
+import type { Formula } from "../metric.js";
+
+/** Two copies of the box, which are turned against each other about the last axis's origin. */
+export interface Patches {
+  halo: number;
+  /** By axis: the fewest cells of one patch. */
+  fewest: number[];
+  /** The length in the box of a unit of each coordinate. */
+  arcs: Expr[];
+  /** The coordinates in the other patch of a point in either. */
+  inOther: Formula;
+  /** At such a point: the cosine between each of its own axes and each of the other patch's. */
+  turn(coordinates: Expr[]): Expr[][];
+}
 
 /** The axes that have halos. */
 export const LATERAL = [0, 1];
@@ -56,7 +69,7 @@ export const isWithin = (halo: number, passed: Expr[], margin = 0): Expr =>
   ).reduce(and);
 
 /** The last coordinate is the same in both patches, and does not change the others. */
-export function coordinatesAfter({ arcs }: Curvature, passed: Expr[]): Expr[] {
+export function coordinatesAfter({ arcs }: Patches, passed: Expr[]): Expr[] {
   return arcs.map((arc, axis) => {
     const along = LATERAL.includes(axis)
       ? add(gridMeasure("min", axis), mul(gridMeasure("width", axis), passed[axis]))
@@ -65,10 +78,10 @@ export function coordinatesAfter({ arcs }: Curvature, passed: Expr[]): Expr[] {
   });
 }
 
-export const passedInOther = (curved: Curvature, passed: Expr[]): Expr[] =>
-  cellsTo(curved, curved.patches!.inOther(coordinatesAfter(curved, passed)));
+export const passedInOther = (patches: Patches, passed: Expr[]): Expr[] =>
+  cellsTo(patches, patches.inOther(coordinatesAfter(patches, passed)));
 
-export const cellsTo = ({ arcs }: Curvature, coordinates: Expr[]): Expr[] =>
+export const cellsTo = ({ arcs }: Patches, coordinates: Expr[]): Expr[] =>
   LATERAL.map((axis) =>
     div(sub(mul(arcs[axis], coordinates[axis]), gridMeasure("min", axis)), gridMeasure("width", axis)),
   );

@@ -2,7 +2,6 @@
 import { add, and, call, constant, div, gridMeasure, mul, not, select, sub } from "../../ir/build.js";
 import { ONE, ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
-import type { Curvature } from "../curved/curved.js";
 import type { Spot } from "../geometry.js";
 import type { Seam, View } from "../topology.js";
 import {
@@ -16,12 +15,13 @@ import {
   ownCells,
   passedInOther,
 } from "./patches.js";
+import type { Patches } from "./patches.js";
 
-export const seamOf = (curved: Curvature): Seam => ({
-  isSeeded: (spot) => isSeeded(curved, spot),
-  arrival: (from, strides, moved) => arrival(curved, from, strides, moved),
-  inPatch: (point) => inPatch(curved, point),
-  views: (spot) => [fromOtherPatch(curved, spot)],
+export const seamOf = (patches: Patches): Seam => ({
+  isSeeded: (spot) => isSeeded(patches, spot),
+  arrival: (from, strides, moved) => arrival(patches, from, strides, moved),
+  inPatch: (point) => inPatch(patches, point),
+  views: (spot) => [fromOtherPatch(patches, spot)],
 });
 
 /** A spot's patch, and its cells from that patch's first. */
@@ -44,31 +44,30 @@ function lodged(spot: Spot, halo: number, isSecond: Expr, passed: Expr[], margin
 }
 
 /** Where the patches overlap, only the first is seeded. */
-function isSeeded(curved: Curvature, spot: Spot): Expr {
-  const { halo } = curved.patches!;
+function isSeeded(patches: Patches, spot: Spot): Expr {
+  const { halo } = patches;
   const { isSecond, passed } = whereIs(spot, halo);
-  const isTaken = and(isSecond, isWithin(halo, passedInOther(curved, passed)));
+  const isTaken = and(isSecond, isWithin(halo, passedInOther(patches, passed)));
   return and(isWithin(halo, passed), not(isTaken));
 }
 
 /** What its strides take out of its patch goes to the same place in the other. */
-function arrival(curved: Curvature, from: Spot, strides: Expr[], moved: Spot): Spot {
-  const { halo } = curved.patches!;
+function arrival(patches: Patches, from: Spot, strides: Expr[], moved: Spot): Spot {
+  const { halo } = patches;
   const { isSecond, passed } = whereIs(from, halo);
   const reached = passed.map((along, axis) => add(along, strides[axis]));
   const stays = isWithin(halo, reached);
-  const other = lodged(moved, halo, not(isSecond), passedInOther(curved, reached), 0);
+  const other = lodged(moved, halo, not(isSecond), passedInOther(patches, reached), 0);
   const [cell, fraction] = (["cell", "fraction"] as const).map((part) =>
     moved[part].map((own, axis) => select(stays, own, other[part][axis])),
   );
   return { cell, fraction };
 }
 
-function fromOtherPatch(curved: Curvature, spot: Spot): View {
-  const patches = curved.patches!;
+function fromOtherPatch(patches: Patches, spot: Spot): View {
   const { isSecond, passed } = whereIs(spot, patches.halo);
-  const there = passedInOther(curved, passed);
-  const cosines = patches.turn(coordinatesAfter(curved, passed));
+  const there = passedInOther(patches, passed);
+  const cosines = patches.turn(coordinatesAfter(patches, passed));
   const isLateral = (axis: number): boolean => LATERAL.includes(axis);
   return {
     spot: lodged(spot, patches.halo, not(isSecond), there, patches.halo - 1),
@@ -79,10 +78,10 @@ function fromOtherPatch(curved: Curvature, spot: Spot): View {
   };
 }
 
-function inPatch(curved: Curvature, point: Expr[]): Expr[] {
-  const { halo, inOther } = curved.patches!;
-  const coordinates = point.map((along, axis) => div(along, curved.arcs[axis]));
-  const [first, second] = [coordinates, inOther(coordinates)].map((each) => cellsTo(curved, each));
+function inPatch(patches: Patches, point: Expr[]): Expr[] {
+  const { halo, inOther } = patches;
+  const coordinates = point.map((along, axis) => div(along, patches.arcs[axis]));
+  const [first, second] = [coordinates, inOther(coordinates)].map((each) => cellsTo(patches, each));
   const isSecond = not(isWithin(halo, first));
   return point.map((along, axis) => {
     if (!LATERAL.includes(axis)) return along;

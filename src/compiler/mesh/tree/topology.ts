@@ -1,7 +1,9 @@
 // A quadtree: each declared cell may be halved, and neighbours differ by at most one halving.
+import type { Span } from "../../diagnostic.js";
 import { gridMeasure } from "../../ir/build.js";
 import { node, ZERO } from "../../ir/expr.js";
-import type { Expr } from "../../ir/graph.js";
+import type { Buffer, Expr, Space } from "../../ir/graph.js";
+import type { Entries } from "../definition.js";
 import type { Refusals } from "../refusals.js";
 import type { Lowering, MeshStencils } from "../stencils.js";
 import { NO_SEAM, type Adaptation, type Topology } from "../topology.js";
@@ -9,7 +11,7 @@ import { TreeCells } from "./cells.js";
 import { TreeMeasures } from "./measures.js";
 import { TreeNeighbours } from "./neighbours.js";
 import { adaptationOf } from "./transfer.js";
-import { finestWidth, type Tree } from "./tree.js";
+import { finestWidth, refuseRichSpace, type Tree } from "./tree.js";
 
 const REFUSALS: Refusals = {
   adaptOnLevel: {
@@ -51,6 +53,9 @@ const REFUSALS: Refusals = {
 export class TreeTopology implements Topology {
   readonly storage = [false];
   readonly hasLines = false;
+  readonly isConforming = false;
+  readonly isConservative = true;
+  readonly isSymmetric = true;
   readonly patches = 1;
   readonly refusals = REFUSALS;
   readonly seam = NO_SEAM;
@@ -68,8 +73,12 @@ export class TreeTopology implements Topology {
     return node({ op: "depth" });
   }
 
-  joins(): boolean {
-    return false;
+  overlapAlong(): undefined {
+    return undefined;
+  }
+
+  fewestCells(): number {
+    return 1;
   }
 
   cellsOn(axis: number, level = 0): Expr {
@@ -86,6 +95,15 @@ export class TreeTopology implements Topology {
 
   leastWidth(axis: number): Expr {
     return finestWidth(this.tree, axis);
+  }
+
+  admit(space: Space, span: Span): void {
+    refuseRichSpace(space, span);
+  }
+
+  entries(buffers: Buffer[]): Entries {
+    const tables = buffers.flatMap(({ table, id }) => (table ? [{ ...table, buffer: id }] : []));
+    return { tree: { refinements: this.refinements, tables } };
   }
 
   stencilsFor(lowering: Lowering): MeshStencils {

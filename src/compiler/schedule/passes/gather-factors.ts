@@ -54,8 +54,8 @@ function withDirectDivisions(sweep: Statement): Statement {
 /** Axes that are declared alike, and never resized, have one cell width on every level, which is then a common factor. */
 function equalWidths({ grid, leastCells, body }: Schedule): build.Rewriter {
   const mayMove = resizes(body);
-  const keys = (grid?.axes ?? []).map(({ min, max, cells, periodic, stretch }, axis) =>
-    stretch || mayMove ? axis : [min.id, max.id, cells.id, periodic, leastCells[axis]].join(),
+  const keys = (grid?.axes ?? []).map(({ min, max, cells, periodic, spacing }, axis) =>
+    !spacing.isEven || mayMove ? axis : [min.id, max.id, cells.id, periodic, leastCells[axis]].join(),
   );
   return build.rewriter(
     (expr) =>

@@ -18,7 +18,7 @@ interface Term {
 const MOST_TERMS = 64;
 
 export function gatherScales(program: Schedule): Schedule {
-  if (!program.grid?.curved) return program;
+  if (!program.grid || program.grid.geometry.isCartesian) return program;
   const gatherer = new Gatherer();
   return mapStatements(program, (each) => {
     if (each.kind !== "sweep" || each.points) return [each];

@@ -15,7 +15,7 @@ import {
   statement,
 } from "../../ir/program.js";
 import type { Store } from "../../ir/program.js";
-import { isPointNumber } from "../../mesh/tree/numbers.js";
+import { isPointNumber } from "../../mesh/numbers.js";
 import type { Schedule, Statement, StatementOf } from "../form.js";
 
 const CHEAP = new Set<FunctionName>([

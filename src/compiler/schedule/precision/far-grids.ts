@@ -42,7 +42,7 @@ function distanceOf({ min, max }: Axis, trial: number): number {
 export function widenFarSweeps(program: Schedule): Schedule {
   const farness = farnessOf(program);
   // Every stencil of a curved grid reads the radius, for scale factors that need no more digits.
-  if (program.grid?.curved || farness.every((isFar) => isFar === FALSE)) return program;
+  if (!program.grid?.geometry.isCartesian || farness.every((isFar) => isFar === FALSE)) return program;
   return mapStatements(program, (each) => {
     if (each.kind !== "sweep" || each.wide || each.points) return [each];
     const offsets = nodesOf(expressionsOf(each), (part) => part.varying).flatMap((part) =>

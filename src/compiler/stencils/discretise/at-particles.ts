@@ -135,7 +135,7 @@ function reachOfBasis({ periodic, mesh }: Discretiser, value: Expr, location: nu
 export function lowerScatter(discretiser: Discretiser, expr: ExprOf<"scatter">, place: Place): Expr {
   const { points, location, greatest } = expr;
   const readsHalo = (range: Box[number], axis: number): boolean =>
-    discretiser.mesh.topology.joins(axis) &&
+    Boolean(discretiser.mesh.topology.overlapAlong(axis)) &&
     (range[0] < 0 || range[1] >= N || onNodes(place.location & ~location, axis));
   if (expr.isTurned && place.ranges.some(readsHalo)) refuseTurned(discretiser);
   const args = [...expr.args, isAlive(points)].map((arg) =>

@@ -9,8 +9,7 @@ import { isAlive } from "../../ir/points.js";
 import { labelOf, mapExpressions, spareBuffer, statement, translate } from "../../ir/program.js";
 import type { Model, Program, Store } from "../../ir/program.js";
 import { evenRule, richest, spread } from "../../ir/spaces.js";
-import { BoxTopology } from "../../mesh/box/box.js";
-import { CartesianGeometry } from "../../mesh/even/cartesian.js";
+import { noMesh } from "../../mesh/no-mesh.js";
 import { placeAmong, placeOver, storedBox } from "../../mesh/place.js";
 import type { Statement, Stencils } from "../form.js";
 import { needsWide } from "../passes/precision.js";
@@ -18,7 +17,7 @@ import { withTransfers } from "./adapt.js";
 import { lowerAcceptance } from "./at-particles.js";
 import { describeIdle, describeMissing } from "./boundary-advice.js";
 import { lowerAtCellPoint } from "./cell-sums.js";
-import type { Discretiser, Mesh } from "./discretiser.js";
+import type { Discretiser } from "./discretiser.js";
 import { Lowerer } from "./lower.js";
 import { alongRows } from "./rows.js";
 import { measureWidths } from "./widths.js";
@@ -26,11 +25,7 @@ import { measureWidths } from "./widths.js";
 export function discretise(program: Equations, reported: Diagnostic[]): Stencils {
   const diagnostics = [...reported];
   const spaces = program.buffers.flatMap((buffer) => buffer.space ?? []);
-  const mesh: Mesh = program.grid ?? {
-    axes: [],
-    topology: new BoxTopology([]),
-    geometry: new CartesianGeometry(0),
-  };
+  const mesh = program.grid ?? noMesh();
   const { hasLines, patches, adaptation } = mesh.topology;
   const discretiser = new Lowerer(mesh, richest(spaces.filter((space) => space.continuous)));
   const attempt = (site: Span, lower: () => Statement[]): Statement[] => {

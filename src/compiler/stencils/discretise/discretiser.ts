@@ -1,12 +1,10 @@
 // What the parts of the discretiser ask of the whole. `lower.ts` answers.
 import type { Span } from "../../diagnostic.js";
 import type { Buffer, Expr, Space } from "../../ir/graph.js";
-import type { Grid } from "../../ir/program.js";
+import type { Mesh } from "../../ir/program.js";
 import type { Place } from "../../mesh/place.js";
 import type { Lowering, MeshStencils } from "../../mesh/stencils.js";
 import type { CellGeometry } from "./cell-geometry.js";
-
-export type Mesh = Pick<Grid, "axes" | "topology" | "geometry">;
 
 export interface Discretiser extends Lowering, MeshStencils {
   site: Span;

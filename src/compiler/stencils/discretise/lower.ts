@@ -8,6 +8,7 @@ import { AXIS_NAMES, CENTRES, onNodes, type Side } from "../../ir/grid.js";
 import { homeOf, nearest } from "../../ir/home.js";
 import { contentsOf } from "../../ir/nodal.js";
 import { pointsOf } from "../../ir/points.js";
+import type { Mesh } from "../../ir/program.js";
 import {
   choose,
   DIFFERENCED,
@@ -27,7 +28,7 @@ import { formAtParticles, lowerGather, lowerParticleReduction, lowerScatter } fr
 import type { MissingCondition } from "./boundary-advice.js";
 import { CellGeometry } from "./cell-geometry.js";
 import { lowerAssembled, lowerAtPoint, lowerOverCell, lowerQuadrature } from "./cell-sums.js";
-import type { Discretiser, Mesh } from "./discretiser.js";
+import type { Discretiser } from "./discretiser.js";
 import { formInCell } from "./in-cells.js";
 import { lowerLayers } from "./layers.js";
 import { lowerLinearisation, lowerSubstitution } from "./linearise.js";
@@ -58,7 +59,7 @@ export class Lowerer implements Discretiser {
   ) {
     const { axes, topology } = mesh;
     this.periodic = axes.map((axis) => axis.periodic);
-    this.leastCells = axes.map(({ overlap }) => overlap?.fewest ?? 1);
+    this.leastCells = axes.map((_, axis) => topology.fewestCells(axis));
     ({
       neighbours: this.neighbours,
       measures: this.measures,

@@ -7,7 +7,8 @@ import type { Buffer } from "../../ir/graph.js";
 import { N, wholeBox, type Box } from "../../ir/grid.js";
 import { insideBox, readFromElsewhere } from "../../ir/kernel.js";
 import { allStatements, expressionsOf, mapExpressions, periodicAxes } from "../../ir/program.js";
-import type { Curvature } from "../../mesh/curved/curved.js";
+import type { Patches } from "../../mesh/patches/patches.js";
+import { PatchTopology } from "../../mesh/patches/topology.js";
 import { onEveryLevel } from "../discretise/widths.js";
 import type { Statement, StatementOf, Stencils } from "../form.js";
 import { haloReadsOf, hasHalo, isOnOneKindOfFace, type HaloRead, type Reaches } from "./halo-reads.js";
@@ -16,8 +17,8 @@ import { allFresh, depthOf, groupOf, noteWrites, ringsFor } from "./rings.js";
 import type { Freshness, Interpolation, Rings } from "./rings.js";
 
 export function refillHalos(program: Stencils): Stencils {
-  const curved = program.grid?.curved;
-  return curved?.patches ? new HaloKeeper(program, curved).keep() : program;
+  const topology = program.grid?.topology;
+  return topology instanceof PatchTopology ? new HaloKeeper(program, topology.layout).keep() : program;
 }
 
 interface Setting {
@@ -40,9 +41,9 @@ class HaloKeeper {
 
   constructor(
     private readonly program: Stencils,
-    private readonly curved: Curvature,
+    private readonly patches: Patches,
   ) {
-    const refiller = (this.refiller = new Refiller(program, curved));
+    const refiller = (this.refiller = new Refiller(program, patches));
     this.expand = rewriter((expr) => {
       if (expr.op === "owned") return refiller.isOwned(expr.location);
       return expr.op === "share" ? refiller.share(expr.location) : undefined;
@@ -62,7 +63,7 @@ class HaloKeeper {
 
     const state = allFresh();
     noteWrites(state, program.buffers);
-    const { halo } = this.curved.patches!;
+    const { halo } = this.patches;
     const whole = exposed.flatMap((buffer) => (isOnOneKindOfFace(buffer) ? [] : [{ buffer, rings: halo }]));
     const settle = [
       ...this.block(program.settle, state, setting),
@@ -74,8 +75,7 @@ class HaloKeeper {
 
   private readsIn(block: Statement[]): HaloRead[] {
     return allStatements(block).flatMap((each) => {
-      if (!this.reads.has(each))
-        this.reads.set(each, haloReadsOf(each, this.curved.patches!.halo, this.reaches));
+      if (!this.reads.has(each)) this.reads.set(each, haloReadsOf(each, this.patches.halo, this.reaches));
       return this.reads.get(each)!;
     });
   }
@@ -213,7 +213,7 @@ class HaloKeeper {
 
   /** What is stored in a halo does not count, and may be anything, unless the halo is held. */
   private guarded(sweep: StatementOf<"sweep">, held: Buffer[], cleared: Buffer[]): Statement {
-    const { halo } = this.curved.patches!;
+    const { halo } = this.patches;
     const ownRows = (box: Box): Box => (box[1]?.[1] === N - 1 ? box.with(1, [halo, N - halo]) : box);
     const swapped = readFromElsewhere(expressionsOf(sweep));
     const folds = sweep.folds.map((fold) => ({ ...fold, box: ownRows(fold.box) }));

@@ -7,7 +7,6 @@ import { node, ONE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { N, onNodes, wholeBox, type Box, type Location } from "../../ir/grid.js";
 import { addBuffer, periodicAxes, statement, type Store } from "../../ir/program.js";
-import type { Curvature } from "../../mesh/curved/curved.js";
 import {
   clamp,
   coordinatesAfter,
@@ -18,6 +17,7 @@ import {
   ownCells,
   passedInOther,
 } from "../../mesh/patches/patches.js";
+import type { Patches } from "../../mesh/patches/patches.js";
 import { indexPlus, storedBox } from "../../mesh/place.js";
 import type { Statement, Stencils } from "../form.js";
 
@@ -50,9 +50,9 @@ export class Refiller {
 
   constructor(
     private readonly program: Stencils,
-    private readonly curved: Curvature,
+    private readonly patches: Patches,
   ) {
-    this.halo = curved.patches!.halo;
+    this.halo = patches.halo;
   }
 
   /** The sweeps that store the tables which have been used so far. */
@@ -71,7 +71,7 @@ export class Refiller {
   /** Where both patches cover a cell, each counts for half. So does a node on a patch's edge. */
   share(location: Location): Expr {
     const passed = LATERAL.map((axis) => add(this.ownIndex(axis), constant(staggerOf({ location }, axis))));
-    const covered = passedInOther(this.curved, passed).map((there, axis) => {
+    const covered = passedInOther(this.patches, passed).map((there, axis) => {
       const inside = call("min", there, sub(ownCells(this.halo, axis), there));
       return clamp(add(inside, constant(0.5)), ZERO, ONE);
     });
@@ -165,12 +165,12 @@ export class Refiller {
     const suffix = isOffCentre ? ` of node ${LATERAL.map((axis) => staggerOf(target, axis).toFixed(6))}` : "";
     const tabled = (name: string, value: Expr): Expr =>
       this.table(name + suffix, location, value, [0, ROWS_IN_A_RING * this.halo - 1]);
-    const there = passedInOther(this.curved, passed).map((along, axis) => tabled(`source ${axis}`, along));
+    const there = passedInOther(this.patches, passed).map((along, axis) => tabled(`source ${axis}`, along));
     const first = [tabled("source patch", firstCell(this.halo, not(isSecond), 0)), constant(this.halo)];
     const read = (source: Buffer): Expr => this.interpolated(source, first, there, isQuadratic);
     if (!part) return read(target);
 
-    const turn = this.curved.patches!.turn(coordinatesAfter(this.curved, passed));
+    const turn = this.patches.turn(coordinatesAfter(this.patches, passed));
     const turned = part.indices.reduce<{ indices: number[]; weight: Expr }[]>(
       (terms, own) =>
         terms.flatMap(({ indices, weight }) =>

@@ -42,7 +42,7 @@ export function hoistFolds(program: Stencils): Stencils {
  * from another build's checkpoint goes only so far.
  */
 function withFixedFoldsAhead(program: Stencils): Stencils {
-  if (!program.grid?.curved) return program;
+  if (!program.grid || program.grid.geometry.isCartesian) return program;
   const site = program.grid.span;
   const sweeps: Statement[] = [];
   const replace = rewriter((expr) => {

@@ -96,8 +96,10 @@ function describeGrid(context: Context, { axes, topology, geometry }: Grid): Val
   const { lengthUnit, coordinateUnits } = context;
   const each = <Item>(item: (axis: number) => Item): Item[] => axesOf(axes.length).map(item);
   const truth = (holds: boolean): Value => boolean(build.truth(holds));
+  const { isCartesian, isOrthogonal } = geometry;
+  const even = each((axis) => topology.hasEqualWidths(axis));
   const widthAlong = (axis: number): Expr =>
-    topology.hasEqualWidths(axis) ? build.gridMeasure("width", axis) : node({ op: "spacing", axis });
+    even[axis] ? build.gridMeasure("width", axis) : node({ op: "spacing", axis });
   return record({
     cells: vector(
       each((axis) => topology.cellsOn(axis)),
@@ -115,22 +117,33 @@ function describeGrid(context: Context, { axes, topology, geometry }: Grid): Val
       each((axis) => build.mul(metric(geometry.scales[axis]), widthAlong(axis))),
       lengthUnit,
     ),
-    curved: truth(!geometry.isCartesian),
     system: context.system ?? record({}),
-    patches: scalar(build.constant(topology.patches)),
     coordinates: list(
       geometry.coordinates.map((along, axis) => scalar(along, coordinateUnits[axis] ?? lengthUnit)),
     ),
     scales: list(geometry.scales.map((scale) => scalar(metric(scale)))),
     directions: list(geometry.directions.map((direction) => vector(direction, PURE))),
     gradients: list(geometry.gradients.map((gradient) => vector(gradient.map(metric), PURE))),
-    mapped: truth(!geometry.isOrthogonal),
-    adaptive: truth(!topology.hasLines),
     refinements: scalar(build.constant(topology.refinements)),
     depth: scalar(topology.depth),
     levels: scalar(node({ op: "levels" })),
-    stretched: list(axes.map(({ spacing }) => truth(!spacing.isEven))),
     periodic: list(axes.map(({ periodic }) => truth(periodic))),
+    // What a scheme needs to know.
+    cartesian: truth(isCartesian),
+    orthogonal: truth(isOrthogonal),
+    even: list(even.map(truth)),
+    uniform: truth(isCartesian && isOrthogonal && even.every(Boolean)),
+    structured: truth(topology.hasLines),
+    conforming: truth(topology.isConforming),
+    conservative: truth(topology.isConservative),
+    symmetric: truth(topology.isSymmetric),
+    seamless: truth(topology.patches === 1),
+    // How it was declared.
+    curved: truth(!isCartesian),
+    mapped: truth(!isOrthogonal),
+    stretched: list(axes.map(({ spacing }) => truth(!spacing.isEven))),
+    adaptive: truth(Boolean(topology.adaptation)),
+    patches: scalar(build.constant(topology.patches)),
   });
 }
 
@@ -174,7 +187,8 @@ export function provideGeometry(context: Context): void {
       context.lengthUnit,
     );
   });
-  builtins.provide("grid", (span) => describeGrid(context, context.needGrid(span)));
+  let described: Value | undefined;
+  builtins.provide("grid", (span) => (described ??= describeGrid(context, context.needGrid(span))));
 
   const layer = (text: string, span: Span): Value & { kind: "boolean" } => {
     const sides = sidesNamed(context, { text, span });

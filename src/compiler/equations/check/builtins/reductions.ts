@@ -37,7 +37,7 @@ function overGrid(
 ): Value {
   const dimension = context.dimension(span);
   const value = numericOf(given, name === "max" || name === "min" ? 0 : undefined);
-  if (context.curved?.patches && value.rank)
+  if (context.needGrid(span).topology.patches > 1 && value.rank)
     fail(
       `the \`${name}\` of a ${value.rank === 1 ? "vector" : "tensor"} would mix the axes of the two patches`,
       given.span,
@@ -113,8 +113,7 @@ function warnOfCells(context: Context, name: Name, points: PointSet, hint: strin
 }
 
 /** An integral also runs along the directions of a curved grid in which nothing varies. */
-const directions = (context: Context, span: Span): number =>
-  context.curved?.scales.length ?? context.dimension(span);
+const directions = (context: Context, span: Span): number => context.needGrid(span).geometry.scales.length;
 
 const isEachCell = ({ value }: Operand): boolean =>
   value.kind === "cells" || (value.kind === "builtin" && value.name === "cells");
@@ -131,7 +130,7 @@ function overLayers(context: Context, name: Name, { value, span }: Operand<Numer
     fail("particles have no layers", span, "bring the value to the grid first, with `basis.average`");
   for (const points of setsSizedIn(value.items))
     warnOfCells(context, name, points, "bring the value to the grid first, with `scatter`", span);
-  if (context.needGrid(span).axes[axis].overlap)
+  if (context.needGrid(span).topology.overlapAlong(axis))
     fail(
       "overlapping patches have no layers across this axis",
       span,

@@ -64,7 +64,7 @@ export function sidesNamed(context: Context, { text, span }: Name): Side[] {
   const side =
     sides.get(text) ??
     (sides.size === 2 ? sides.get({ bottom: "left", top: "right" }[text as "top"]) : undefined);
-  if (side && context.needGrid(span).topology.joins(side.axis))
+  if (side && context.needGrid(span).topology.overlapAlong(side.axis))
     fail(
       `this grid has no side \`${text}\``,
       span,

@@ -8,7 +8,6 @@ import { allNodes, axesOf, CENTRES, onNodes, type Location } from "../../../ir/g
 import { homeOf, nearest } from "../../../ir/home.js";
 import { elementOf, nodalSpaceOf, storageOf } from "../../../ir/nodal.js";
 import { pointsAmong, setsSizedIn } from "../../../ir/points.js";
-import { refuseRichSpace } from "../../../mesh/tree/tree.js";
 import type { Expression, Name, StatementOf } from "../../../syntax/tree.js";
 import { readSpace } from "../elements/spaces.js";
 import { itemByItem, requireUnit, unitFrom } from "../expressions/arithmetic.js";
@@ -50,7 +49,7 @@ type Component = number[];
 export function declareField(context: Context, statement: StatementOf<"field">): void {
   const { name, span } = statement;
   const dimension = context.dimension(name.span);
-  const { tree } = context.needGrid(name.span);
+  const { topology } = context.needGrid(name.span);
   const type = statement.type && oneOf(statement.type, FIELD_TYPES, "type");
   const mean = statement.mean ? oneOf(statement.mean, MEANS, "mean") : "arithmetic";
   const site = statement.place && placeNamed(context, statement.place);
@@ -73,7 +72,7 @@ export function declareField(context: Context, statement: StatementOf<"field">):
   if (declared && site)
     fail("this field has both a place and an element", statement.space!.span, "keep `at` or `in`");
 
-  if (declared && tree) refuseRichSpace(declared, statement.space!.span);
+  if (declared) topology.admit(declared, statement.space!.span);
 
   const families = new Families();
   const value = mapLeaves(guide.value, (leaf, path) => {
@@ -117,7 +116,8 @@ export function declareField(context: Context, statement: StatementOf<"field">):
           buffer.point ??= guiding.buffer.point;
           buffer.original = guiding.buffer;
         }
-        if ((context.curved?.patches || tree) && !points) {
+        // A vector passes as a whole to another patch, or to the next mesh.
+        if ((topology.patches > 1 || topology.adaptation) && !points) {
           if (shape.rank && shape.size === dimension) joinFamily(buffer, component, familyByKind[kind]);
           else if (like && guiding.op === "field") families.addCopy(buffer, guiding.buffer);
         }

@@ -10,7 +10,7 @@ export function componentNamed(context: Context, value: Numeric, { text, span }:
     spellings(value.rank === 1 ? names.slice(0, value.size) : names, value.rank);
   const [own, ordered] = [spelt(namesOfAxes(context)), spelt(AXIS_NAMES)];
   const isShared = ({ axes }: Spelling): boolean =>
-    axes.every((axis) => !context.needGrid(span).topology.joins(axis));
+    axes.every((axis) => !context.needGrid(span).topology.overlapAlong(axis));
   const known = [
     ...own.filter(isShared),
     ...ordered.filter(({ axes }) => !axes.some((axis) => isTaken(context, axis))),

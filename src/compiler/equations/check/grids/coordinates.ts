@@ -5,10 +5,12 @@ import { differentiator } from "../../../ir/differentiate.js";
 import { evaluate } from "../../../ir/evaluate.js";
 import { ONE, ZERO } from "../../../ir/expr.js";
 import type { Expr } from "../../../ir/graph.js";
-import type { Axis } from "../../../ir/program.js";
-import { curvedGeometry, probesOf, type Curvature, type Patches } from "../../../mesh/curved/curved.js";
+import type { Axis, Mesh } from "../../../ir/program.js";
+import { BoxTopology } from "../../../mesh/box/box.js";
+import { curvedGeometry, probesOf } from "../../../mesh/curved/curved.js";
 import { boxCoordinate, dotOf, formulaOf, variesAlong, type Formula } from "../../../mesh/metric.js";
-import { firstCell, isInSecond, LATERAL, patchesAlong } from "../../../mesh/patches/patches.js";
+import { firstCell, isInSecond, LATERAL, type Patches } from "../../../mesh/patches/patches.js";
+import { PatchTopology } from "../../../mesh/patches/topology.js";
 import { constantOf, requireUnit } from "../expressions/arithmetic.js";
 import { invoke } from "../expressions/calls.js";
 import type { Context } from "../state/context.js";
@@ -68,12 +70,7 @@ export function requireAngles(context: Context, system: System, ranges: Operand[
 }
 
 /** `given` are the axes in their own units. It returns them as lengths. */
-export function curveAxes(
-  context: Context,
-  system: System,
-  given: Axis[],
-  units: Unit[],
-): { axes: Axis[]; curved: Curvature } {
+export function curveAxes(context: Context, system: System, given: Axis[], units: Unit[]): Mesh {
   const { names, span } = system;
   const taken = names.find((name) => name !== "z" && context.builtins.holder(name));
   if (taken) fail(`a coordinate cannot be called \`${taken}\``, span, "that name is built in; rename it");
@@ -108,7 +105,9 @@ export function curveAxes(
     formulaOf(listFrom(context, system, "locate", [...point, list(at(centre))], (axis) => units[axis]));
   refuseUnsound(context, system, given, { position, tangents, scales: factors, locate });
   const twin = system.entry("twin") && formulaOf(vectorFrom(context, system, "twin", point));
-  const patches = twin && joinPatches(context, system, formulaOf(position), directions, locate, twin);
+  const patches =
+    twin &&
+    joinPatches(context, system, given, { position: formulaOf(position), directions, arcs, locate, twin });
 
   const isSecond = isInSecond(div(sub(formal[0], gridMeasure("min", 0)), gridMeasure("width", 0)));
   const own = formal.map((along, axis) => {
@@ -117,8 +116,8 @@ export function curveAxes(
   });
   const either = (first: Expr[], second: Formula | undefined): Expr[] =>
     second ? second(first).map((part, axis) => select(isSecond, part, first[axis])) : first;
-  const curved = curvedGeometry({
-    ...{ names, arcs, locate, patches, cartesian: position },
+  const geometry = curvedGeometry({
+    ...{ names, arcs, locate, cartesian: position },
     coordinates: either(own, patches?.inOther).with(-1, own.at(-1)!),
     position: either(formulaOf(position)(own), twin),
     directions: directions.map((direction) => either(direction(own), twin)),
@@ -135,9 +134,9 @@ export function curveAxes(
     ...each,
     min: mul(arcs[axis], each.min),
     max: mul(arcs[axis], each.max),
-    ...(patches && LATERAL.includes(axis) && overlapped(context, system, each, axis, patches)),
+    periodic: each.periodic || Boolean(patches && LATERAL.includes(axis)),
   }));
-  return { axes, curved };
+  return { axes, geometry, topology: patches ? new PatchTopology(axes, patches) : new BoxTopology(axes) };
 }
 
 /** Its assertions about values that vary are dropped. */
@@ -210,13 +209,19 @@ function refuseSingular(context: Context, { names, span }: System, axes: Axis[],
   }
 }
 
+interface Twinned {
+  position: Formula;
+  directions: Formula[];
+  arcs: Expr[];
+  locate: Formula | undefined;
+  twin: Formula;
+}
+
 function joinPatches(
   context: Context,
   { names, entry, span }: System,
-  position: Formula,
-  directions: Formula[],
-  locate: Formula | undefined,
-  twin: Formula,
+  axes: Axis[],
+  { position, directions, arcs, locate, twin }: Twinned,
 ): Patches {
   const needs = ["locate", ...PATCH_ENTRIES];
   if (!locate || names.length !== 3 || !needs.every(entry))
@@ -233,23 +238,18 @@ function joinPatches(
     directions.map((own) =>
       directions.map((other) => dotOf(twin(own(coordinates)), other(inOther(coordinates)))),
     );
-  return { halo, inOther, turn };
-}
-
-function overlapped(
-  context: Context,
-  { names, entry, span }: System,
-  { periodic, spacing }: Axis,
-  axis: number,
-  { halo }: Patches,
-): Partial<Axis> {
-  if (periodic || !spacing.isEven)
-    fail(
-      `\`${names[axis]}\` runs across overlapping patches`,
-      span,
-      "it cannot be `periodic` or `stretched`",
+  const fewest = LATERAL.map((axis) => {
+    if (axes[axis].periodic || !axes[axis].spacing.isEven)
+      fail(
+        `\`${names[axis]}\` runs across overlapping patches`,
+        span,
+        "it cannot be `periodic` or `stretched`",
+      );
+    const counts = requireUnit(entry("fewest_cells")!, PURE, "a number of cells").items;
+    return Math.max(
+      4,
+      constantOf(context, { value: scalar(counts[axis] ?? counts[0]), span }, "a number of cells"),
     );
-  const counts = requireUnit(entry("fewest_cells")!, PURE, "a number of cells").items;
-  const fewest = constantOf(context, { value: scalar(counts[axis] ?? counts[0]), span }, "a number of cells");
-  return { periodic: true, overlap: { patches: patchesAlong(axis), halo, fewest: Math.max(fewest, 4) } };
+  });
+  return { halo, fewest, arcs, inOther, turn };
 }

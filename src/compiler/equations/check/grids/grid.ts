@@ -6,13 +6,12 @@ import { evaluate } from "../../../ir/evaluate.js";
 import { ONE, ZERO } from "../../../ir/expr.js";
 import type { Buffer, Expr } from "../../../ir/graph.js";
 import { allNodes, AXIS_NAMES } from "../../../ir/grid.js";
-import type { Axis } from "../../../ir/program.js";
+import type { Axis, Mesh } from "../../../ir/program.js";
 import { BoxTopology } from "../../../mesh/box/box.js";
 import { CartesianGeometry } from "../../../mesh/even/cartesian.js";
 import { evenFraction, EvenSpacing } from "../../../mesh/even/even.js";
 import type { Spacing } from "../../../mesh/geometry.js";
 import { MappedGeometry } from "../../../mesh/mapped/mapped.js";
-import { PatchTopology } from "../../../mesh/patches/topology.js";
 import { fractionAt, StretchedSpacing } from "../../../mesh/stretched/stretch.js";
 import type { Expression, StatementOf } from "../../../syntax/tree.js";
 import { requireTopLevel, valueAtStart } from "../declarations/declarations.js";
@@ -123,29 +122,32 @@ function layOut(
     for (const expr of [from.items[0], to.items[0], count])
       valueAtStart(context, expr, expr === count ? cells.span : extent.span);
     const periodic = Boolean(extent.periodic);
-    const stretch = extent.stretch && stretchOf(context, extent.stretch, axis, names.length, periodic);
-    const spacing = stretch ?? new EvenSpacing(axis);
-    return { min: from.items[0], max: to.items[0], cells: count, periodic, spacing, stretch };
+    const spacing = extent.stretch
+      ? stretchOf(context, extent.stretch, axis, names.length, periodic)
+      : new EvenSpacing(axis);
+    return { min: from.items[0], max: to.items[0], cells: count, periodic, spacing };
   });
   if (system) requireAngles(context, system, ends);
   context.system = system?.record;
-  const { axes, curved } = system
+  const mapping = given.get("mapped");
+  const { axes, topology, geometry }: Mesh = system
     ? curveAxes(context, system, straight, context.coordinateUnits)
-    : { axes: straight, curved: undefined };
+    : {
+        axes: straight,
+        topology: new BoxTopology(straight),
+        geometry: mapping
+          ? new MappedGeometry(readMap(context, mapping, names.length))
+          : new CartesianGeometry(names.length),
+      };
   const last = entries.reduce<Span>(
     (latest, entry) => (entry.value.span.end > latest.end ? entry.value.span : latest),
     span,
   );
-  const mapping = given.get("mapped");
-  const map = mapping && readMap(context, mapping, axes.length);
-  const geometry = curved ?? (map ? new MappedGeometry(map) : new CartesianGeometry(axes.length));
   const length = ends.find((_, axis) => geometry.arcs[axis] === ONE);
   context.grid = {
     axes,
-    topology: curved?.patches ? new PatchTopology(axes, curved) : new BoxTopology(axes),
+    topology,
     geometry,
-    map,
-    curved,
     span: { ...span, end: last.end },
     measure: context.measure(context.lengthUnit, length && displayUnitOf(numericOf(length))),
   };

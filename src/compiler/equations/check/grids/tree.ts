@@ -72,7 +72,7 @@ export function makeQuadtree(context: Context, grid: Grid, given: Operand): void
     );
   const names = Object.keys(TABLE_COLUMNS) as TableName[];
   const tables = Object.fromEntries(names.map((name) => [name, tablesOf(name)]));
-  const tree = (grid.tree = { refinements, tables } as Tree);
+  const tree = { refinements, tables } as Tree;
   grid.topology = new TreeTopology(tree);
 
   // The library's formulas are expanded once, for fields that stand in for any.
@@ -99,13 +99,11 @@ export function makeQuadtree(context: Context, grid: Grid, given: Operand): void
 
 function needTree(context: Context, what: string, span: Span): Tree {
   const grid = context.needGrid(span);
-  return (
-    grid.tree ??
-    fail(
-      `\`${what}\` needs a quadtree`,
-      [{ span }, { span: grid.span, text: "this grid cannot be refined" }],
-      "add `refinements: 3`, or the like, to the grid",
-    )
+  if (grid.topology instanceof TreeTopology) return grid.topology.tree;
+  fail(
+    `\`${what}\` needs a quadtree`,
+    [{ span }, { span: grid.span, text: "this grid cannot be refined" }],
+    "add `refinements: 3`, or the like, to the grid",
   );
 }
 
@@ -119,7 +117,7 @@ function adapt(context: Context, [split, merge, buffer]: (Operand | undefined)[]
   });
   const cells = buffer ? pureScalar(buffer, "a buffer") : ZERO;
   if (cells.varying) fail("this buffer differs from point to point", buffer!.span, "give a number of cells");
-  if (!context.needGrid(span).tree) return;
+  if (!context.needGrid(span).topology.adaptation) return;
   const marks = Object.assign(addStorage(context, "marks", CENTRES, context.site(span)), { pooled: true });
   const [finer, coarser, same] = [MARK.split, MARK.merge, MARK.stay].map(build.constant);
   context.emit({ kind: "assign", buffers: [marks] }, span, [

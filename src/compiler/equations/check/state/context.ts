@@ -8,7 +8,6 @@ import type { Buffer, DataSet, Expr, Param, PointSet, Space, Variable } from "..
 import { addVariable, paramsBehind, statement } from "../../../ir/program.js";
 import type { EquationAction, Grid, Measure } from "../../../ir/program.js";
 import { LIMITS } from "../../../limits.js";
-import type { Curvature } from "../../../mesh/curved/curved.js";
 import { requireFeature, type Feature } from "../../../mesh/refusals.js";
 import type { Settings } from "../../../settings.js";
 import type { Module, ModuleLoader } from "../../../syntax/modules.js";
@@ -177,18 +176,9 @@ export class Context {
     );
   }
 
-  get curved(): Curvature | undefined {
-    return typeof this.grid === "object" ? this.grid.curved : undefined;
-  }
-
   /** Fails, with the grid's own reason, if it cannot do this. */
   require(feature: Feature, span: Span): void {
     requireFeature(this.needGrid(span), feature, span);
-  }
-
-  refuseIfCurved(title: string, span: Span, hint: string): void {
-    if (this.curved)
-      fail(title, [{ span }, { span: this.needGrid(span).span, text: "this is curved" }], hint);
   }
 
   dimension(span: Span): number {

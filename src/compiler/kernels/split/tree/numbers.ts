@@ -5,7 +5,7 @@ import { fail, type Span } from "../../../diagnostic.js";
 import { loadHere, rewriter } from "../../../ir/build.js";
 import { headOf, node, ZERO } from "../../../ir/expr.js";
 import type { Buffer, Expr, ExprOf } from "../../../ir/graph.js";
-import { isPointNumber, tableOf } from "../../../mesh/tree/numbers.js";
+import { isPointNumber, tableOf } from "../../../mesh/numbers.js";
 import { exact } from "../window.js";
 import type { Paths } from "./paths.js";
 

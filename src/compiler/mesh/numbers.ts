@@ -1,6 +1,6 @@
-// Tells the numbers of a quadtree's points from other values.
-import { leadOf, type TableColumn } from "../../../contract/tree-tables.js";
-import type { Expr } from "../../ir/graph.js";
+// Tells the numbers of points from other values.
+import { leadOf, type TableColumn } from "../../contract/tree-tables.js";
+import type { Expr } from "../ir/graph.js";
 
 export const tableOf = (expr: Expr): TableColumn | undefined =>
   expr.op === "load" || expr.op === "sample" ? expr.buffer.table : undefined;
