@@ -5,7 +5,7 @@ use _algebra as algebra
 # each. For each unknown, up to `doubts` may be an error of the solve. `slack` is the part that the grid may leak.
 proc confess(unknowns, sources, removed, doubts, slack) {
   fn own(parts, k) = algebra.share(unknowns, parts, k)
-  let is_even = not (in_elements(unknowns) or grid.adaptive or grid.curved or grid.mapped or any(grid.stretched))
+  let is_even = grid.uniform and not in_elements(unknowns)
   if seldom(any([max(own(removed, k)) > scaled(doubts[k]) for k in indices(unknowns)])) {
     field supply like scaled(components(unknowns)) = sources
     var amounts = [scaled(mean(abs(part))) for part in supply]

@@ -18,7 +18,7 @@ proc of(operator, unknowns, modes) {
   var inherited = 1e-6 * sources
   var doubts = sources
   var portions = [0 for mode in modes]
-  let spins = if grid.curved and rank(unknowns[0]) == 1 then _rigid_rotations else _no_rotations
+  let spins = if not grid.cartesian and rank(unknowns[0]) == 1 then _rigid_rotations else _no_rotations
   let turning = spins(operator, u, unknowns[0])
 
   proc detect() {
@@ -61,8 +61,8 @@ proc of(operator, unknowns, modes) {
     remove_given(residual)
   }
   # Between patches, fluxes balance only to the error of the grid. For a balance of mass, the flow sets the scale.
-  let slack = if grid.patches > 1 then 0.5 / grid.cells[1] else 1e-3
-  fn leak(k) = if grid.patches > 1 and k > 0 and rank(unknowns[0]) == 1 then slack else 0
+  let slack = if grid.conservative then 1e-3 else 0.5 / grid.cells[1]
+  fn leak(k) = if not grid.conservative and k > 0 and rank(unknowns[0]) == 1 then slack else 0
   proc note_sources(sizes) {
     sources = [max(sources[k], scaled(sizes.unbalanced[k] + leak(k) * sizes.noise[k])) for k in indices(unknowns)]
     fn doubt(k) = scaled(2 * sizes.unbalanced[k] + (1e-11 + leak(k) * slack) * sizes.noise[k])
@@ -99,7 +99,7 @@ proc _rigid_rotations(operator, u, velocity) {
   fn at_nodes(parts) = if in_elements(u) then substitute(V, velocity, scaled(stack(parts))) else parts
   fn about(a) = at_nodes([if grid.periodic[a] and k == a then grid.scales[a] else 0 for k in axes])
   let trials = [[if k < length(V) then about(a)[k] else 0 for k in indices(u)] for a in axes]
-  let is_shell = grid.patches > 1
+  let is_shell = not grid.seamless
   fn turn(k) = if is_shell then at_nodes(components(coordinates.rotation(along(k)) / grid.max[dim - 1])) else about(k)
   # A motion that is exactly free must be known to every digit, or some of its source would be left.
   kept wide field precise like V

@@ -9,7 +9,7 @@ use _tree as tree
 # Stands in for particles at any point, so that the grid can gather from itself: `linear(at(position - dt * V))`.
 # It gives the point's `cell`, and the `fraction` of the way across it.
 fn at(point) {
-  assert not grid.curved, "`basis.at` needs a straight grid", "on a curved one, use `sample` with a Cartesian point"
+  assert grid.cartesian, "`basis.at` needs a straight grid", "on a curved one, use `sample` with a Cartesian point"
   _at(point)
 }
 
@@ -43,7 +43,7 @@ fn _around(point, level = 0) {
 }
 
 # The nearest point takes all. With centres, that is the particle's cell.
-fn nearest(particles) = if grid.adaptive then tree.nearest(tree.leaf_at(particles.cell, particles.fraction))
+fn nearest(particles) = if not grid.structured then tree.nearest(tree.leaf_at(particles.cell, particles.fraction))
   else _nearest(particles)
 
 fn _nearest(particles) = fn(stagger) {
@@ -58,7 +58,7 @@ fn local(basis) = fn(stagger) = [{ ...point, local: true } for point in basis(st
 fn linear(particles) = linear_at(particles, 0 * grid.spacing)
 
 # The linear basis at a point that lies `offset` from the particle.
-fn linear_at(particles, offset) = if grid.adaptive then tree.linear(_leaf_at(particles, offset))
+fn linear_at(particles, offset) = if not grid.structured then tree.linear(_leaf_at(particles, offset))
   else _linear_at(particles, offset)
 
 fn _leaf_at(particles, offset) {
@@ -95,7 +95,8 @@ fn _steepness(axis, point, stagger) {
 # distance is rescaled to the cells at the particle, so that a Runge-Kutta scheme keeps its order.
 fn carried(V, particles, offset) {
   let found = gather(stack([V[a] / grid.scales[a] for a in axes]), linear_at(particles, offset))
-  fn left_out(a) = if grid.adaptive and lives_at(V, faces) then tree.along_faces(V, a, _leaf_at(particles, offset))
+  fn left_out(a) = if not grid.structured and lives_at(V, faces)
+    then tree.along_faces(V, a, _leaf_at(particles, offset))
     else 0
   stack([grid.scales[a] * found[a] + left_out(a) for a in axes])
 }
@@ -144,7 +145,7 @@ fn _ramp(offset, half, is_inner, is_outside) {
 # The linear basis, interpolated between the corners of a particle's domain and averaged over it. Each corner has
 # an `offset` from the particle, and the mean `weight` and `gradient` of its own shape function.
 fn from_corners(particles, corners) = fn(stagger) {
-  assert not grid.adaptive, "a quadtree has no basis over a particle's domain", "take `basis.linear`"
+  assert grid.structured, "a quadtree has no basis over a particle's domain", "take `basis.linear`"
   let around = [linear_at(particles, corner.offset)(stagger) for corner in corners]
   fn through(c, k) {
     let corner, point = [corners[c], around[c][k]]

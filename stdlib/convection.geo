@@ -148,7 +148,7 @@ fn _steepness(c, T) = 2 * _fraction(c, T) * (1 - _fraction(c, T)) / c.width
 fn nusselt(T, wall = top) {
   let rise = mean(T, top) - mean(T, bottom)
   # On a curved grid the layers differ in area, and their resistances add.
-  if grid.curved then integral(dot(grad(T), up), wall) * integral(integral(1, layers)^-2) / rise
+  if not grid.cartesian then integral(dot(grad(T), up), wall) * integral(integral(1, layers)^-2) / rise
     else mean(dot(grad(T), up), wall) / (rise / dot(grid.max - grid.min, up))
 }
 

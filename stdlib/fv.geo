@@ -24,7 +24,7 @@ fn limited(V, T, limiter, over = 0, max_courant = _bounded_to(over)) {
     fn rise(difference, k) = abs(difference) * (2 / (1 + _width_ratio(V, a, k)))
     let free = limiter(rise(ahead, 1), rise(behind, -1))
     # The slope must not carry T past a narrower neighbour's value, nor past a wall's, which is only half a cell behind.
-    let held = if _is_uneven(a) then min(free, 2 * abs(ahead), 2 * abs(behind)) else free
+    let held = if not grid.even[a] then min(free, 2 * abs(ahead), 2 * abs(behind)) else free
     let size = if _is_past_wall(V, a, 1) then min(held, abs(behind)) else held
     let slope = if sign(ahead) * sign(behind) > 0 then sign(ahead) * size else 0
     values(0) + (1 - abs(V[a]) * over / _width(V, a, 0)) * slope / 2
@@ -69,12 +69,12 @@ fn weno5(V, T, max_courant = 1) = _flux(_within_courant(_in_box(V), max_courant)
 })
 
 fn _in_box(V) {
-  assert not grid.adaptive, "this scheme reaches further than a quadtree allows", "use `fv.van_leer` or `fv.donor`"
+  assert grid.structured, "this scheme reaches further than a quadtree allows", "use `fv.van_leer` or `fv.donor`"
   V
 }
 
 fn _within_courant(V, max_courant) {
-  let moment = if grid.adaptive then "after `adapt`, and once V is known" else "once V is known"
+  let moment = if grid.refinements > 0 then "after `adapt`, and once V is known" else "once V is known"
   assert dt * _crossing_rate(V) <= 1.001 * max_courant,
     "the Courant number is above {max_courant}, the limit of this scheme",
     "{moment}, set the step with `dt = fv.courant(V, {max_courant})`"
@@ -110,23 +110,21 @@ fn _flux(V, T, at_face) {
 fn _is_past_wall(V, a, cells) {
   fn touches(high) = if cells == 0 then side(a, high)
     else quadtree.facing(if side(a, high) then 1 else 0, a, if high then 1 else -1) == 1
-  if grid.adaptive then (if V[a] > 0 then touches(false) else touches(true))
+  if not grid.structured then (if V[a] > 0 then touches(false) else touches(true))
     else not grid.periodic[a] and index[a] == (if V[a] > 0 then cells else grid.cells[a] - cells)
 }
 
 fn _upwind(V, T, a, k) = if V[a] > 0 then _from_face(T, a, k - 0.5) else _from_face(T, a, 0.5 - k)
 
 fn _from_face(T, a, cells) {
-  if not grid.adaptive then shift(T, a, cells)
+  if grid.structured then shift(T, a, cells)
     else if abs(cells) > 1 then quadtree.facing(quadtree.across(located(T, centres), a, sign(cells)), a, sign(cells))
     else if side(a, cells > 0) then shift(T, a, cells) else quadtree.facing(T, a, sign(cells))
 }
 
-fn _is_uneven(a) = grid.stretched[a] or grid.adaptive
+fn _width(V, a, k) = if grid.even[a] then grid.spacing[a] else _upwind(V, grid.spacing[a], a, k)
 
-fn _width(V, a, k) = if _is_uneven(a) then _upwind(V, grid.spacing[a], a, k) else grid.spacing[a]
-
-fn _width_ratio(V, a, k) = if _is_uneven(a) and k != 0 then _width(V, a, k) / _width(V, a, 0) else 1
+fn _width_ratio(V, a, k) = if not grid.even[a] and k != 0 then _width(V, a, k) / _width(V, a, 0) else 1
 
 # MPDATA (Smolarkiewicz 1984, J. Comput. Phys. 54, 325): a donor step, then another with a velocity that undoes the
 # first one's diffusion. It advances ddt(T) + div(V T) = 0 by `dt`. Second order, and it keeps T's sign, but may
@@ -174,7 +172,7 @@ proc semi_lagrangian(V, T, degree = 3, monotone = false) {
 fn _behind(path) {
   let found = basis.at(position - path)
   fn along(a) {
-    let reach = if grid.stretched[a] then found.cell[a] - index[a] + found.fraction[a]
+    let reach = if not grid.even[a] then found.cell[a] - index[a] + found.fraction[a]
       else 0.5 - path[a] / grid.spacing[a]
     if grid.periodic[a] then reach else clamp(reach, -index[a], grid.cells[a] - index[a])
   }
@@ -188,7 +186,7 @@ fn _lagrange(point, degree) = fn(stagger) {
     let cell, reach = [point.cell[a], point.fraction[a] - 0.5]
     let centred = floor(reach) - (degree - 1) / 2
     let first = if grid.periodic[a] then centred else clamp(centred, -1 - cell, grid.cells[a] - degree - cell)
-    fn gap(from, upto) = if grid.stretched[a]
+    fn gap(from, upto) = if not grid.even[a]
       then _coordinate(a, cell, first + upto) - _coordinate(a, cell, first + from) else upto - from
     fn curved(k) = product(if j == k then 1 else gap(j, reach - first) / gap(j, k) for j in 0 .. degree)
     let is_inside = grid.periodic[a] or 0 <= cell + reach <= grid.cells[a] - 1

@@ -85,7 +85,7 @@ proc _run(system, outer, method, tol, max_iterations, null_space, widen) {
 }
 
 proc _warn_of_split_faces(system) {
-  if grid.adaptive and not in_elements(system.unknowns) {
+  if not grid.conforming and not in_elements(system.unknowns) {
     warn(
       any([stagger(part)[0] != stagger(part)[1] for part in components(system.unknowns)]),
       "on a quadtree, the equations of a vector at faces are not symmetric, so this method may stall",
@@ -137,7 +137,7 @@ proc _by_symmetry(problem, preconditioner) {
   let guess = preconditioner(problem)
   proc prepared(same) { return guess }
   # Rounding leaves a sum that falls as the root of the number of points, and so does true asymmetry.
-  if grid.patches == 1 and abs(solver.inner(skew, one)) * sqrt(product(components(grid.cells))) < 1e-5 {
+  if grid.symmetric and abs(solver.inner(skew, one)) * sqrt(product(components(grid.cells))) < 1e-5 {
     _cg(problem, prepared)
   } else {
     _bicgstab(problem, prepared)
@@ -149,11 +149,11 @@ let _SPENT = 1e-6
 
 # Between patches a free motion is only nearly free, and would grow without bound. So it is taken out at every step.
 proc _confine(problem, correction) {
-  if grid.patches > 1 { problem.free.remove_modes(correction) }
+  if not grid.conservative { problem.free.remove_modes(correction) }
 }
 
 proc _balance(problem, residual) {
-  if grid.patches > 1 { problem.free.remove_sources(residual) }
+  if not grid.conservative { problem.free.remove_sources(residual) }
 }
 
 # The square of a residual's size.
@@ -255,7 +255,7 @@ proc _bicgstab(problem, preconditioner) {
   var turn = { rho: 1, alpha: 0 }
   var half = 0
   # On patches a step refills halos twice, and so costs far more than a check.
-  if grid.patches > 1 { problem.pace.batch = min(problem.pace.batch, 2) }
+  if not grid.seamless { problem.pace.batch = min(problem.pace.batch, 2) }
   proc raise(list) {
     q = solver.apply(problem, source)
     _balance(problem, q)

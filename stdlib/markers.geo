@@ -103,7 +103,7 @@ proc _follow(V, particles, path, follow_walls) {
 
 # A patch knows the velocity only as far as its halo reaches.
 proc _need_short_path(path, particles) {
-  if grid.patches > 1 {
+  if not grid.seamless {
     let halo = first_cell(0)[1]
     let end = particles.cell - first_cell(0) + particles.fraction + cells_in(path, particles)
     assert max(max(-end[a], end[a] - grid.cells[a]) for a in 0 .. 1) <= halo - 0.5,
@@ -156,7 +156,7 @@ proc _move_with_box(V, particles, path) {
 
 # Turns a symmetric tensor of the markers, such as a stress, with the flow for `dt`.
 proc rotate(V, particles, tensor) {
-  assert not grid.curved, "the axes of this grid turn as markers move, so a tensor cannot be rotated apart from that",
+  assert grid.cartesian, "the axes of this grid turn as markers move, so a tensor cannot be rotated apart from that",
     "give it to `markers.advect`, as in `spinning: [stress]`"
   let R = _spin(V, particles)
   let turned = R * tensor * transpose(R)
@@ -183,7 +183,7 @@ fn _in_cell(value, particles) = gather(value, basis.nearest(particles))
 # fields, of the marker nearest to its place. A gap is filled from its rim inwards, until no cell is empty.
 proc refill(particles, min_count = ceil(_seeded(particles) / 3), region = true) {
   assert min_count >= 1, "`min_count` must be at least 1"
-  assert not grid.adaptive, "markers cannot be refilled on a quadtree",
+  assert grid.structured, "markers cannot be refilled on a quadtree",
     "seed more `per_cell`, or use `fe.control_tracers`"
   kept var turn = 0
   field held = count(particles)
@@ -205,8 +205,8 @@ proc refill(particles, min_count = ceil(_seeded(particles) / 3), region = true) 
 # are copies of the nearest, but their `value` is that of the `grid_field` on the wall. Call it after `advect`, with
 # the same `follow_walls`.
 proc admit(V, particles, value, grid_field, follow_walls = false) {
-  assert not grid.adaptive, "markers cannot be admitted on a quadtree", "use `insert`"
-  assert not grid.mapped, "markers can be admitted only where the velocity has a component across each wall",
+  assert grid.structured, "markers cannot be admitted on a quadtree", "use `insert`"
+  assert grid.orthogonal, "markers can be admitted only where the velocity has a component across each wall",
     "use `insert`"
   # The cells' widths by which rock has come in through a wall.
   fn entered(a, high) {
@@ -315,7 +315,7 @@ fn _short_of_walls(offset, particles) {
   fn limited(way, low, high) = stack([
     if grid.periodic[a] then way[a] else clamp(way[a], low[a] / 2, high[a] / 2) for a in axes
   ])
-  if grid.mapped then displacement_of(limited(cells_in(offset, particles), behind, ahead), particles)
+  if not grid.orthogonal then displacement_of(limited(cells_in(offset, particles), behind, ahead), particles)
     else limited(offset, displacement_of(behind, particles), displacement_of(ahead, particles))
 }
 

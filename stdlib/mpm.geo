@@ -21,7 +21,7 @@ use _algebra as algebra, _tensors as tensors, basis as shapes, krylov, rheology
 #   wave_speed                             the greatest speed of P waves at the start
 #   particles, material, average_pressure  as given
 proc body(particles, density, material, basis = ugimp, velocity = 0, average_pressure = false) {
-  assert not grid.curved and not grid.mapped, "material points need straight axes",
+  assert grid.cartesian and grid.orthogonal, "material points need straight axes",
     "on bent ones their bases do not keep a rigid motion free of strain; axes may be `stretched`"
   assert density > 0, "the density must be positive"
   # The last term gives a bare 0 its unit and shape.

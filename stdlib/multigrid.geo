@@ -24,7 +24,7 @@ proc cycles(
 # One cycle, with sweeps before and after each coarse correction. "V" and "W" are symmetric, as CG needs.
 proc preconditioner(problem, cycle = "V", sweeps = 2) {
   let build = if in_elements(problem.fields) then _by_degree
-    else _by_levels(smoother: if grid.adaptive then _chebyshev else _red_black)
+    else _by_levels(smoother: if grid.structured then _red_black else _chebyshev)
   return build(problem, cycle, sweeps)
 }
 
@@ -188,7 +188,7 @@ proc walk(cycle, relax, find_defect, descend, ascend) {
   # The coarsest patches are twice as many cells across as the coarsest box, so smoothing takes four times as long.
   # A deep W-cycle comes back to them often enough to need less.
   proc smooth(is_rising) {
-    if grid.patches == 1 {
+    if grid.seamless {
       relax(level, is_rising)
     } else {
       let coarsest = if cycle == "W" then clamp(6 - level, 2, 4) else 4
@@ -220,18 +220,18 @@ fn prolonged(correction, unknown) {
   _near_walls(unknown) * gather(whole, _from_coarser(_linear), level: 1)
 }
 
-fn _hangs(unknown) = grid.adaptive and stagger(unknown) == (0, 0)
+fn _hangs(unknown) = not grid.conforming and stagger(unknown) == (0, 0)
 
 # Restriction is the transpose of that, in two halves: the first on the finer level, and the second on the coarser.
 fn _to_restrict(residual, unknown) = scaled(_near_walls(unknown) * _volume_of(unknown) * residual)
 
 fn _restricted(defect) {
   let sums = gather(defect, _from_finer(_linear), level: -1)
-  if not grid.adaptive then scaled(sums / volume())
+  if grid.structured then scaled(sums / volume())
     else scaled(solver.ratio(if _hangs(defect) then tree.returned(sums) else sums, _volume_of(defect)))
 }
 
-fn _volume_of(value) = if not grid.adaptive then volume()
+fn _volume_of(value) = if grid.structured then volume()
   else quadtree.area(stagger(value)) / product(components(grid.max - grid.min))
 
 # The mean of the finer level's values, over the cells that they overlap.
@@ -246,9 +246,10 @@ fn broad_mean(value) = _mean_of_finer(value, _linear)
 fn geometric_mean(value) {
   let sense = arithmetic_mean(sign(scaled(value)))
   let order = log(max(abs(scaled(value)), 1e-37))
-  fn by_width(part) = arithmetic_mean(part * product(if grid.stretched[a] then grid.spacing[a] else 1 for a in axes))
+  let graded = [grid.structured and not even for even in grid.even]
+  fn by_width(part) = arithmetic_mean(part * product(if graded[a] then grid.spacing[a] else 1 for a in axes))
   let size = exp(
-    if any(grid.stretched) then solver.ratio(by_width(order), abs(by_width(sign(scaled(value)))))
+    if any(graded) then solver.ratio(by_width(order), abs(by_width(sign(scaled(value)))))
       else arithmetic_mean(order)
   )
   if abs(sense) < 0.9999 then arithmetic_mean(value) else scaled(sign(sense) * size)
@@ -275,7 +276,7 @@ fn _near_walls(unknown) {
     fn reflection(way) = jacobian(scaled(mirrored(shift(unknown, a, way))), unknown, scaled(1))
     if grid.periodic[a] or stagger(unknown)[a] == 0 then 1 else 1 + outside * (reflection(-1) + reflection(1) - 2)
   }
-  if grid.adaptive then 1 else product(along(a) for a in axes)
+  if grid.structured then product(along(a) for a in axes) else 1
 }
 
 # A shape gives the weight of a coarse point at a fine one, from their distance and the fine width in coarse cells.
@@ -295,7 +296,7 @@ fn _among_coarse(fine, stagger, width, coarse_cells, axis) {
   if grid.periodic[axis] or stagger == 0 then place else clamp(place, 0, coarse_cells - 1)
 }
 
-fn _from_coarser(shape) = if grid.adaptive then quadtree.from_coarser
+fn _from_coarser(shape) = if not grid.structured then quadtree.from_coarser
   else fn(stagger) = basis.product_of([_coarse_points(shape, a, stagger[a]) for a in axes])
 
 fn _coarse_points(shape, a, stagger) {
@@ -307,7 +308,7 @@ fn _coarse_points(shape, a, stagger) {
   [{ index: below, weight: near }, { index: below + 1, weight: 1 - near }]
 }
 
-fn _from_finer(shape) = if grid.adaptive then quadtree.from_finer
+fn _from_finer(shape) = if not grid.structured then quadtree.from_finer
   else fn(stagger) = basis.product_of([_fine_points(shape, a, stagger[a]) for a in axes])
 
 fn _fine_points(shape, a, stagger) {

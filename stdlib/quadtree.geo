@@ -16,7 +16,7 @@ fn contrast(value) {
 }
 
 # A whole cell along an axis, ahead if `way` is 1 and behind if -1: the mean of the points that lie there.
-fn across(value, a, way) = if grid.adaptive then tree.whole_cell(value, a, way) else shift(mirrored(value), a, way)
+fn across(value, a, way) = if grid.structured then shift(mirrored(value), a, way) else tree.whole_cell(value, a, way)
 
 # On the faces across an axis, the value in the leaf ahead if `way` is 1, and behind if -1. Each half of a split side
 # sees the leaf that it touches, where `shift` would give the mean of two. Past a wall lies the leaf inside again.

@@ -121,7 +121,7 @@ proc refine(system, setup, linear, tol, max_iterations, null_space = [], widen =
     if state.passes == 0 or not straight {
       setup.refresh(state)
       free.detect()
-      if grid.patches > 1 { _warn_of_jump_on_seam(setup.weight[length(u) - 1]) }
+      if not grid.seamless { _warn_of_jump_on_seam(setup.weight[length(u) - 1]) }
     }
     residual = setup.scale * residual
     free.remove_sources(residual)
@@ -273,7 +273,7 @@ fn _is_degenerate(row, u) {
 
 # The hump stands on the level of the walls. If that is zero, its height roughly solves the equation on average.
 proc _start_from_hump(row, u) {
-  fn passed(a) = if grid.curved then (index[a] - first_cell(0)[a] + stagger(u)[a]) / grid.cells[a]
+  fn passed(a) = if not grid.cartesian then (index[a] - first_cell(0)[a] + stagger(u)[a]) / grid.cells[a]
     else (position - grid.min)[a] / (grid.max - grid.min)[a]
   let hump = product(sin(pi * passed(a)) for a in axes)
   let has_sides = any([not wraps for wraps in grid.periodic])

@@ -63,8 +63,8 @@ proc auto(
 
 # Overlapping patches spoil the symmetry, and so do the split faces of a quadtree.
 proc _by_blocks(problem) {
-  let is_split = grid.adaptive and not in_elements(from_nodes(problem.fields, problem.fields))
-  let method = if grid.patches > 1 or is_split then krylov.bicgstab else krylov.minres
+  let is_split = not grid.conforming and not in_elements(from_nodes(problem.fields, problem.fields))
+  let method = if grid.symmetric and not is_split then krylov.minres else krylov.bicgstab
   method(problem, if is_split then _block_triangle else _block_cycle)
 }
 
@@ -198,10 +198,10 @@ proc _velocity_solver(blocks, operator, y, load, reduction) {
 # as it does for finite elements and on a quadtree. Patches overlap more widely on each coarser level, so a correction
 # falls short at their seam. F-cycles would add those shortfalls up.
 proc multigrid(
-  system, cycle = if grid.patches > 1 then "W" else "F", sweeps = 2, linear = krylov.gcr,
+  system, cycle = if grid.seamless then "F" else "W", sweeps = 2, linear = krylov.gcr,
   tol = 1e-6, max_iterations = solver.default_cap(), null_space = [], widen = true,
 ) {
-  if in_elements(system.unknowns) or grid.adaptive {
+  if in_elements(system.unknowns) or not grid.structured {
     auto(system, _by_blocks, tol, max_iterations, null_space, widen)
   } else {
     _coupled(system, cycle, sweeps, tol, max_iterations, null_space, widen, linear)
@@ -277,11 +277,11 @@ proc _coupled_cycle(problem, cycle, sweeps) {
     for round in 1 .. (if grid.levels == 1 then 2 else 1) * (if level == 0 then 1 else coarse_sweeps) {
       hold_halos([e, dp], smooth)
       # The halos of patches do not move while they are held, and so must find no change of pressure there.
-      if grid.patches > 1 { dp = 0 }
+      if not grid.seamless { dp = 0 }
     }
   }
   # On a curved grid, torques and rates of turning pass between levels. A free rotation then stays free on each.
-  let arm = [if k < dim and grid.periodic[k] and grid.patches == 1 then grid.scales[k] else 1 for k in indices(e)]
+  let arm = [if k < dim and grid.periodic[k] and grid.seamless then grid.scales[k] else 1 for k in indices(e)]
   let size = arm * levels.volume()
   proc find_defect() { defect = scaled(residual * size) }
   proc descend() { [b, e] = [[scaled(levels.arithmetic_mean(defect[k]) / size[k]) for k in indices(e)], 0 * e] }
@@ -444,7 +444,7 @@ fn _per_volume(sums) {
   fn is_on_wall(part, a) = stagger(part)[a] == 0 and not grid.periodic[a] and (side(a, false) or side(a, true))
   fn share(part, a) = if is_on_wall(part, a) then 0.5 else 1
   let unseen = product(grid.scales[a] for a in dim .. length(grid.scales) - 1)
-  fn over_volume(part) = if grid.adaptive then solver.ratio(part, quadtree.area(stagger(part)))
+  fn over_volume(part) = if not grid.structured then solver.ratio(part, quadtree.area(stagger(part)))
     else part / (unseen * product(share(part, a) * grid.spacing[a] for a in axes))
   [scaled(over_volume(part)) for part in components(sums)]
 }

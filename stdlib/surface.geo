@@ -17,7 +17,7 @@ use _algebra as algebra, _tensors as tensors, basis, markers, stokes
 #   is_rock    whether the cell's centre lies below the surface
 proc chain(height) {
   assert dim > 1, "a surface needs two or three dimensions"
-  assert not grid.adaptive, "a surface needs columns of cells, which a quadtree lacks",
+  assert grid.structured, "a surface needs columns of cells, which a quadtree lacks",
     "let markers of air stand for it"
   assert not grid.periodic[dim - 1], "a surface needs a top and a bottom"
   field now at centres = height + 0 * spacing
@@ -170,7 +170,7 @@ proc flatten(land, rate, level = 0, balanced = false) {
 # load over the distance `length`. A hollow keeps all that reaches it. `transport` is K_R v_R, a speed.
 proc rivers(land, transport, length) {
   assert transport >= 0 and length > 0, "rivers need a positive length, and a transport that is not negative"
-  assert not any([grid.stretched[a] for a in _level_axes()]), "rivers need columns of equal widths",
+  assert not any([not grid.even[a] for a in _level_axes()]), "rivers need columns of equal widths",
     "they count their catchment in cells; stretch only the last axis"
   let ways = [{ axis: floor(k / 2), sense: 2 * mod(k, 2) - 1 } for k in 0 .. 2 * dim - 3]
   fn next(value, way) = shift(mirrored(value), way.axis, way.sense)
