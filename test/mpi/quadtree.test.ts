@@ -65,7 +65,6 @@ const MOVED = ["T", "V.x", "V.y", "N"];
 test.each([
   ["js", 3],
   ["native", 4],
-  ["gpu", 2],
 ])("fields that move through a changing mesh keep their bits on %s", async (backend, ranks) => {
   const { folder } = await compare(MOVING, ranks, MOVED, 0, "--backend", backend);
   for (const file of ["model_0000.vtu", "T_mesh_0000.png"])
@@ -132,10 +131,26 @@ save kind`;
 test.each([
   ["js", "2x2"],
   ["native", 3],
-  ["gpu", 2],
 ])("particles find their leaves on %s, whichever rank has those", async (backend, ranks) => {
   const names = ["C", "M", "G", "kind", "p.cell.x", "p.fraction.y"];
   await compare(TRACERS, ranks, names, 1e-6, "--backend", backend);
+});
+
+test("on a GPU, index lists carry single values, pairs and scatters", async () => {
+  const model = `use basis
+  grid { x: 0 .. 1, y: 0 .. 1, cells: 6, refinements: 1 }
+  particles p { per_cell: 2, jitter: 1 }
+  field T = x * y
+  field W: wide = x + y^2
+  field M at nodes
+  boundary T, W { all: T = 0, W = 0 }
+  adapt(split: x > 0.5)
+  evolve to 2 by 1 {
+    T += 1e-3 * div(grad(T))
+    W += 1e-3 * div(grad(W))
+    M = scatter(fn(w) = w * p.position.x, basis.nearest(p), nodes)
+  }`;
+  await compare(model, 2, ["T", "W", "M"], 1e-6, "--backend", "gpu");
 });
 
 const SMALL = "grid { x: 0 .. 1, y: 0 .. 1, cells: 6, refinements: 1 }\nadapt(split: x > 0.5)";
@@ -163,7 +178,8 @@ test("what a rank sends grows with the edge of its part, not with its area", asy
   evolve until step >= last by 1e-5 { solve T with time.euler { ddt(T) = div(grad(T)) } }`;
   const folder = space({ "model.geo": model });
   const sent = async (last: number) =>
-    (await runOn(folder, 2, "model.geo", "--backend", "js", "--set", `last=${last}`, "--out", `to-${last}`)).mpi;
+    (await runOn(folder, 2, "model.geo", "--backend", "js", "--set", `last=${last}`, "--out", `to-${last}`))
+      .mpi;
   const [short, long] = [await sent(11), await sent(21)];
   // Rank 0 has the lower half. In a step it sends the fluxes through the 32 faces above that.
   expect([long.messages - short.messages, long.bytes - short.bytes]).toEqual([10, 10 * 32 * 4]);

@@ -23,9 +23,9 @@ const { block } = fc.letrec((tie) => ({
 const storage = () => ({ version: 1, layers: [0, 1].map(() => Array(DEEPEST).fill(0)) });
 const isFresh = ({ version, layers }, wanted) =>
   layers.every((side, at) => side.slice(0, wanted[at]).every((layer) => layer === version));
-const renew = (held, wanted, isRenewed = (_layer) => true) =>
+const renew = (held, wanted, only?: number) =>
   (held.layers = held.layers.map((side, at) =>
-    side.map((layer, k) => (k < wanted[at] && isRenewed(layer) ? held.version : 0)),
+    side.map((layer, k) => (k < wanted[at] && (only ?? layer) === layer ? held.version : 0)),
   ));
 
 /** `worlds` holds the storage by level and buffer, for each way that the branches so far could have gone. */
@@ -60,7 +60,7 @@ function follow(steps, planner, worlds) {
       for (const world of worlds) {
         const held = world[level][written];
         const before = held.version++;
-        renew(held, depth ?? [0, 0], (layer) => !isPart || layer === before);
+        renew(held, depth ?? [0, 0], isPart ? before : undefined);
       }
     }
   }

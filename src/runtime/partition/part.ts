@@ -84,7 +84,7 @@ export abstract class Part implements Router, SplitGrid {
   protected abstract placeOfFault(point: number[], level: number): number[];
 
   /** Comes before the orders are carried out. */
-  async prepare(_orders: Order[]): Promise<void> {}
+  prepare?(orders: Order[]): Promise<void>;
 
   async start(): Promise<this> {
     // Only built C is shared through the cache. Meeting first lets every rank see the memory that was free at the start.

@@ -19,7 +19,7 @@ export class Scheduler {
   /** It ends with every fold joined and every particle near its rank. */
   async carryOut(orders: Order[]): Promise<void> {
     const [{ part }, { reductions }] = [this, this.part];
-    await part.prepare(orders);
+    await part.prepare?.(orders);
     for (let at = 0; at < orders.length;) {
       const { box, points } = part.plan.kernels[orders[at].kernel];
       const stretch = box.length ? part.stretchFrom(orders, at) : [orders[at]];

@@ -4,14 +4,13 @@ import type { Depth, Halo } from "../../../contract/halo-planner.js";
 import { ZONES } from "../../../contract/split-plan.js";
 import type { Fetch, Pins, TreeSplit, WindowMeasure } from "../../../contract/split-plan.js";
 import type { TableColumn } from "../../../contract/tree-tables.js";
-import { pairsOf } from "../../backends/gpu/packing.js";
 import type { Mesh } from "../../mesh/tree/mesh.js";
 import { searchTables, Tables, tablesOf } from "../../mesh/tree/tables.js";
 import { bytesOf, type Access, type Values } from "../../support/arrays.js";
 import type { Form } from "../access.js";
-import { boxFrom, intersect, isEmpty, shapeOf, widen, type Box } from "../boxes.js";
+import { boxFrom, shapeOf, type Box } from "../boxes.js";
 import type { Direction, Routes } from "../exchange.js";
-import { freshBytes, viewOf } from "../part-device.js";
+import { viewOf } from "../part-device.js";
 import { Part, type Order, type PartSetting } from "../part.js";
 import { largest, totals } from "../team.js";
 import { cutAlongCurve } from "./curve.js";
@@ -19,6 +18,8 @@ import { GhostFinder, type SharedMesh } from "./ghosts.js";
 import { IndexLists } from "./lists.js";
 import { LocalTables } from "./local-tables.js";
 import { roomFor, Row } from "./row.js";
+import { NOWHERE, widened } from "./searched.js";
+import { joinRow } from "./whole-row.js";
 
 /** A new device takes time, so rows have room to spare, and are cut only once they are `loose` times what is needed. */
 const LENGTH = { spare: 1.25, loose: 3, least: 64 };
@@ -40,7 +41,7 @@ export class TreePart extends Part {
   /** The mesh that `adapt` is bringing in. */
   private next: SharedMesh | undefined;
   /** The declared cells whose leaves this rank's searches may end in. */
-  private searched: Box = boxFrom([0, 0]);
+  private searched: Box = NOWHERE;
   private local!: LocalTables;
   private lists!: IndexLists;
   private lengths: number[] = [];
@@ -119,19 +120,17 @@ export class TreePart extends Part {
   }
 
   /** Every rank must call it, and each gets the values. */
-  async read(buffer: number, box: Box, access: Access = {}): Promise<Values> {
-    return this.collect(buffer, box[0][1] + 1, access, [...Array(this.team.size).keys()]).then((values) =>
-      values.subarray((access.pairs ? 2 : 1) * box[0][0]),
-    );
+  async read(buffer: number, [[first, last]]: Box, access: Access = {}): Promise<Values> {
+    return (await this.wholeRow(buffer, last + 1, access, true)).subarray(access.pairs ? 2 * first : first);
   }
 
   async *gather(buffer: number, [length]: number[], form: Form): AsyncIterable<Values> {
-    const values = await this.collect(buffer, length, form, [0]);
+    const values = await this.wholeRow(buffer, length, form, false);
     if (!this.team.rank) yield values;
   }
 
+  /** It takes the whole row, and keeps the rank's own points. */
   write(buffer: number, _shape: number[], whole: Values, access: Access): void {
-    if (this.columns.has(buffer)) return;
     const { level = 0, location = 0, pairs } = access;
     const [{ points, room }, width] = [this.rowOn(level), pairs ? 2 : 1];
     const values = new (whole instanceof Float32Array ? Float32Array : Float64Array)(width * room);
@@ -240,14 +239,16 @@ export class TreePart extends Part {
 
   /** True if any rank's searches would have left the cells that it has the leaves of. */
   private async widenSearch(order: Order, probe: number): Promise<boolean> {
-    const { searched, reductions } = this;
+    const { reductions, partition } = this;
     this.launch(order, this.clipOf(order), probe);
     const reach = await reductions.foldedWith(this.plan.kernels[probe], undefined);
-    const whole = boxFrom(this.partition.cuts[0].map(({ cells }) => cells));
-    const found: Box = whole.map(([, last], axis) => [last + 1 - reach[2 * axis], reach[2 * axis + 1] - 1]);
-    const leaves = !isEmpty(found) && String(intersect(found, searched)) !== String(found);
-    if (!(await reductions.settle(leaves))) return false;
-    if (leaves) this.searched = isEmpty(searched) ? found : intersect(grownTo(found, searched), whole);
+    const wider = widened(
+      this.searched,
+      reach,
+      partition.cuts[0].map(({ cells }) => cells),
+    );
+    if (!(await reductions.settle(wider !== undefined))) return false;
+    this.searched = wider ?? this.searched;
     await this.renew(() => true);
     return true;
   }
@@ -305,57 +306,22 @@ export class TreePart extends Part {
       }
   }
 
-  /** The row of one process, whose spare room repeats the first point. Only the `receivers` get it. */
-  private async collect(
-    buffer: number,
-    length: number,
-    access: Access,
-    receivers: number[],
-  ): Promise<Values> {
-    const { team } = this;
+  private async wholeRow(buffer: number, length: number, access: Access, forAll: boolean): Promise<Values> {
     const { level = 0, location = 0, pairs = false } = access;
     const [{ cut, tables }, { wide }] = [this.levels[level], this.plan.buffers[buffer]];
+    // A table may be saved as it is.
     if (this.columns.has(buffer)) {
       const row = new Float32Array(length);
       tables.fill(this.columns.get(buffer)!, row);
-      return pairs ? pairsOf(row) : wide ? Float64Array.from(row) : row;
+      return wide ? Float64Array.from(row) : row;
     }
-    const [size, count] = [wide ? 8 : 4, cut.mesh.count(location)];
-    const isReceiver = receivers.includes(team.rank);
-    const whole = freshBytes(isReceiver ? size * Math.max(length, count) : 0);
-    const span = (rank: number): [offset: number, bytes: number] => {
-      const [first, end] = cut.rangeOf(rank, location);
-      return [size * first, size * (end - first)];
-    };
-    const [offset, bytes] = span(team.rank);
     const own = bytesOf(await this.readStored(buffer, boxFrom([this.rowOn(level).room]), access));
-    const sent = freshBytes(bytes);
-    sent.set(own.subarray(0, bytes));
-    if (!cut.isRepeated) {
-      const others = (ranks: number[]): number[] => ranks.filter((rank) => rank !== team.rank);
-      const senders = others(isReceiver ? [...Array(team.size).keys()] : []);
-      team.post(
-        { table: Float64Array.from(others(receivers).flatMap((rank) => [rank, 0, bytes])), bytes: sent },
-        { table: Float64Array.from(senders.flatMap((rank) => [rank, ...span(rank)])), bytes: whole },
-      );
-      team.wait();
-    }
-    if (!isReceiver) return new Float32Array();
-    whole.set(sent, offset);
-    for (let point = count; point < length; point++) whole.copyWithin(size * point, 0, size);
-    return viewOf(whole, 0, length, wide, pairs);
+    const whole = joinRow(this.team, own, { cut, location, size: wide ? 8 : 4, length }, forAll);
+    return viewOf(whole, 0, whole.length && length, wide, pairs);
   }
 }
 
 const withSpareRoom = (length: number): number => Math.ceil(LENGTH.spare * length) + LENGTH.least;
-
-/** What has moved once will move again, so each side that is passed goes a cell further. */
-function grownTo(found: Box, searched: Box): Box {
-  return widen(found, [1, 1, 1, 1]).map(([first, last], axis) => [
-    found[axis][0] < searched[axis][0] ? first : searched[axis][0],
-    found[axis][1] > searched[axis][1] ? last : searched[axis][1],
-  ]);
-}
 
 function halosByLevel({ halos }: Fetch): Map<number, Halo<number>[]> {
   const byLevel = new Map<number, Halo<number>[]>();
