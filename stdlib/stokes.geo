@@ -413,7 +413,8 @@ proc _weak_saddle_point(system) {
     push = if sum(scaled(mean(entry)) for entry in mobility) < 0 then -1 else 1
     mobility = [algebra.inverse_size(mobility[k], usual[k]) for k in indices(v)]
 
-    let motion = [scaled((2 * random(k) - 1) * sqrt(mobility[k])) for k in indices(v)]
+    # In the halo of a patch the mobilities have been turned, as if they made a vector.
+    let motion = [scaled((2 * random(k) - 1) * sqrt(abs(mobility[k]))) for k in indices(v)]
     field swell like viscosity = scaled(jacobian(outflow, v, motion))
     field force like mobility = scaled(jacobian(momentum, p, scaled(swell)))
     squeeze = scaled(push * solver.ratio(solver.inner(force, motion), solver.inner(swell, swell)))

@@ -137,7 +137,7 @@ proc _warn_of_growing_waves(system) {
   let u, rows = [system.unknowns, system.residuals]
   fn is_wave(k, j) = k != j and rank(u[k]) == 1 and (not grid.symmetric or rank(u[j]) > 0)
     and depends(rows[k], u[j]) and depends(rows[j], u[k])
-  if not (grid.symmetric and grid.conforming) and not in_elements(u) {
+  if not (grid.symmetric and (grid.conforming or in_elements(u))) {
     warn(
       any([any([is_wave(k, j) for j in indices(u)]) for k in indices(u)]),
       "on this grid, undamped waves slowly grow without bound, whatever the time step",

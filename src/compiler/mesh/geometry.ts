@@ -24,8 +24,8 @@ export interface Spacing {
   cellWidth(cell: Expr): Expr;
   /** The coordinate at the sum of some fractions of a cell. It is linear within the cell. */
   coordinateIn(cell: Expr, fractions: Expr[]): Expr;
-  /** The inverse of that. */
-  cellOf(coordinate: Expr): { cell: Expr; fraction: Expr };
+  /** The inverse of that. `cells` span the axis, and so leave out a patch's halos. */
+  cellOf(coordinate: Expr, cells: Expr): { cell: Expr; fraction: Expr };
   /** From a fraction of a cell: the cells that a length spans, and the length of some cells. */
   cellsIn(cell: Expr, fraction: Expr, length: Expr): Expr;
   lengthIn(cell: Expr, fraction: Expr, cells: Expr): Expr;

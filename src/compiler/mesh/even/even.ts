@@ -55,12 +55,9 @@ export class EvenSpacing implements Spacing {
     return add(gridMeasure("min", this.axis), mul(this.widthAt(), sum([cell, ...fractions])));
   }
 
-  cellOf(coordinate: Expr): { cell: Expr; fraction: Expr } {
+  cellOf(coordinate: Expr, cells: Expr): { cell: Expr; fraction: Expr } {
     const { axis } = this;
-    const passed = mul(
-      div(sub(coordinate, gridMeasure("min", axis)), lengthOf(axis)),
-      gridMeasure("cells", axis),
-    );
+    const passed = mul(div(sub(coordinate, gridMeasure("min", axis)), lengthOf(axis)), cells);
     return { cell: call("floor", passed), fraction: sub(passed, call("floor", passed)) };
   }
 

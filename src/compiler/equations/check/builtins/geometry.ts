@@ -70,7 +70,8 @@ export const GEOMETRY: BuiltinDefinition[] = [
       "a coordinate",
     ).items;
     ensureSearchable(context, axis, span);
-    const { cell, fraction } = context.needGrid(span).axes[axis].spacing.cellOf(along);
+    const { axes, topology } = context.needGrid(span);
+    const { cell, fraction } = axes[axis].spacing.cellOf(along, topology.cellsOn(axis));
     return record({ cell: scalar(cell), fraction: scalar(fraction) });
   }),
   builtin("layers(axis)", (context, [direction], span) => ({
