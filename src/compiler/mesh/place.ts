@@ -1,6 +1,6 @@
 // Where an expression is being evaluated, and what that tells of the sides that it may reach.
 import type { Span } from "../diagnostic.js";
-import { add, and, constant, not, or, select, truth } from "../ir/build.js";
+import { add, and, constant, not, select, truth } from "../ir/build.js";
 import { node, TRUE } from "../ir/expr.js";
 import type { Buffer, Condition, Expr, PointSet } from "../ir/graph.js";
 import { isFromEnd, onNodes, wholeBox } from "../ir/grid.js";

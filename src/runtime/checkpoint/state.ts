@@ -6,7 +6,6 @@ import type { Device } from "../backends/backend.js";
 import { lowPart, sumsOf } from "../backends/gpu/packing.js";
 import { GeocError } from "../error.js";
 import type { Corners } from "../mesh/box.js";
-import { shapeAt } from "../mesh/grid.js";
 import type { TreeState } from "../mesh/tree/adaptive-grid.js";
 import type { ParticlesState } from "../particles/sets.js";
 import { boxFrom, isEmpty, shapeOf, type Box } from "../partition/boxes.js";
@@ -193,10 +192,7 @@ export class StateAccess<Params> {
         points === undefined
           ? this.grids
               .slice(0, levelled ? undefined : 1)
-              .map(
-                (axes, level) =>
-                  this.run.tree?.rowOf(level) ?? shapeAt(location, axes, kernels.plan.periodic),
-              )
+              .map((_, level) => this.run.layout.roomOf(location, level))
           : [[countOf(points)]];
       return shapes
         .filter(pointsIn)

@@ -1,36 +1,15 @@
 // Says in words where a kernel went wrong, and why it may have.
-import type { Axis, Output } from "../../contract/definition.js";
 import { withUnit } from "../../contract/format.js";
 import type { Measure } from "../../contract/measure.js";
-import { AXIS_NAMES, inSpace, positionAt } from "../mesh/grid.js";
-import type { AdaptiveGrid } from "../mesh/tree/adaptive-grid.js";
+import { AXIS_NAMES } from "../mesh/grid.js";
+import type { Layout } from "../mesh/layout.js";
 import type { ParticleStore } from "../particles/store.js";
 
 const describePosition = (position: number[], { unit }: Measure): string =>
   position.map((at, axis) => `${AXIS_NAMES[axis]} = ${withUnit(at / unit.factor, unit.label)}`).join(", ");
 
-export function describePoint(
-  { location = 0 }: Output,
-  point: number[],
-  axes: Axis[],
-  length: Measure,
-): string {
-  return `at ${describePosition(inSpace(axes, positionAt(location, axes, point)), length)} (point ${point.join(", ")})`;
-}
-
-/** The spare room past the last point repeats the first. */
-export function describeTreePoint(
-  { location = 0 }: Output,
-  slot: number,
-  tree: AdaptiveGrid,
-  level: number,
-  length: Measure,
-): string {
-  const point = tree.rows.pointIn(slot, location, level);
-  const position = [0, 1]
-    .map((axis) => tree.positions(location, axis, level))
-    .map((all) => all[point] ?? all[0]);
-  return `at ${describePosition(position, length)}`;
+export function describePoint({ position, index }: ReturnType<Layout["locate"]>, length: Measure): string {
+  return `at ${describePosition(position, length)}${index ? ` (point ${index.join(", ")})` : ""}`;
 }
 
 export async function describeParticle(

@@ -1,29 +1,21 @@
 // Reads and writes a model's fields by name, in SI. Callers first let the device finish.
-import type { Axis, Description, FieldDefinition } from "../../contract/definition.js";
+import type { Description, FieldDefinition } from "../../contract/definition.js";
 import type { Scales } from "../../contract/scales.js";
 import type { Device } from "../backends/backend.js";
 import { GeocError } from "../error.js";
 import { scaleInPlace } from "../frames/frames.js";
 import { copyOf } from "../frames/series.js";
-import { AXIS_NAMES, positionAt, shapeAt } from "../mesh/grid.js";
-import type { AdaptiveGrid } from "../mesh/tree/adaptive-grid.js";
+import { AXIS_NAMES } from "../mesh/grid.js";
+import type { Layout, Places } from "../mesh/layout.js";
 import { LabelOrder } from "../particles/by-label.js";
 import type { ParticleStore } from "../particles/store.js";
-import type { Values } from "../support/arrays.js";
+import { pointsIn, type Values } from "../support/arrays.js";
 
-export interface Field {
+export interface Field extends Places {
   /** Dense, x fastest. For particles, in the order of their ids. */
   values: Float64Array;
   /** The number of points along each axis, or of particles. */
   shape: number[];
-  /** The position of the first point, and the distance between points. Both are empty for particles. */
-  origin: number[];
-  spacing: number[];
-  /**
-   * On a grid with a stretched axis, where `spacing` is a mean: the positions of the points along each axis. On a quadtree,
-   * whose points form one list as particles do: the x of each, and the y.
-   */
-  positions?: Float64Array[];
 }
 
 interface Access {
@@ -41,30 +33,32 @@ const ofParticles = (values: Float64Array): Field => ({
   spacing: [],
 });
 
+function padded(values: Values, length: number): Values {
+  if (values.length === length) return values;
+  const row = values instanceof Float32Array ? new Float32Array(length) : new Float64Array(length);
+  row.fill(values[0]).set(values);
+  return row;
+}
+
 export class FieldAccess {
   private readonly byName = new Map<string, Access>();
 
   constructor(
     private readonly definition: Pick<Description<unknown>, "fields" | "kernels">,
-    private readonly axes: Axis[],
+    private readonly layout: Layout,
     private readonly scales: Scales,
     private readonly device: Device,
     stores: ParticleStore[],
-    tree?: AdaptiveGrid,
   ) {
     for (const field of definition.fields) {
       const { points } = definition.kernels.plan.buffers[field.buffer];
       this.byName.set(
         field.name,
-        points !== undefined
-          ? this.onParticles(field, stores[points])
-          : tree
-            ? this.onTree(field, tree)
-            : this.onGrid(field),
+        points !== undefined ? this.onParticles(field, stores[points]) : this.onGrid(field),
       );
     }
     for (const store of stores) {
-      const { name, label } = store.definition;
+      const { name, label, cell } = store.definition;
       const fixed = (part: string, read: (order: LabelOrder) => Promise<Values>): void => {
         if (this.byName.has(`${name}.${part}`)) return;
         this.byName.set(`${name}.${part}`, {
@@ -78,7 +72,7 @@ export class FieldAccess {
             ),
         });
       };
-      axes.forEach((_, axis) =>
+      cell.forEach((_, axis) =>
         fixed(AXIS_NAMES[axis], async (order) =>
           copyOf((await store.positions((buffer) => order.read(buffer)))[axis], Float64Array),
         ),
@@ -100,51 +94,23 @@ export class FieldAccess {
   }
 
   private onGrid(field: FieldDefinition): Access {
-    const { buffer, location } = field;
-    const shape = shapeAt(location, this.axes, this.definition.kernels.plan.periodic);
-    const coordinatesAt = (point: number[]): number[] =>
-      positionAt(location, this.axes, point).map((at, axis) => {
-        const { overlap, width, bending } = this.axes[axis];
-        return (at - (overlap?.halo ?? 0) * width) / (bending?.arcs[axis] ?? 1);
-      });
+    const [{ buffer, location }, { layout, device }] = [field, this];
     return {
-      read: async () => ({
-        values: this.inSI(field, await this.device.read(buffer, shape)),
-        shape,
-        origin: coordinatesAt([0, 0, 0]),
-        spacing: this.axes.map(({ width, bending }, axis) => width / (bending?.arcs[axis] ?? 1)),
-        ...(this.axes.some((axis) => axis.stretch) && {
-          positions: shape.map((length, axis) =>
-            Float64Array.from({ length }, (_, index) => coordinatesAt([0, 0, 0].with(axis, index))[axis]),
-          ),
-        }),
-      }),
-      write: async (values) => {
-        const stored = this.forStorage(field, shape, values);
-        if (stored instanceof GeocError) return stored;
-        this.device.write(buffer, shape, stored);
-        if (field.remainder !== undefined)
-          this.device.write(field.remainder, shape, new Float32Array(stored.length));
+      read: async () => {
+        const shape = layout.shapeOf(location);
+        return {
+          values: this.inSI(field, await device.read(buffer, shape)),
+          shape,
+          ...layout.placesOf(location),
+        };
       },
-    };
-  }
-
-  private onTree(field: FieldDefinition, tree: AdaptiveGrid): Access {
-    const { buffer, location } = field;
-    const shape = (): number[] => [tree.mesh.count(location)];
-    return {
-      read: async () => ({
-        ...ofParticles(this.inSI(field, await this.device.read(buffer, shape()))),
-        positions: [0, 1].map((axis) => Float64Array.from(tree.positions(location, axis))),
-      }),
       write: async (values) => {
-        const stored = this.forStorage(field, shape(), values);
+        const stored = this.forStorage(field, layout.shapeOf(location), values);
         if (stored instanceof GeocError) return stored;
-        const row = new Float64Array(tree.rowOf(0)[0]).fill(stored[0]);
-        row.set(stored);
-        this.device.write(buffer, [row.length], stored instanceof Float32Array ? new Float32Array(row) : row);
+        const room = layout.roomOf(location, 0);
+        device.write(buffer, room, padded(stored, pointsIn(room)));
         if (field.remainder !== undefined)
-          this.device.write(field.remainder, [row.length], new Float32Array(row.length));
+          device.write(field.remainder, room, new Float32Array(pointsIn(room)));
       },
     };
   }

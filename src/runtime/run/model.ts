@@ -185,9 +185,10 @@ export class LoadedModel<Params> implements Model<Params> {
     observer: Observer,
     tree?: AdaptiveGrid,
   ) {
-    const axes = (this.axes = grids[0]);
+    this.axes = grids[0];
     this.context = new Run(definition, grids, scales, device, data, observer, tree);
-    this.fields = new FieldAccess(definition, axes, this.scales, device, this.context.particles.stores, tree);
+    const { layout, particles } = this.context;
+    this.fields = new FieldAccess(definition, layout, scales, device, particles.stores);
     this.scaleParams();
     this.host = definition.start(this.context);
     this.main = this.host.main();

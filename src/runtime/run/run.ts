@@ -10,13 +10,15 @@ import type { DataSets } from "../data/sets.js";
 import { explained, GeocError } from "../error.js";
 import type { Moment, Observer } from "../frames/observer.js";
 import { Saving } from "../frames/saving.js";
+import { BoxLayout } from "../mesh/box-layout.js";
 import { Box, type Corners } from "../mesh/box.js";
+import type { Layout } from "../mesh/layout.js";
 import { Levels } from "../mesh/levels.js";
 import type { Adaptation, AdaptiveGrid } from "../mesh/tree/adaptive-grid.js";
 import { ParticleSets } from "../particles/sets.js";
 import { Batch } from "./batch.js";
 import { Clock } from "./clock.js";
-import { adviseOnFault, describeParticle, describePoint, describeTreePoint } from "./faults.js";
+import { adviseOnFault, describeParticle, describePoint } from "./faults.js";
 import { LaunchQueue, type Launch } from "./queue.js";
 import { StatusHistory } from "./status-history.js";
 
@@ -27,6 +29,7 @@ export class Run<Params> {
   readonly params = Object.create(null) as Params;
   readonly grid: Axis[];
   readonly box: Box;
+  readonly layout: Layout;
   readonly levels: Levels;
   readonly units: Units;
   readonly clock = new Clock((time) => this.describe(time, this.time));
@@ -57,7 +60,7 @@ export class Run<Params> {
   constructor(
     private readonly definition: Description<Params>,
     /** In SI, finest first. */
-    private readonly grids: Axis[][],
+    grids: Axis[][],
     private readonly scales: Scales,
     device: Device,
     data: DataSets,
@@ -65,6 +68,7 @@ export class Run<Params> {
     readonly tree?: AdaptiveGrid,
   ) {
     this.box = new Box(grids, scales.factor(definition.grid?.measure.dimensions ?? []));
+    this.layout = tree ?? new BoxLayout(grids, definition.kernels.plan.periodic);
     this.levels = new Levels(this.box.scaled);
     this.grid = this.levels.grid;
     this.units = scales.units;
@@ -245,13 +249,11 @@ export class Run<Params> {
 
   private async explain({ kernel, level, output, point, step, time }: Fault & Launch): Promise<GeocError> {
     const { outputs, kernels, grid } = this.definition;
-    const { site, name, failure } = outputs[kernel][output];
+    const { site, name, failure, location = 0 } = outputs[kernel][output];
     const { points } = kernels.plan.kernels[kernel];
     const place =
       points === undefined
-        ? (this.tree
-            ? describeTreePoint(outputs[kernel][output], point[0], this.tree, level, grid!.measure)
-            : describePoint(outputs[kernel][output], point, this.grids[level], grid!.measure)) +
+        ? describePoint(this.layout.locate(point, location, level), grid!.measure) +
           (level ? ` of level ${level}` : "")
         : await describeParticle(this.particles.stores[points], point[0], grid!.measure);
     const what = failure?.title ?? `${name ? `\`${name}\`` : "the operand of a reduction"} is not finite`;

@@ -7,6 +7,7 @@ import { GeocError } from "../../error.js";
 import { availableBytes, formatBytes } from "../../run/memory.js";
 import type { Values } from "../../support/arrays.js";
 import { AXIS_NAMES } from "../grid.js";
+import type { Layout, Places } from "../layout.js";
 import { CENTRES, Mesh } from "./mesh.js";
 import { Quadtree, type Outline } from "./quadtree.js";
 import { roomFor, WholeRows, withSpareRoom, type Rows, type TreeBackend } from "./rows.js";
@@ -42,7 +43,7 @@ interface Setting {
   axes: Axis[];
 }
 
-export class AdaptiveGrid {
+export class AdaptiveGrid implements Layout {
   /** The time that `adapt` has taken, with that of the tables which it left until they were needed. */
   seconds = 0;
   private isAdapting = false;
@@ -89,9 +90,23 @@ export class AdaptiveGrid {
     );
   }
 
-  /** The shape of all the storage on a level. */
-  rowOf(level: number): number[] {
+  shapeOf(location: number): number[] {
+    return [this.mesh.count(location)];
+  }
+
+  roomOf(_location: number, level: number): number[] {
     return [this.rows.rooms[level][0] + 1];
+  }
+
+  placesOf(location: number): Places {
+    const positions = [0, 1].map((axis) => Float64Array.from(this.positions(location, axis)));
+    return { origin: [], spacing: [], positions };
+  }
+
+  locate([slot]: number[], location: number, level: number): { position: number[] } {
+    const point = this.rows.pointIn(slot, location, level);
+    const along = [0, 1].map((axis) => this.positions(location, axis, level));
+    return { position: along.map((all) => all[point] ?? all[0]) };
   }
 
   /** At every point of a location. Under MPI every rank must ask, and each gets them all. */
