@@ -18,7 +18,10 @@ export default tseslint.config(
   },
   {
     files: ["src/**", "grammar/**"],
-    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }],
+    },
   },
   forbidImports(
     ["src/compiler/**", "grammar/**"],
