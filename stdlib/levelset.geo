@@ -19,7 +19,7 @@ proc advect(V, phi) {
 # it instead, which holds it in place (Min 2010, J. Comput. Phys. 229, 2764).
 proc reinitialise(phi, reach = 6 * max(components(grid.spacing))) {
   assert reach > 0, "the reach must be a positive length"
-  let phi_must_be_a_length = _checked(phi) + spacing
+  let phi_must_be_a_length = _checked(phi) + _widths()[0]
   field sense = sign(phi)
   field gaps = [[_gap(phi, a, way) for way in [-1, 1]] for a in axes]
   let stride = 0.8 / sum(1 / (min(min(gaps[a]), 1) * grid.spacing[a]) for a in axes)
@@ -64,12 +64,12 @@ fn _bend(phi, a, k) = (_near(phi, a, k + 1) - _near(phi, a, k)) - (_near(phi, a,
 fn fraction(phi) = located(cuts.positive_part(phi, [_rise(phi, a) for a in axes]), centres)
 
 # The unit normal at centres, towards positive phi. It is zero where phi is flat.
-fn normal(phi) = located(_unit([_rise(phi, a) / grid.spacing[a] for a in axes]), centres)
+fn normal(phi) = located(_unit([_rise(phi, a) / _widths()[a] for a in axes]), centres)
 
 # The divergence of the normal, for the contour through each centre: 1/r in 2D and 2/r in 3D if phi = r - R.
 # At a kink it is held to the sharpest that the grid can show.
 fn curvature(phi) {
-  let h = grid.spacing
+  let h = _widths()
   fn slope(u, a) = (shift(u, a, 1) - shift(u, a, -1)) / (2 * h[a])
   let slopes = [slope(_checked(phi), a) for a in axes]
   let n, steepness = [_unit(slopes), sqrt(sum(slopes^2))]
@@ -108,4 +108,9 @@ fn _checked(phi) {
   assert not (grid.structured and any([not even for even in grid.even])), "a level set needs even axes",
     "remove `stretched`, or use a flux from `fv`"
   mirrored(phi)
+}
+
+fn _widths() {
+  assert grid.orthogonal, "a level set has distances only in cells with right angles", "on a mapped grid, use markers"
+  grid.spacing
 }

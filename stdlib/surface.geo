@@ -19,6 +19,8 @@ proc chain(height) {
   assert dim > 1, "a surface needs two or three dimensions"
   assert grid.structured, "a surface needs columns of cells, which a quadtree lacks",
     "let markers of air stand for it"
+  assert grid.cartesian and grid.orthogonal, "a surface needs straight columns of cells with right angles",
+    "let markers of air stand for it"
   assert not grid.periodic[dim - 1], "a surface needs a top and a bottom"
   field now at centres = height + 0 * spacing
   field bedrock like now

@@ -1,7 +1,7 @@
 // Each property that a grid claims is set against what its stencils do.
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { runModel } from "../support/model.js";
+import { compileText, runModel } from "../support/model.js";
 
 const BOX = "x: 0 .. 1, y: 0 .. 1, cells: 4";
 const GRIDS = {
@@ -48,6 +48,18 @@ test.each(Object.entries(GRIDS))(
     expect(Math.abs(reports.skew) < 1e-10).toBe(Boolean(reports.symmetric));
   },
 );
+
+test.each([
+  "vof.advect(V, C)",
+  "levelset.reinitialise(C)",
+  "C = levelset.normal(C).x",
+  "C = levelset.curvature(C)",
+  "let land = surface.chain(0.5)",
+  "fv.semi_lagrangian(V, C)",
+])("`%s` would measure in the box, and so is refused on a mapped grid", (line) => {
+  const text = `use fv, levelset, surface, vof\n${GRIDS.mapped[0]}\nfield V: vector at faces\nfield C = x\n${line}`;
+  expect(compileText(text).messages).toContain("cells with right angles");
+});
 
 test("the library never asks for the kind of grid", () => {
   const asks = (name: string): boolean =>
