@@ -18,12 +18,13 @@ function endOf(folder: Workspace, out: string) {
   return { splits: head.run.tree!.splits, state: stateIn(path) };
 }
 
-/** A row ends in spare room, which has one value and may be of any length. */
+/** A row ends in spare room, which may be of any length, and has one value but for its last slot. */
 function expectSameEnd(folder: Workspace, outs: [string, string], names: string[], tolerance: number) {
   const [actual, expected] = outs.map((out) => endOf(folder, out));
   expect(actual.splits).toBe(expected.splits);
   for (const name of names) {
-    const length = 1 + expected.state[name].findLastIndex((value, _, all) => value !== all.at(-1));
+    const length =
+      1 + expected.state[name].slice(0, -1).findLastIndex((value, _, all) => value !== all.at(-1));
     const [found, wanted] = [actual, expected].map(({ state }) => state[name].slice(0, length));
     expect(new Set(wanted).size, name).toBeGreaterThan(1);
     expect(misfit(found, wanted), `${name} in ${outs[0]}`).toBeLessThanOrEqual(tolerance);
@@ -42,8 +43,7 @@ async function compare(model: string, ranks: Ranks, names: string[], tolerance: 
 
 const MOVING = `use fv, quadtree, time
 param last = 6
-param n = 6
-grid { x: 0 .. 1, y: 0 .. 1, cells: n, refinements: 2 }
+grid { x: 0 .. 1, y: 0 .. 1, cells: 6, refinements: 2 }
 let spot = exp(-60 * ((x - 0.4)^2 + (y - 0.6)^2))
 for pass in 1 .. 2 { adapt(split: quadtree.variation(spot) > 0.1, buffer: 1) }
 field T = spot
@@ -74,8 +74,16 @@ test.each([
 });
 
 test("there may be more ranks than leaves", async () => {
-  const model = MOVING.replace("> 0.1, buffer: 1", "> 0.1 and pass == 2").replace("n = 6", "n = 1");
-  await compare(model.replace("field T = spot", "field T = spot + x"), 5, MOVED, 0, "--backend", "js");
+  const model = `grid { x: 0 .. 2, y: 0 .. 1, cells: (2, 1), refinements: 1 }
+  field T = x^2
+  field N at nodes = x * y
+  boundary T { all: T = 0 }
+  evolve to 3 by 1 {
+    T += 0.01 * div(grad(T))
+    adapt(split: step == 1 or step == 3 and x > 1, merge: true)
+  }
+  report points = sum(1 + 0 * N)`;
+  await compare(model, 5, ["T", "N"], 0, "--backend", "js");
 });
 
 test("a checkpoint resumes on any number of ranks", async () => {
@@ -141,9 +149,10 @@ test("on a GPU, index lists carry single values, pairs and scatters", async () =
   grid { x: 0 .. 1, y: 0 .. 1, cells: 6, refinements: 1 }
   particles p { per_cell: 2, jitter: 1 }
   field T = x * y
-  field W: wide = x + y^2
+  wide field W = x + y^2
   field M at nodes
-  boundary T, W { all: T = 0, W = 0 }
+  boundary T { all: T = 0 }
+  boundary W { all: W = 0 }
   adapt(split: x > 0.5)
   evolve to 2 by 1 {
     T += 1e-3 * div(grad(T))
