@@ -32,11 +32,8 @@ export class HaloPlanner<Buffer> {
   }
 
   /** Fills those that are stale. Undefined if none is. */
-  require<Result>(
-    needed: Iterable<Halo<Buffer>>,
-    filler: HaloFiller<Buffer, Result>,
-    level = 0,
-  ): Result | undefined {
+  require<Result>(needed: Halo<Buffer>[], filler: HaloFiller<Buffer, Result>, level = 0): Result | undefined {
+    if (needed.every((halo) => this.isFresh(halo, level))) return undefined;
     const stale = new Map<Buffer, Depth>();
     const merged = new Map<Buffer, Depth>();
     for (const [buffer, depth] of needed) merged.set(buffer, deeper(merged.get(buffer) ?? depth, depth));
@@ -46,7 +43,7 @@ export class HaloPlanner<Buffer> {
       stale.set(buffer, filler.depthFor?.(halo, this.depthOf(buffer, level)) ?? depth);
     }
     for (const [buffer, depth] of stale) this.write(buffer, level, depth);
-    return stale.size ? filler.fill([...stale], level) : undefined;
+    return filler.fill([...stale], level);
   }
 
   /** A write spoils the halo, but for the `depth` that it computes too. */

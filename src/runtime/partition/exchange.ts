@@ -45,6 +45,7 @@ export class Exchange {
   private readonly known = new Map<string, [sent: Load, received: Load]>();
   private readonly memory = [0, 0, 0].map(freshBytes);
   private arriving: Load | undefined;
+  private isIdle = false;
 
   /** It serves as long as the device and the routes do. */
   constructor(
@@ -57,10 +58,13 @@ export class Exchange {
   /** Work that needs none of it can go on until `end`. */
   async begin(level: number, cargo: Cargo[], direction: Direction = "halos"): Promise<void> {
     const [sent, received] = this.loadsOf(level, cargo, direction);
+    this.arriving = received;
+    // On a level that every rank holds whole, the device need not even be waited for.
+    this.isIdle = !sent.bytes && !received.bytes;
+    if (this.isIdle) return;
     const [outgoing, incoming] = [this.room(0, sent), this.room(1, received)];
     await this.device.pack(sent.pieces, outgoing);
     this.team.post({ table: sent.table, bytes: outgoing }, { table: received.table, bytes: incoming });
-    this.arriving = received;
   }
 
   /** For a rank that has work to do before `end`. */
@@ -69,6 +73,7 @@ export class Exchange {
   }
 
   end(): void {
+    if (this.isIdle) return;
     this.team.wait();
     this.device.unpack(this.arriving!.pieces, this.memory[1]);
   }
@@ -77,6 +82,7 @@ export class Exchange {
   async joinShares(cargo: Cargo[], maxima: number[]): Promise<void> {
     const { device, plan } = this;
     await this.begin(0, cargo, "shares");
+    if (this.isIdle) return;
     this.team.wait();
     const [theirs, mine] = [this.memory[1], this.room(2, this.arriving!)];
     for (const round of this.arriving!.rounds) {

@@ -140,13 +140,13 @@ export abstract class Part implements Router, SplitGrid {
   }
 
   /** Starts on those that are stale. True if there are any, and `exchange.end` must follow. */
-  async beginRefresh(level: number, needed: Iterable<Halo<number>>): Promise<boolean> {
+  async beginRefresh(level: number, needed: Halo<number>[]): Promise<boolean> {
     const begun = this.halos.require(needed, this.messages, level);
     await begun;
     return begun !== undefined;
   }
 
-  async refresh(level: number, needed: Iterable<Halo<number>>): Promise<void> {
+  async refresh(level: number, needed: Halo<number>[]): Promise<void> {
     if (await this.beginRefresh(level, needed)) this.exchange.end();
   }
 

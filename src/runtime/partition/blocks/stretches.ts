@@ -96,7 +96,7 @@ export class Stretches {
   }
 
   /** How far beyond its own points each sweep goes, and the halos that the stretch starts from. */
-  private depthsOf(stretch: Order[]): { depths: Depth[]; needed: Iterable<[number, Depth]> } {
+  private depthsOf(stretch: Order[]): { depths: Depth[]; needed: [number, Depth][] } {
     const [{ plan }, noDepth] = [this.part, this.part.halos.none];
     if (stretch.length === 1) return { depths: [noDepth], needed: this.loadsOf(stretch[0]) };
     const needed = new Map<number, Depth>();
@@ -113,7 +113,7 @@ export class Stretches {
         needed.set(buffer, deeper(need(buffer), plus(depth, reach)));
       return depth;
     });
-    return { depths: depths.reverse(), needed };
+    return { depths: depths.reverse(), needed: [...needed] };
   }
 
   /** Each lies so far inside the last that it reads nothing unwritten, and overwrites nothing that a rim will read. */
