@@ -128,8 +128,20 @@ fn _limited_places(degree) {
 
 # Moves particles through `dt` by the midpoint rule.
 proc advect_tracers(V, particles) {
-  move(particles, dt * sample(V, particles.position + dt / 2 * sample(V, particles.position)))
+  move(particles, if grid.cartesian then dt * sample(V, particles.position + dt / 2 * sample(V, particles.position))
+    else _path_along_axes(V))
 }
+
+# The velocity half way is rescaled to the axes at the start, as in `basis.carried`.
+fn _path_along_axes(V) {
+  assert grid.seamless, "tracers cannot sample a velocity across patches", "move them by `markers.advect`"
+  let start = stack([if k == 0 then x else if k == 1 then y else z for k in axes])
+  let middle = start + dt / 2 * sum(sample(V[a], start) * grid.directions[a] for a in axes)
+  stack([dt * grid.scales[a] * sample(V[a] / grid.scales[a], middle) for a in axes])
+}
+
+# Whether tracers stand for unequal volumes, and a length spans different numbers of the declared cells.
+fn _cells_differ() = grid.structured and not grid.uniform
 
 # The ratio method (Tackley and King 2003, Geochem. Geophys. Geosyst. 4, 8302): the mean of a value over the tracers in
 # each cell. An empty cell takes `otherwise`, by default the mean over the tracers just around it.
@@ -139,7 +151,9 @@ fn tracer_ratio(value, particles, otherwise = basis.average(value, basis.linear(
 
 # The absolute method: the volume that the tracers in a cell stand for, over the cell's own.
 fn tracer_absolute(value, particles) {
-  scatter(fn(w) = w * value, basis.nearest(particles), centres) * 4^grid.depth / product(components(particles.per_cell))
+  fn total(each) = scatter(fn(w) = w * each, basis.nearest(particles), centres)
+  if _cells_differ() then total(value * particles.volume) / integral(1, cells)
+    else total(value) * 4^grid.depth / product(components(particles.per_cell))
 }
 
 # Population control for the ratio method, after Leng and Zhong (2011), Geochem. Geophys. Geosyst. 12, Q04006. `ratio`
@@ -157,11 +171,21 @@ proc control_tracers(particles, phase, ratio, min_count = 4, max_count = 30) {
     if not any(lack > 0) { break }
     let is_near = gather(located(lack, nodes), basis.linear(particles)) > 0
     duplicate(particles, is_near and random(step, pass, 2) * gather(count, cell) < min_count)
-    fn leap(a) = (3 * random(step, pass, 3 + a) - 1.5) * gather(located(grid.spacing[a], centres), cell)
-    fn stays_inside(a) = grid.periodic[a] or grid.min[a] < particles.position[a] + 1.001 * leap(a) < grid.max[a]
-    move(particles, stack([if particles.fresh and stays_inside(a) then leap(a) else 0 * leap(a) for a in axes]))
+    move(particles, _leap(particles, [3 * random(step, pass, 3 + a) - 1.5 for a in axes]))
     remove(particles, particles.fresh and (gather(lack, cell) == 0 or abs(gather(ratio, cell) - phase) > 0.5))
   }
+}
+
+# Takes the fresh tracers some cells away, along each axis where that leaves them inside the grid.
+fn _leap(particles, cells) {
+  fn inside(leap, place, low, high) = stack([
+    if particles.fresh and (grid.periodic[a] or low[a] < place[a] + 1.001 * leap[a] < high[a]) then leap[a]
+      else 0 * leap[a] for a in axes
+  ])
+  fn length_of(a) = cells[a] * gather(located(grid.spacing[a], centres), basis.nearest(particles))
+  if _cells_differ()
+    then displacement_of(inside(cells, particles.cell + particles.fraction, 0 * grid.cells, grid.cells), particles)
+    else inside([length_of(a) for a in axes], particles.position, grid.min, grid.max)
 }
 
 # The mean of the velocity across each face. The flow out of a cell is then just that of V itself.

@@ -44,6 +44,9 @@ proc body(
   assert not kind.is_weakening or min_viscosity > 0, "rock that creeps, yields or melts needs a `min_viscosity`",
     "give one far below the viscosities that matter, such as `min_viscosity: 1e18 [Pa s]` for a lithosphere"
   assert dim > 1, "a body needs two or three dimensions"
+  assert length(grid.scales) == dim, "a body has no stress out of its plane, which this grid needs",
+    "take coordinates in plane strain, or three axes"
+  assert grid.cartesian or not kind.is_elastic, "elastic rock needs straight axes", "its stress does not turn with them"
   assert kind.is_thermal or not kind.needs_heat, "these materials depend on a temperature", "give the body one, as `T`"
   let linear = basis.linear(particles)
   let ledger = _ledger(T, particles, kind)

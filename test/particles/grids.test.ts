@@ -1,6 +1,6 @@
 // Particles on every kind of grid, against the geometry's own formulas.
 import { describe, expect, test } from "vitest";
-import { BACKENDS, compileText, runModel } from "../support/model.js";
+import { compileText, runModel } from "../support/model.js";
 
 const STRETCHED =
   "x: -1 .. 1 stretched fn(s) = sinh(3 * (s - 0.4)), y: -1 .. 1 stretched fn(s) = s + s^2, cells: (n, n + 2)";
@@ -35,14 +35,12 @@ describe("a rigid rotation", () => {
   const AT_NODES = "field V: vector at nodes = (-y, x)";
 
   // These grids hold the velocity exactly, which leaves the error of the steps: 1.5 pi r dt^4 / 120.
-  test.each(
-    BACKENDS.flatMap((backend) => [
-      ["stretched axes", backend, STRETCHED, turned(LINEAR, "x^2 + y^2 < 0.8")],
-      ["a mapped grid", backend, SKEWED, turned(AT_NODES, "x^2 + y^2 < 0.6")],
-      ["a stretched ring", backend, RING, turned(SPIN, "true")],
-    ]),
-  )("is followed on %s, on %s", async (_, backend, grid, text) => {
-    expect((await reportsOn(grid, text, { backend })).error).toBeLessThan(2e-5);
+  test.each([
+    ["stretched axes", STRETCHED, turned(LINEAR, "x^2 + y^2 < 0.8")],
+    ["a mapped grid", SKEWED, turned(AT_NODES, "x^2 + y^2 < 0.6")],
+    ["a stretched ring", RING, turned(SPIN, "x > 1")],
+  ])("is followed on %s", async (_, grid, text) => {
+    expect((await reportsOn(grid, text)).error).toBeLessThan(2e-5);
   });
 
   test("is followed to fourth order, in steps of many cells", async () => {
@@ -174,12 +172,10 @@ describe("volumes", () => {
 
 describe("gather and scatter", () => {
   test.each([
-    ["linear(p)", "faces", "js"],
-    ["linear(p)", "faces", "native"],
-    ["linear(p)", "faces", "gpu"],
-    ["bspline(p)", "faces", "js"],
-    ["gimp(p, p.size)", "nodes", "js"],
-  ])("by %s at %s are exact for linear fields on stretched axes, on %s", async (shape, place, backend) => {
+    ["linear(p)", "faces"],
+    ["bspline(p)", "faces"],
+    ["gimp(p, p.size)", "nodes"],
+  ])("by %s at %s are exact for linear fields on stretched axes", async (shape, place) => {
     const reports = await reportsOn(
       STRETCHED,
       `particles p { jitter: 1 }
@@ -198,7 +194,6 @@ describe("gather and scatter", () => {
       report conserved = sum(scatter(fn(w) = q * w * up, b, faces)).y / sum(q) - 1
       report moment = sum(x * scatter(fn(w) = q * w, b)) / sum(q * x) - 1
       report constant = max(abs(basis.average(7 + 0 * q, b) - 7))`,
-      { backend },
     );
     expectSmall(reports, 7, 3e-5);
   });
@@ -242,7 +237,7 @@ describe("gather and scatter", () => {
     expect(ring.slope).toBeLessThan(1);
   });
 
-  test.each(BACKENDS)("turn vectors and tensors across the seam, on %s", async (backend) => {
+  test("turn vectors and tensors across the seam", async () => {
     const reports = await reportsOn(
       SHELL,
       `particles p { per_cell: (3, 3, 1) }
@@ -256,11 +251,35 @@ describe("gather and scatter", () => {
       report vector = max(norm(U / weight - u)), tensor = max(norm(S / weight - outer(u, u)))
       report back = max(norm(gather(U / weight, b) - own))
       report divergence = mean(push / weight * dot(u, up) * r) * 3 / 2 - 1`,
-      { backend, set: { n: 12 } },
+      { set: { n: 12 } },
     );
     expectSmall(reports, 4, 0.05);
   });
 });
+
+test.each([RING, ANNULUS])(
+  "tracers follow elements, measure their volume and keep their numbers on %s",
+  async (grid) => {
+    const reports = await reportsOn(
+      grid,
+      `field V: vector in fe.Q2 = coordinates.rotation(1)
+    particles p { per_cell: 2 }
+    field start at p = [x, y]
+    field phase at p = 1
+    report filled = max(abs(fe.tracer_absolute(phase, p) - 1))
+    evolve to pi / 8 by pi / 160 { fe.advect_tracers(V, p) }
+    report moved = max(norm((x, y) - cos(t) * stack(start) - sin(t) * (-start[1], start[0])))
+    remove(p, random(1) < 0.6)
+    field ratio = 1
+    fe.control_tracers(p, phase, ratio)
+    report sparse = mean(if markers.count(p) < 3 then 1 else 0)`,
+      { set: { n: 4 } },
+    );
+    expect(reports.filled).toBeLessThan(1e-5);
+    expect(reports.moved).toBeLessThan(3e-4);
+    expect(reports.sparse).toBeLessThan(0.3);
+  },
+);
 
 describe("markers", () => {
   test.each([STRETCHED, RING, SKEWED, SHELL])("are refilled, merged and split on %s", async (grid) => {

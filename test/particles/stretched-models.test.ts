@@ -34,7 +34,7 @@ test("a Rayleigh-Taylor instability grows at the rate of linear theory", async (
   expectNear(reports.rate, sinkingRate(Math.PI), 0.03);
 });
 
-test("a lithosphere's free surface relaxes, and its rock keeps its geotherm", async () => {
+test("a lithosphere's free surface relaxes", async () => {
   const { reports } = await runModel(`use krylov, lithosphere, stokes, surface
     grid {
       x: 0 [km] .. 100 [km] stretched fn(s) = s + s^2 / 3, y: -100 [km] .. 6 [km] stretched fn(s) = 2.4 * s - s^2,
@@ -97,8 +97,10 @@ test("elastic rock in pure shear follows Maxwell's law, under its own weight and
   expect(reports.drift).toBeLessThan(10);
 });
 
-test.each(["linear", "ugimp", "bspline", "cpdi"])("a standing wave is back after a period, with %s", async (basis) => {
-  const { reports } = await runModel(`use mpm
+test.each(["linear", "ugimp", "bspline", "cpdi"])(
+  "a standing wave is back after a period, with %s",
+  async (basis) => {
+    const { reports } = await runModel(`use mpm
     grid { x: 0 .. 1 periodic stretched fn(s) = s + 0.08 * sin(2 * pi * s), cells: 40 }
     particles bar
     field shape at bar = sin(2 * pi * x)
@@ -108,9 +110,10 @@ test.each(["linear", "ugimp", "bspline", "cpdi"])("a standing wave is back after
       mpm.step(body)
     }
     report amplitude = 2 * integral(shape * body.velocity.x) / 1e-3, mass = sum(body.mass)`);
-  expectNear(reports.amplitude, 1, 0.01);
-  expectNear(reports.mass, 4, 1e-6);
-});
+    expectNear(reports.amplitude, 1, 0.01);
+    expectNear(reports.mass, 4, 1e-6);
+  },
+);
 
 test("a block of material points settles under its weight", async () => {
   const { reports } = await runModel(`use mpm

@@ -25,10 +25,11 @@ export const fractionAt = (fraction: Expr, even: Expr): Expr =>
   rewriter((expr) => (expr.op === "evenFraction" ? even : undefined))(fraction);
 
 /**
- * A kernel has no loops, so a search for a cell cuts the axis a fixed number of times, into this many parts. Halving would
- * make the stages of a Runge-Kutta step too long a chain. The first cuts are the same for all points, and cost little.
+ * A kernel has no loops, so a search for a cell cuts the axis a fixed number of times. Halving would make the stages of a
+ * Runge-Kutta step too long a chain. The first cuts are the same for all points, and cost little.
  */
-const SEARCH = [16, 4, 4, 4, 4, 4];
+const PARTS = { first: 16, later: 4 };
+const MOST_CELLS = 2 ** 14;
 
 const clamped = (even: Expr): Expr => call("min", call("max", even, ZERO), ONE);
 
@@ -37,14 +38,17 @@ const staysInCell = (fraction: Expr, cells: Expr): Expr =>
 
 export class StretchedSpacing implements Spacing {
   readonly isEven = false;
-  readonly mostCells = SEARCH.reduce((a, b) => a * b);
+  readonly mostCells: number = PARTS.first;
   private readonly axis: number;
 
   constructor(
     readonly fraction: Expr,
     private readonly widths: Buffer,
     private readonly periodic: boolean,
+    cells: Expr,
   ) {
+    const expected = Math.min(cells.op === "const" ? cells.value : Infinity, MOST_CELLS);
+    while (this.mostCells < expected) this.mostCells *= PARTS.later;
     this.axis = widths.along!;
   }
 
@@ -136,7 +140,7 @@ export class StretchedSpacing implements Spacing {
     const isPassed = (index: Expr): Expr =>
       compare("le", this.fractionWithin(div(index, cells)), sub(part, turns));
     let [cell, stride] = [ZERO, this.mostCells];
-    for (const ways of SEARCH) {
+    for (let ways = PARTS.first; stride > 1; ways = PARTS.later) {
       stride /= ways;
       const nodes = Array.from({ length: ways - 1 }, (_, k) => add(cell, constant((k + 1) * stride)));
       cell = add(cell, mul(constant(stride), sum(nodes.map((index) => asNumber(isPassed(index))))));

@@ -123,7 +123,7 @@ function layOut(
       valueAtStart(context, expr, expr === count ? cells.span : extent.span);
     const periodic = Boolean(extent.periodic);
     const spacing = extent.stretch
-      ? stretchOf(context, extent.stretch, axis, names.length, periodic)
+      ? stretchOf(context, extent.stretch, axis, names.length, { periodic, cells: count })
       : new EvenSpacing(axis);
     return { min: from.items[0], max: to.items[0], cells: count, periodic, spacing };
   });
@@ -163,7 +163,7 @@ function stretchOf(
   syntax: Expression,
   axis: number,
   dimension: number,
-  periodic: boolean,
+  { periodic, cells }: Pick<Axis, "periodic" | "cells">,
 ): Spacing {
   const { span } = syntax;
   const shape = context.within({ pure: "a `grid`" }, () => {
@@ -187,5 +187,10 @@ function stretchOf(
     ...{ wide: context.precision === "f64", measure: context.measure(context.lengthUnit) },
   };
   context.buffers.push(widths);
-  return new StretchedSpacing(build.div(build.sub(shape, start), build.sub(end, start)), widths, periodic);
+  return new StretchedSpacing(
+    build.div(build.sub(shape, start), build.sub(end, start)),
+    widths,
+    periodic,
+    cells,
+  );
 }
