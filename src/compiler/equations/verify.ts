@@ -1,14 +1,25 @@
 // Equations know nothing of the mesh's indices. Their units and shapes were settled as they were made.
+import { findAll } from "../ir/expr.js";
 import { statementsOf } from "../ir/program.js";
-import { contentsOf, type Complaints } from "../ir/verify.js";
+import type { Complaints } from "../ir/verify.js";
 import type { Equations } from "./form.js";
 
-const DISCRETE = ["load", "index", "before", "fold", "atNode", "scattered", "sample", "cellSum", "uniform"];
+const DISCRETE = [
+  "load",
+  "index",
+  "before",
+  "fold",
+  "atNode",
+  "scattered",
+  "sample",
+  "cellSum",
+  "uniform",
+] as const;
 
 export function* verifyEquations(program: Equations): Complaints {
   for (const each of statementsOf(program)) {
-    for (const { ops } of each.values.map(contentsOf))
-      for (const op of DISCRETE) if (ops.has(op)) yield [each, `a \`${op}\` node comes before discretising`];
+    for (const { op } of findAll(each.values, ...DISCRETE))
+      yield [each, `a \`${op}\` node comes before discretising`];
     if (each.kind !== "assign") continue;
     const { buffers, values } = each;
     if (buffers.length !== values.length) yield [each, "its fields and values do not pair off"];

@@ -39,7 +39,7 @@ export class Graph {
   /** In order of age, so that an id is an index. */
   readonly nodes: Expr[] = [];
   /** An open-addressed hash table of the nodes: pairs of a hash and one more than an id. */
-  private slots = new Int32Array(2 ** 13);
+  private slots = new Int32Array(2 ** 8);
   private readonly texts = new Map<string, number>();
   /** Tables of weights and rules of quadrature, of which equal ones are also one object. */
   readonly tables = new Map<string, Table>();

@@ -6,29 +6,12 @@ import { expressionsOf, statementsOf, type Program, type Statement, type Stateme
 
 export type Complaints = Iterable<[each: Pick<Statement, "site">, what: string]>;
 
-interface Contents {
-  ops: Set<string>;
-  buffers: Set<Buffer>;
-  variables: Set<Variable>;
-  /** A node that has a number where a condition belongs, or the reverse. */
-  illTyped?: Expr;
-}
-
-/** Most expressions pass through most passes as they are. */
-const known = new WeakMap<Expr, Contents>();
-
-export function contentsOf(root: Expr): Contents {
-  if (known.has(root)) return known.get(root)!;
-  const contents: Contents = { ops: new Set(), buffers: new Set(), variables: new Set() };
-  for (const expr of nodesOf([root])) {
-    contents.ops.add(expr.op);
-    if (expr.op === "field" || expr.op === "load" || expr.op === "sample") contents.buffers.add(expr.buffer);
-    if (expr.op === "var") contents.variables.add(expr.variable);
-    if (!isWellTyped(expr)) contents.illTyped = expr;
-  }
-  if (root.args.length) known.set(root, contents);
-  return contents;
-}
+const storageOf = (expr: Expr): Buffer | Variable | undefined =>
+  expr.op === "var"
+    ? expr.variable
+    : expr.op === "field" || expr.op === "load" || expr.op === "sample"
+      ? expr.buffer
+      : undefined;
 
 const ARITHMETIC = new Set(["add", "sub", "mul", "div", "neg", "lt", "le", "call", "hash", "sample"]);
 
@@ -41,15 +24,19 @@ function isWellTyped({ op, args }: Expr): boolean {
 /** `removed` are the kinds of node and statement that earlier passes have done away with. */
 export function* verifyProgram(program: Program, removed: string[]): Complaints {
   const declared = new Set<Buffer | Variable>([...program.buffers, ...program.variables]);
-  for (const each of statementsOf(program)) {
+  const gone = new Set(removed);
+  const flawOf = (expr: Expr): string | undefined => {
+    if (gone.has(expr.op)) return `a \`${expr.op}\` node is left`;
+    if (!isWellTyped(expr)) return `a \`${expr.op}\` mixes up a number and a condition`;
+    const used = storageOf(expr);
+    return used && !declared.has(used) ? `\`${used.name}\` is not among the program's storage` : undefined;
+  };
+  const statements = statementsOf(program);
+  // One walk serves all statements, as they share most of their nodes.
+  for (const flawed of nodesOf(statements.flatMap(expressionsOf)).filter(flawOf))
+    yield [statements.find((each) => nodesOf(expressionsOf(each)).includes(flawed))!, flawOf(flawed)!];
+  for (const each of statements) {
     if (removed.includes(each.kind)) yield [each, `a \`${each.kind}\` statement is left`];
-    for (const root of expressionsOf(each)) {
-      const { ops, buffers, variables, illTyped } = contentsOf(root);
-      for (const op of removed) if (ops.has(op)) yield [each, `a \`${op}\` node is left`];
-      for (const used of [...buffers, ...variables])
-        if (!declared.has(used)) yield [each, `\`${used.name}\` is not among the program's storage`];
-      if (illTyped) yield [each, `a \`${illTyped.op}\` mixes up a number and a condition`];
-    }
     if (each.kind === "set" && each.variables.length !== each.values.length)
       yield [each, "its variables and values do not pair off"];
     if (each.kind === "if" && !each.values[0].boolean) yield [each, "its condition is a number"];
@@ -91,7 +78,11 @@ export function deadReads<Each extends Statement>(
   const found = new Map<Each, string>();
   const atTurns = new Map<Statement, Set<Buffer>>();
   let hasGrown = true;
-  const union = (...sets: Iterable<Buffer>[]): Set<Buffer> => new Set(sets.flatMap((set) => [...set]));
+  const union = (...sets: Iterable<Buffer>[]): Set<Buffer> => {
+    const all = new Set<Buffer>();
+    for (const set of sets) for (const buffer of set) all.add(buffer);
+    return all;
+  };
   const walk = (block: Statement[], state: Set<Buffer>, breaks: Set<Buffer>[]): Set<Buffer> => {
     for (const each of block as Each[]) {
       if (each.kind === "break") {

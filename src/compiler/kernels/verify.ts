@@ -1,10 +1,11 @@
 // Kernels hold only what every printer can spell, and the storage that they share is never wanted twice.
 import { MAX_FOLDS } from "../../contract/shader-interface.js";
-import { findAll } from "../ir/expr.js";
+import { findAll, nodesOf } from "../ir/expr.js";
 import type { Buffer } from "../ir/graph.js";
 import { expressionsOfKernel, readFromElsewhere, type Kernel } from "../ir/kernel.js";
 import { statementsOf } from "../ir/program.js";
-import { contentsOf, deadReads, type Access, type Complaints } from "../ir/verify.js";
+import { deadReads, type Access, type Complaints } from "../ir/verify.js";
+import { buffersReadBy } from "../stencils/passes/drop-buffers.js";
 import type { KernelProgram } from "./form.js";
 
 const SPELT = new Set(
@@ -41,15 +42,16 @@ export function* verifyKernels(program: KernelProgram): Complaints {
 }
 
 const accessOf = (kernel: Kernel): Access => ({
-  reads: expressionsOfKernel(kernel).flatMap((root) => [...contentsOf(root).buffers]),
+  reads: buffersReadBy(expressionsOfKernel(kernel)),
   writes: [...kernel.stores, ...(kernel.scatters ?? [])].map(({ buffer }) => buffer),
 });
 
 function* flawsOf(kernel: Kernel): Iterable<string> {
   const roots = expressionsOfKernel(kernel);
-  for (const { ops, variables } of roots.map(contentsOf)) {
-    for (const op of ops) if (!SPELT.has(op)) yield `holds a \`${op}\` node`;
-    for (const { slot, name } of variables) if (slot === undefined) yield `reads the host's \`${name}\``;
+  for (const expr of nodesOf(roots)) {
+    if (!SPELT.has(expr.op)) yield `holds a \`${expr.op}\` node`;
+    if (expr.op === "var" && expr.variable.slot === undefined)
+      yield `reads the host's \`${expr.variable.name}\``;
   }
   if (findAll(roots, "uniform").some(({ index }) => index >= kernel.uniformCount)) yield "lacks a uniform";
   if (kernel.folds.length > MAX_FOLDS) yield "has too many reductions";

@@ -1,7 +1,8 @@
 // No sweep of a schedule races with itself, or reads what nothing has written.
 import type { Buffer } from "../ir/graph.js";
 import { expressionsOf, statementsOf } from "../ir/program.js";
-import { contentsOf, deadReads, type Access, type Complaints } from "../ir/verify.js";
+import { deadReads, type Access, type Complaints } from "../ir/verify.js";
+import { buffersReadBy } from "../stencils/passes/drop-buffers.js";
 import type { Schedule, Statement } from "./form.js";
 
 export function* verifySchedule(program: Schedule): Complaints {
@@ -25,7 +26,7 @@ function accessOf(each: Statement): Access {
   if (each.kind === "lookUp") return { reads: each.places, writes: [each.target] };
   if (each.kind !== "sweep") return { reads: [], writes: [] };
   return {
-    reads: expressionsOf(each).flatMap((root) => [...contentsOf(root).buffers]),
+    reads: buffersReadBy(expressionsOf(each)),
     writes: [...each.stores, ...(each.scatters ?? [])].map(({ buffer }) => buffer),
   };
 }

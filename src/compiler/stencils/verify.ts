@@ -1,9 +1,9 @@
 // A stencil reads each field only where that is stored.
-import { ZERO } from "../ir/expr.js";
+import { holds, ZERO } from "../ir/expr.js";
 import type { Expr } from "../ir/graph.js";
 import { wholeBox, type Box } from "../ir/grid.js";
 import { expressionsOf, periodicAxes, statementsOf, type Discretised, type Store } from "../ir/program.js";
-import { contentsOf, type Complaints } from "../ir/verify.js";
+import type { Complaints } from "../ir/verify.js";
 
 export function* verifyStencils(program: Discretised): Complaints {
   const periodic = periodicAxes(program);
@@ -16,7 +16,7 @@ export function* verifyStencils(program: Discretised): Complaints {
       if (value.boolean) yield [each, "it stores a condition"];
       if (box.length !== (each.points ? 0 : periodic.length)) yield [each, "its box has the wrong axes"];
       // What is stored ahead of its use is judged where it is used.
-      else if (!each.points && !buffer.pooled && contentsOf(value).ops.has("load")) {
+      else if (!each.points && !buffer.pooled && holds([value], "load")) {
         const stray = strayRead(store, periodic);
         if (stray) yield [each, `\`${stray}\` is read past its last point`];
       }
@@ -79,7 +79,7 @@ function where(test: Expr, outcome: boolean, ranges: Box): Box[] {
     );
     return part[test.axis][0] <= part[test.axis][1] ? [part] : [];
   }
-  if ((test.op !== "and" && test.op !== "or") || !contentsOf(test).ops.has("before")) return [ranges];
+  if ((test.op !== "and" && test.op !== "or") || !holds([test], "before")) return [ranges];
   const parts =
     (test.op === "and") === outcome
       ? where(a, outcome, ranges).flatMap((part) => where(b, outcome, part))

@@ -43,10 +43,13 @@ export class ExpressionPrinter {
 
   /** `lines` must stand before any use of `values`. */
   print(roots: Expr[]): { lines: Code[]; values: string[] } {
+    if (roots.every(({ args }) => !args.length))
+      return { lines: [], values: roots.map((root) => this.spell(root, [])[0]) };
     const nodes = nodesOf(roots);
     const uses = new Map<Expr, number>();
-    for (const used of [...roots, ...nodes.flatMap((each) => each.args)])
-      uses.set(used, (uses.get(used) ?? 0) + 1);
+    const count = (used: Expr): unknown => uses.set(used, (uses.get(used) ?? 0) + 1);
+    roots.forEach(count);
+    for (const { args } of nodes) args.forEach(count);
     const lines: Code[] = [];
     const printed = new Map<Expr, Printed>();
     for (const each of nodes) {

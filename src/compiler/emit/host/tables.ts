@@ -29,12 +29,17 @@ class Table {
 export class Tables {
   readonly sites = new Table("sites");
   readonly measures = new Table("measures");
+  private readonly places = new Map<string, string>();
 
   site(span: Span): string {
-    return this.sites.refer(
-      renderLabels([span, ...(span.related ?? [])].map((each) => ({ span: each }))),
-      `line${positionOf(span).line}`,
-    );
+    const spans = [span, ...(span.related ?? [])];
+    const place = spans.map(({ file, start, end }) => `${file.path}:${start}:${end}`).join();
+    if (!this.places.has(place))
+      this.places.set(
+        place,
+        this.sites.refer(renderLabels(spans.map((each) => ({ span: each }))), `line${positionOf(span).line}`),
+      );
+    return this.places.get(place)!;
   }
 
   measure(measure: Measure): string {

@@ -11,7 +11,7 @@ import { careFor, isOutside, MODERATE, Reaches, SLOPES, type Care } from "../../
 import { rootOfSquares } from "../../stencils/range/squares.js";
 import { mapWithLoops } from "../../stencils/range/statements.js";
 import type { Schedule, Statement, StatementOf } from "../form.js";
-import { isOnDevice } from "./place-variables.js";
+import { hostedTest, isOnDevice } from "./place-variables.js";
 
 export function keepInRange(program: Schedule): Schedule {
   const defaults = defaultsOf(program);
@@ -60,9 +60,6 @@ function rescueSweep(
   return mapExpressions(sweep, (root) => (cares.has(root) ? own : scheme).plain(root));
 }
 
-const isHosted = (expr: Expr, again: (part: Expr) => boolean): boolean =>
-  !expr.varying && !(expr.op === "var" && isOnDevice(expr.variable)) && expr.args.every(again);
-
 class Rescuer {
   constructor(
     private readonly reaches: Reaches,
@@ -71,7 +68,7 @@ class Rescuer {
   ) {}
 
   /** The host has the range of f64. */
-  private readonly isHosted: (expr: Expr) => boolean = remembered((expr) => isHosted(expr, this.isHosted));
+  private readonly isHosted = hostedTest();
 
   /** As an ordinary value. */
   readonly plain: (expr: Expr) => Expr = remembered((expr) => {

@@ -12,6 +12,7 @@ import {
   expressionsOf,
   mapExpressions,
   periodicAxes,
+  setting,
   spareBuffer,
   statement,
 } from "../../ir/program.js";
@@ -69,7 +70,7 @@ class Hoister {
   private once(each: Statement, lookup: LookupNode): [Statement, Expr] {
     const variable = addVariable(this.program.variables, lookup.data.name, "counter");
     const value = node(headOf(lookup), masked(lookup, whereUsed(each, lookup)));
-    return [statement({ kind: "set", variables: [variable] }, each.site, [value]), variableOf(variable)];
+    return [setting(variable, value, each.site), variableOf(variable)];
   }
 
   private atPoints(

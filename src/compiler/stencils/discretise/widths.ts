@@ -3,7 +3,8 @@ import * as build from "../../ir/build.js";
 import { node, ONE, ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { wholeBox } from "../../ir/grid.js";
-import { addVariable, periodicAxes, statement, statementsOf, type Program } from "../../ir/program.js";
+import { addVariable, periodicAxes, setting, statement, statementsOf } from "../../ir/program.js";
+import type { Program } from "../../ir/program.js";
 import type { Statement } from "../form.js";
 
 const { add, variableOf } = build;
@@ -25,7 +26,7 @@ export function onEveryLevel(program: Program, sweep: Statement): Statement[] {
   const { site } = sweep;
   if (!statementsOf(program).some((each) => each.kind === "level")) return [sweep];
   const level = addVariable(program.variables, "level", "counter");
-  const set = (value: Expr): Statement => statement({ kind: "set", variables: [level] }, site, [value]);
+  const set = (value: Expr): Statement => setting(level, value, site);
   const isDone = build.compare("le", node({ op: "levels" }), variableOf(level));
   const turn: Statement[] = [
     statement({ kind: "if" }, site, [isDone], [[statement({ kind: "break" }, site)], []]),

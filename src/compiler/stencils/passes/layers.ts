@@ -2,15 +2,17 @@
 // point of a layer holds it all. That is a tree in a fixed order, and needs no new kind of kernel.
 import type { Span } from "../../diagnostic.js";
 import * as build from "../../ir/build.js";
-import { node, ONE, ZERO } from "../../ir/expr.js";
+import { holds, node, ONE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { axesOf, N, wholeBox } from "../../ir/grid.js";
 import {
   addBuffer,
   addVariable,
+  expressionsOf,
   mapExpressions,
   mapStatements,
   periodicAxes,
+  setting,
   statement,
 } from "../../ir/program.js";
 import { indexPlus } from "../../mesh/place.js";
@@ -23,6 +25,7 @@ const RADIX = 4;
 export function hoistLayers(program: Stencils): Stencils {
   const periodic = periodicAxes(program);
   return mapStatements(program, (each) => {
+    if (!holds(expressionsOf(each), "layerFold")) return [each];
     const before: Statement[] = [];
     const buffers = new Map<string, Buffer>();
     const replace = build.rewriter((expr, again) => {
@@ -84,7 +87,7 @@ function join(program: Stencils, buffer: Buffer, fold: "sum" | "max", axis: numb
     fold === "sum" ? build.add : (a, b) => build.call("max", a, b),
     ZERO,
   );
-  const set = (value: Expr): Statement => statement({ kind: "set", variables: [variable] }, site, [value]);
+  const set = (value: Expr): Statement => setting(variable, value, site);
   const turn: Statement[] = [
     statement(
       { kind: "if" },

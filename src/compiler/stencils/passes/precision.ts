@@ -1,20 +1,24 @@
 // Settles precision. The marks have done their work once every sweep knows whether it is wide.
 import { rewriter } from "../../ir/build.js";
-import { nodesOf } from "../../ir/expr.js";
+import { findAll, holds, nodesOf } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { mapExpressions, mapStatements } from "../../ir/program.js";
 import type { Stencils } from "../form.js";
 
 /** Marked `wide`, or reading a wide field. What a fold reads is its own affair. */
 export function needsWide(roots: Expr[]): boolean {
-  return nodesOf(roots, (each) => each.op !== "fold").some(
+  const nodes = holds(roots, "fold")
+    ? nodesOf(roots, (each) => each.op !== "fold")
+    : findAll(roots, "wide", "load", "sample");
+  return nodes.some(
     (each) => each.op === "wide" || ((each.op === "load" || each.op === "sample") && each.buffer.wide),
   );
 }
 
 export function dropMarks(program: Stencils): Stencils {
-  const strip = rewriter((expr, again) =>
-    expr.op === "frozen" || expr.op === "wide" ? again(expr.args[0]) : undefined,
+  const strip = rewriter(
+    (expr, again) => (expr.op === "frozen" || expr.op === "wide" ? again(expr.args[0]) : undefined),
+    ["frozen", "wide"],
   );
   return mapStatements(program, (each) => {
     const plain = mapExpressions(each, strip);

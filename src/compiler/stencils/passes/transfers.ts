@@ -2,7 +2,7 @@
 // Then each stencil that is gathered becomes samples of the grid.
 import type { Span } from "../../diagnostic.js";
 import { add, compare, constant, gridMeasure, rewriter, type Rewriter } from "../../ir/build.js";
-import { findAll, node, ZERO } from "../../ir/expr.js";
+import { findAll, holds, node, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";
 import { isFromEnd, N } from "../../ir/grid.js";
 import { addBuffer, expressionsOf, mapExpressions, mapStatements, statement } from "../../ir/program.js";
@@ -15,6 +15,7 @@ export function hoistScatters(program: Stencils): Stencils {
   if (!program.pointSets.length) return program;
   return mapStatements(program, (each) => {
     if (each.kind === "seed") return withSumsAhead(each);
+    if (!holds(expressionsOf(each), "scattered")) return [each];
     const sweeps: Statement[] = [];
     const buffers = new Map<string, Buffer>();
     const direct = each.kind === "sweep" ? directTargets(each) : new Map<Expr, Buffer>();
@@ -105,13 +106,16 @@ function anchored(index: Expr[]): { anchor: Expr[]; offset: number[] } {
 
 export function expandGathers(program: Stencils): Stencils {
   const viewers = new Map<string, Rewriter>();
-  const expand = rewriter((expr, again) => {
-    if (expr.op !== "atNode") return undefined;
-    const index = expr.args.slice(1).map(again);
-    const key = `${expr.level}:${index.map((each) => each.id)}`;
-    if (!viewers.has(key)) viewers.set(key, viewFrom(index, expr.level));
-    return viewers.get(key)!(again(expr.args[0]));
-  });
+  const expand = rewriter(
+    (expr, again) => {
+      if (expr.op !== "atNode") return undefined;
+      const index = expr.args.slice(1).map(again);
+      const key = `${expr.level}:${index.map((each) => each.id)}`;
+      if (!viewers.has(key)) viewers.set(key, viewFrom(index, expr.level));
+      return viewers.get(key)!(again(expr.args[0]));
+    },
+    ["atNode"],
+  );
   return mapStatements(program, (each) => [mapExpressions(each, expand)]);
 }
 

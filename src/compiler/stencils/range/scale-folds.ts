@@ -11,6 +11,7 @@ import {
   expressionsOf,
   mapBlocks,
   mapExpressions,
+  setting,
   statement,
 } from "../../ir/program.js";
 import type { Fold } from "../../ir/program.js";
@@ -59,7 +60,7 @@ export function scaleFolds(program: Stencils): Stencils {
     }
     // A plain sweep serves in every step but those in which it gives next to nothing.
     const used = addVariable(program.variables, "exponent");
-    const use = (value: Expr): Statement => statement({ kind: "set", variables: [used] }, each.site, [value]);
+    const use = (value: Expr): Statement => setting(used, value, each.site);
     const isDoubtful = compare("lt", call("abs", result), constant(DOUBTFUL));
     results.set(fold.variable, call("scalbn", result, variableOf(used)));
     retries.add(isDoubtful);
