@@ -1,5 +1,5 @@
 // What holds for a program in every form. A verifier yields its complaints, and a sound program gives none.
-import { nodesOf } from "./expr.js";
+import { isPointwise, nodesOf } from "./expr.js";
 import type { Buffer, Expr, Variable } from "./graph.js";
 import { isBuffer, isVariable, type Argument } from "./procs.js";
 import { expressionsOf, statementsOf, type Program, type Statement, type StatementOf } from "./program.js";
@@ -21,6 +21,10 @@ function isWellTyped({ op, args }: Expr): boolean {
   return !ARITHMETIC.has(op) || args.every((arg) => !arg.boolean);
 }
 
+/** `ifPairs` is the same at all points, and counts as varying only because the host cannot know it. */
+const differsByPoint = (expr: Expr): boolean =>
+  expr.varying && (!expr.args.length || (!isPointwise(expr) && expr.op !== "ifPairs") || expr.args.some(differsByPoint));
+
 /** `removed` are the kinds of node and statement that earlier passes have done away with. */
 export function* verifyProgram(program: Program, removed: string[]): Complaints {
   const declared = new Set<Buffer | Variable>([...program.buffers, ...program.variables]);
@@ -40,7 +44,7 @@ export function* verifyProgram(program: Program, removed: string[]): Complaints 
     if (each.kind === "set" && each.variables.length !== each.values.length)
       yield [each, "its variables and values do not pair off"];
     if (each.kind === "if" && !each.values[0].boolean) yield [each, "its condition is a number"];
-    if (["if", "set", "level", "report"].includes(each.kind) && each.values.some((value) => value.varying))
+    if (["if", "set", "level", "report"].includes(each.kind) && each.values.some(differsByPoint))
       yield [each, "the host is to use a value that differs from point to point"];
     if (each.kind === "invoke" && !fitsItsProc(program, each))
       yield [each, "its arguments do not fit its proc"];
