@@ -6,6 +6,23 @@ const forbidImports = (files, group, message) => ({
   rules: { "no-restricted-imports": ["error", { patterns: [{ group, message }] }] },
 });
 
+const STAGES = ["equations", "stencils", "schedule", "kernels"];
+
+const isolateStage = (folder) => ({
+  files: [`src/compiler/${folder}/**`],
+  rules: {
+    "no-restricted-syntax": [
+      "error",
+      ...[...STAGES, "emit"]
+        .filter((other) => other !== folder)
+        .map((other) => ({
+          selector: `ImportDeclaration[source.value=/\\.\\.\\x2f${other}\\x2f(?!form\\.js)/]`,
+          message: "A stage knows another only by its form. What two stages share is in `ir` or `analysis`.",
+        })),
+    ],
+  },
+});
+
 export default tseslint.config(
   { ignores: ["**/dist", "out", "test/release/*/"] },
   js.configs.recommended,
@@ -28,6 +45,7 @@ export default tseslint.config(
     ["node:*", "**/cli/**", "**/runtime/**"],
     "The compiler is text in, files and diagnostics out. What it shares with the runtime is in src/contract.",
   ),
+  ...["ir", "analysis", "mesh", ...STAGES].map(isolateStage),
   {
     // Grids are declared in `check/grids`, and `halos` fills those of patches.
     files: ["src/**"],

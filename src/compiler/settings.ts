@@ -1,8 +1,9 @@
 // Values given to params from outside, such as `width=2km`.
 import type { ParamValue } from "../contract/definition.js";
 import type { Dimensions, Measure } from "../contract/measure.js";
+import { describeDimensions } from "./describe-dimensions.js";
 import { CompileError, fail } from "./diagnostic.js";
-import { describeDimensions, dimensionsOf } from "./equations/check/state/units.js";
+import { dimensionsOf } from "./equations/check/state/units.js";
 import { readUnit } from "./equations/check/state/written-unit.js";
 import { parse } from "./syntax/parse.js";
 import type { Expression } from "./syntax/tree.js";

@@ -1,9 +1,9 @@
 // What to say of a name: its declaration, its type, unit and place, and its doc comment.
 import { MarkupKind, type Hover } from "vscode-languageserver";
 import * as T from "../../grammar/tokens.js";
+import { describeDimensions } from "../compiler/describe-dimensions.js";
 import type { SourceFile } from "../compiler/diagnostic.js";
 import { COLUMN_UNITS } from "../compiler/equations/check/declarations/data.js";
-import { describeDimensions } from "../compiler/equations/check/state/units.js";
 import { NAMED_UNITS } from "../contract/unit-names.js";
 import { rangeOf } from "./locations.js";
 import { codeBlock, commentAsMarkdown, escaped } from "./markdown.js";

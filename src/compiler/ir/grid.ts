@@ -49,3 +49,6 @@ export function describeLocation(location: Location, dimension: number): string 
   const names = along.map((axis) => AXIS_NAMES[axis]).join("");
   return along.length === 1 ? `${names} faces` : `${names} edges`;
 }
+
+/** True for a layer along a side, which does not grow with the grid. */
+export const isThin = ([low, high]: Interval): boolean => isFromEnd(low) === isFromEnd(high);

@@ -88,7 +88,7 @@ export function expressionsOfKernel({ stores, folds, sets, scatters = [] }: Kern
   ];
 }
 
-export function mapKernel(kernel: Kernel, change: (expr: Expr) => Expr): Kernel {
+export function mapKernel<Given extends Kernel>(kernel: Given, change: (expr: Expr) => Expr): Given {
   return {
     ...kernel,
     stores: kernel.stores.map((store) => ({

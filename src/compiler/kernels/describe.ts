@@ -4,6 +4,7 @@ import { currentGraph, findAll } from "../ir/expr.js";
 import type { Buffer } from "../ir/graph.js";
 import { isFromEnd, N } from "../ir/grid.js";
 import { expressionsOfKernel, sampledBy, type Kernel, type KernelSet } from "../ir/kernel.js";
+import { operandOrder, type OperandOrder } from "./operand-order.js";
 import { shareKernels } from "./share-kernels.js";
 
 export function describeKernels(
@@ -11,8 +12,9 @@ export function describeKernels(
   buffers: Buffer[],
   periodic: boolean[],
   slots: number,
+  order: OperandOrder = operandOrder,
 ): KernelSet {
-  const { shared, calls } = shareKernels(kernels);
+  const { shared, calls } = shareKernels(kernels, order);
   const inputs = shared.map(({ kernel }) => inputsOf(kernel));
   const described = calls.map((call, use) => describeUse(kernels[use], call, inputs[call.kernel]));
   const plan = {

@@ -1,16 +1,15 @@
 // Sweeps and sets of device scalars become kernels. Whatever the host can compute becomes a uniform.
-import { identifier } from "../emit/naming.js";
+import { identifier } from "../identifier.js";
 import { and, asBoolean, asNumber, loadHere, rewriter, select, variableOf } from "../ir/build.js";
 import { node } from "../ir/expr.js";
 import type { Expr, Variable } from "../ir/graph.js";
 import { hull, N, type Box, type Location } from "../ir/grid.js";
-import { expressionsOfKernel, insideBox, mapKernel, readFromElsewhere, sampledBy } from "../ir/kernel.js";
 import type { Kernel } from "../ir/kernel.js";
-import { allStatements, expressionsOf, spareBuffer, statement, translate } from "../ir/program.js";
+import { expressionsOfKernel, insideBox, mapKernel, readFromElsewhere, sampledBy } from "../ir/kernel.js";
 import type { Model } from "../ir/program.js";
+import { allStatements, expressionsOf, spareBuffer, statement, translate } from "../ir/program.js";
+import { buffersReadBy, hostedTest, isOnDevice } from "../ir/uses.js";
 import type { Schedule, Statement as Scheduled, StatementOf } from "../schedule/form.js";
-import { isOnDevice } from "../schedule/passes/place-variables.js";
-import { buffersReadBy } from "../stencils/passes/drop-buffers.js";
 import type { KernelProgram, PlannedKernel, Statement } from "./form.js";
 import { markSeldomPaths } from "./seldom-paths.js";
 
@@ -163,15 +162,7 @@ function fromSet({ variables, values, site }: StatementOf<"set">): { kernel: Ker
 }
 
 function uniformHoister(uniforms: Expr[]): (expr: Expr) => Expr {
-  const hosted = new Map<Expr, boolean>();
-  const isHosted = (expr: Expr): boolean => {
-    if (!hosted.has(expr))
-      hosted.set(
-        expr,
-        !expr.varying && !(expr.op === "var" && isOnDevice(expr.variable)) && expr.args.every(isHosted),
-      );
-    return hosted.get(expr)!;
-  };
+  const isHosted = hostedTest();
   return rewriter((expr) => {
     if (!isHosted(expr)) return undefined;
     const size = expr.op === "const" ? Math.abs(expr.value) : NaN;

@@ -1,7 +1,22 @@
 // Orders the operands of sums and products by what they compute. Their ids would give an order that depends on all that
 // was compiled before them, and so would hide that two kernels do the same work.
-import { nodesOf } from "../ir/expr.js";
+import { rewriter } from "../ir/build.js";
+import { node, nodesOf } from "../ir/expr.js";
 import type { Expr } from "../ir/graph.js";
+import { expressionsOfKernel, mapKernel, type Kernel } from "../ir/kernel.js";
+
+export type OperandOrder = (roots: Expr[]) => (expr: Expr) => Expr[];
+
+export const asWritten: OperandOrder = () => (expr) => expr.args;
+
+/** For a kernel that is still to be rewritten, and must keep its bits: the order decides which products C fuses with sums. */
+export function withOperandsInOrder<Given extends Kernel>(kernel: Given): Given {
+  const operandsOf = operandOrder(expressionsOfKernel(kernel));
+  return mapKernel(
+    kernel,
+    rewriter((expr, again) => node(expr.head, operandsOf(expr).map(again))),
+  );
+}
 
 /** A node without its operands, and without the name of any buffer, slot or uniform. */
 export function anonymousHead(expr: Expr): string {
@@ -48,7 +63,8 @@ export function operandOrder(roots: Expr[]): (expr: Expr) => Expr[] {
   const usesOfBuffers = new Map<object, number>();
   for (let at = nodes.length - 1; at >= 0; at--) {
     const [expr, use] = [nodes[at], mix(uses[at], shapes[at])];
-    for (let each = 0; each < operands[at].length; each++) uses[operands[at][each]] += mix(use, roleOf(at, each));
+    for (let each = 0; each < operands[at].length; each++)
+      uses[operands[at][each]] += mix(use, roleOf(at, each));
     if ("buffer" in expr) usesOfBuffers.set(expr.buffer, ((usesOfBuffers.get(expr.buffer) ?? 0) + use) | 0);
   }
   const ranks = withOperands(

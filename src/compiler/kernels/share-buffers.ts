@@ -4,7 +4,7 @@ import { wholeBox } from "../ir/grid.js";
 import { expressionsOfKernel, insideBox, type Kernel } from "../ir/kernel.js";
 import { geometryOf } from "../ir/points.js";
 import { periodicAxes } from "../ir/program.js";
-import { buffersReadBy } from "../stencils/passes/drop-buffers.js";
+import { buffersReadBy } from "../ir/uses.js";
 import type { KernelProgram, Statement } from "./form.js";
 
 /** Statements are counted in the order of the text. */

@@ -3,14 +3,14 @@ import type { Call } from "../../contract/plan.js";
 import { Graph, inGraph, node } from "../ir/expr.js";
 import type { Buffer, Expr, Head, Variable } from "../ir/graph.js";
 import { expressionsOfKernel, mapKernel, type Kernel, type SharedKernel } from "../ir/kernel.js";
-import { anonymousHead, operandOrder } from "./operand-order.js";
+import { anonymousHead, type OperandOrder } from "./operand-order.js";
 
 /** `calls` has one for each of the given kernels. A shared kernel has the names and the sites of its first use. */
-export function shareKernels(uses: Kernel[]): { shared: SharedKernel[]; calls: Call[] } {
+export function shareKernels(uses: Kernel[], order: OperandOrder): { shared: SharedKernel[]; calls: Call[] } {
   const shared: SharedKernel[] = [];
   const known = new Map<string, number>();
   const calls = uses.map((use) => {
-    const signature = new Signature(use);
+    const signature = new Signature(use, order);
     if (!known.has(signature.key)) known.set(signature.key, shared.push(signature.withParameters()) - 1);
     const index = known.get(signature.key)!;
     if (use.seldomPath === undefined) shared[index].kernel.seldomPath = undefined;
@@ -36,10 +36,13 @@ class Signature {
   private readonly nodes = new Numbering<Expr>();
   private readonly operandsOf: (expr: Expr) => Expr[];
 
-  constructor(private readonly use: Kernel) {
+  constructor(
+    private readonly use: Kernel,
+    order: OperandOrder,
+  ) {
     const { wide, box, stores, folds, sets, swaps, points, scatters, isOnPatches, gate, clip } = use;
     const roots = expressionsOfKernel(use);
-    this.operandsOf = operandOrder(roots);
+    this.operandsOf = order(roots);
     let formulas = "";
     const visit = (expr: Expr): number => {
       const known = this.nodes.get(expr);
@@ -79,14 +82,16 @@ class Signature {
     const variables: Variable[] = [];
     const headOf = (expr: Expr): Head => {
       if (expr.op === "uniform") return { op: "uniform", index: uniforms.of(expr.index) };
-      if (expr.op !== "var") return "buffer" in expr.head ? { ...expr.head, buffer: parameter(expr.head.buffer) } : expr.head;
+      if (expr.op !== "var")
+        return "buffer" in expr.head ? { ...expr.head, buffer: parameter(expr.head.buffer) } : expr.head;
       const slot = slots.of(expr.variable.slot!);
       return { op: "var", variable: (variables[slot] ??= { ...expr.variable, slot }) };
     };
     const [graph, copies] = [new Graph(), new Map<Expr, Expr>()];
     const copyOf = (expr: Expr): Expr => copies.get(expr)!;
     inGraph(graph, () => {
-      for (const expr of this.nodes.keys()) copies.set(expr, node(headOf(expr), this.operandsOf(expr).map(copyOf)));
+      for (const expr of this.nodes.keys())
+        copies.set(expr, node(headOf(expr), this.operandsOf(expr).map(copyOf)));
     });
     const copy = mapKernel(use, copyOf);
     const kernel: Kernel = {

@@ -4,8 +4,8 @@ import { findAll, nodesOf } from "../ir/expr.js";
 import type { Buffer } from "../ir/graph.js";
 import { expressionsOfKernel, readFromElsewhere, type Kernel } from "../ir/kernel.js";
 import { statementsOf } from "../ir/program.js";
+import { buffersReadBy } from "../ir/uses.js";
 import { deadReads, type Access, type Complaints } from "../ir/verify.js";
-import { buffersReadBy } from "../stencils/passes/drop-buffers.js";
 import type { KernelProgram } from "./form.js";
 
 const SPELT = new Set(

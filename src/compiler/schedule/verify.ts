@@ -1,8 +1,8 @@
 // No sweep of a schedule races with itself, or reads what nothing has written.
 import type { Buffer } from "../ir/graph.js";
 import { expressionsOf, statementsOf } from "../ir/program.js";
+import { buffersReadBy } from "../ir/uses.js";
 import { deadReads, type Access, type Complaints } from "../ir/verify.js";
-import { buffersReadBy } from "../stencils/passes/drop-buffers.js";
 import type { Schedule, Statement } from "./form.js";
 
 export function* verifySchedule(program: Schedule): Complaints {

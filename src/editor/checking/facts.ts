@@ -1,9 +1,10 @@
 // What the checker found a name to stand for, in words.
+import { describeDimensions } from "../../compiler/describe-dimensions.js";
 import type { Span } from "../../compiler/diagnostic.js";
 import { componentAt, locate } from "../../compiler/equations/check/declarations/fields.js";
-import { describeDimensions, describeUnit, isKnown } from "../../compiler/equations/check/state/units.js";
-import { describe, entryOf, scalar, upTo } from "../../compiler/equations/check/state/values.js";
+import { describeUnit, isKnown } from "../../compiler/equations/check/state/units.js";
 import type { Numeric, Place, Value } from "../../compiler/equations/check/state/values.js";
+import { describe, entryOf, scalar, upTo } from "../../compiler/equations/check/state/values.js";
 import type { DataSet } from "../../compiler/ir/graph.js";
 import { AXIS_NAMES, CENTRES, describeLocation } from "../../compiler/ir/grid.js";
 import { homeOf, nearest } from "../../compiler/ir/home.js";

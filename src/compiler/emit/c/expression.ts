@@ -1,7 +1,7 @@
 // The nodes of one kernel as C definitions. Every value is a vector of neighbours along x, or of particles.
+import { levelOf, type Level } from "../../analysis/loop-level.js";
 import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";
 import { CELLS, INDICES, plus, positionText, rowSuffix, shiftSuffix, STRIDES } from "../cpu/spelling.js";
-import { levelOf, type Level } from "../cpu/sweep.js";
 import type { SamplePrinter } from "./samples.js";
 import type { Bits } from "./vectors.js";
 

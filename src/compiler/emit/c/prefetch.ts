@@ -2,9 +2,9 @@
 import { bytesPerValue } from "../../../contract/plan.js";
 import { FALSE } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
+import { isThin } from "../../ir/grid.js";
 import type { Kernel } from "../../ir/kernel.js";
 import { rowSuffix } from "../cpu/spelling.js";
-import { isThin } from "../cpu/sweep.js";
 
 export function printPrefetches({ stores, box }: Kernel, nodes: Expr[], buffers: string[]): string[] {
   const touches = [

@@ -1,8 +1,8 @@
 // What is the same along a row, such as the scale factors of a curved grid, can cost more than a short row itself. It is
 // then worked out for a vector of rows at once, with a row in each lane.
+import { levelOf } from "../../analysis/loop-level.js";
 import type { Expr } from "../../ir/graph.js";
 import { block } from "../cpu/spelling.js";
-import { levelOf } from "../cpu/sweep.js";
 import type { ExpressionPrinter } from "./expression.js";
 import { scalarType, type Bits } from "./vectors.js";
 

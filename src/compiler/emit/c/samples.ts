@@ -1,12 +1,12 @@
 // Samples in a kernel over the grid. Where a row of points reads one row, as a transfer between levels does,
 // two loads and a shuffle serve a whole vector.
+import { levelOf } from "../../analysis/loop-level.js";
 import { nodesOf } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
 import { AXIS_NAMES } from "../../ir/grid.js";
 import { sampledBy, type Kernel } from "../../ir/kernel.js";
 import { extentsOf } from "../cpu/places.js";
 import { levelSuffix } from "../cpu/spelling.js";
-import { levelOf } from "../cpu/sweep.js";
 import { PRECISIONS, scalarType, type Bits } from "./vectors.js";
 
 export const printSampleHelpers = (bits: Bits): string =>

@@ -1,11 +1,11 @@
 // Sum factorisation for particle kernels. A basis is a product of weights along each axis, so a gather can add up
 // each row before it weights that, and a scatter can form each row's coefficients once.
+import { groupBy } from "../../group-by.js";
 import { add, mul, neg, rewriter } from "../../ir/build.js";
 import { nodesOf, ONE, ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
 import { mapKernel, type Kernel } from "../../ir/kernel.js";
 import type { KernelScatter } from "../../ir/scatter.js";
-import { groupBy } from "./places.js";
 
 /** Expansion gives up past these, and leaves the expression as it is. */
 const MOST_PRODUCTS = 256;

@@ -12,12 +12,3 @@ export interface Place {
 /** The number of points of a location along each axis, as text. */
 export const extentsOf = (location: Location, periodic: boolean[]): string[] =>
   wholeBox(location, periodic).map(([, last], axis) => positionText(axis, last + 1));
-
-export function groupBy<Item>(items: Item[], keyOf: (item: Item) => unknown[]): Item[][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item).join();
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return [...groups.values()];
-}

@@ -1,7 +1,7 @@
 // Names and index arithmetic that read the same in C and in JavaScript.
+import { identifier } from "../../identifier.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { AXIS_NAMES, isFromEnd, N } from "../../ir/grid.js";
-import { identifier } from "../naming.js";
 
 export const INDICES = ["i", "j", "k"];
 export const CELLS = ["nx", "ny", "nz"];

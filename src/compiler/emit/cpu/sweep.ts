@@ -1,8 +1,9 @@
 // The loop shape that both CPU printers use: rows along x, with a leaner body away from the sides.
+import { levelOf } from "../../analysis/loop-level.js";
 import { rewriter, truth, type Rewriter } from "../../ir/build.js";
 import { FALSE, headOf, node, nodesOf } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
-import { allNodes, isFromEnd, wholeBox, type Box, type Interval } from "../../ir/grid.js";
+import { allNodes, isFromEnd, isThin, wholeBox, type Box } from "../../ir/grid.js";
 import { expressionsOfKernel, interiorOf, mapKernel, type Kernel } from "../../ir/kernel.js";
 
 export interface Sweep {
@@ -11,12 +12,6 @@ export interface Sweep {
   /** Right where `range` meets the box. It is left out if it would save little. */
   interior?: { kernel: Kernel; range: Box };
 }
-
-/** How often the value of a node changes, and so the loop that it belongs in. */
-export type Level = "launch" | "row" | "point";
-
-/** True for a layer along a side, which does not grow with the grid. */
-export const isThin = ([low, high]: Interval): boolean => isFromEnd(low) === isFromEnd(high);
 
 /** `worthwhile` is the share of the work at a point that an interior body must save. */
 export function sweepOf(general: Kernel, periodic: boolean[], worthwhile: number): Sweep {
@@ -60,17 +55,6 @@ export function liveNodes(kernel: Kernel): Expr[] {
 
 export function nodesOfSweep({ general, interior }: Sweep): Expr[] {
   return [...new Set([...liveNodes(general), ...(interior ? liveNodes(interior.kernel) : [])])];
-}
-
-const levels = new WeakMap<Expr, Level>();
-
-export function levelOf(expr: Expr): Level {
-  if (!expr.varying) return "launch";
-  if (expr.op === "load" || expr.op === "sample") return "point";
-  if (expr.op === "index" || expr.op === "before") return expr.axis === 0 ? "point" : "row";
-  if (!levels.has(expr))
-    levels.set(expr, expr.args.some((arg) => levelOf(arg) === "point") ? "point" : "row");
-  return levels.get(expr)!;
 }
 
 function workOf(kernel: Kernel, wrapsInX: boolean): number {

@@ -1,6 +1,6 @@
 // The declarations of the host program. `typescript.ts` spells them for `geoc build`, and `script.ts` for `geoc run`.
 import { BASE_UNITS } from "../../../contract/scales.js";
-import { describeDimensions } from "../../equations/check/state/units.js";
+import { describeDimensions } from "../../describe-dimensions.js";
 import { inOwnGraph } from "../../ir/expr.js";
 import { AXIS_NAMES } from "../../ir/grid.js";
 import type { KernelProgram } from "../../kernels/form.js";

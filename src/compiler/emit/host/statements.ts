@@ -1,16 +1,16 @@
 // The planned statements as the body of the host program.
 import type { Span } from "../../diagnostic.js";
+import { identifier } from "../../identifier.js";
 import { findAll, holds } from "../../ir/expr.js";
 import type { Expr, Variable } from "../../ir/graph.js";
 import { expressionsOfKernel } from "../../ir/kernel.js";
 import { allStatements, resizes } from "../../ir/program.js";
+import { buffersReadBy, isOnDevice, variablesIn } from "../../ir/uses.js";
 import type { KernelProgram, Statement, StatementOf } from "../../kernels/form.js";
 import { resumeLoops } from "../../kernels/resume-points.js";
-import { isOnDevice, variablesIn } from "../../schedule/passes/place-variables.js";
-import { buffersReadBy } from "../../stencils/passes/drop-buffers.js";
-import { identifier, sourceNote } from "../naming.js";
-import { annotation, arrayOf, braces, code, joined, literals, objectOf } from "./code.js";
+import { sourceNote } from "../naming.js";
 import type { Code, Declaration, Scope } from "./code.js";
+import { annotation, arrayOf, braces, code, joined, literals, objectOf } from "./code.js";
 import { EndPrinter } from "./ends.js";
 import { ExpressionPrinter, lookupIn } from "./expressions.js";
 import type { Tables } from "./tables.js";

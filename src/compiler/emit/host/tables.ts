@@ -1,8 +1,8 @@
 // The constants that a host program refers to by name: source excerpts and measures.
 import type { Span } from "../../diagnostic.js";
+import { identifier } from "../../identifier.js";
 import type { Measure, Message } from "../../ir/program.js";
 import { positionOf, renderLabels } from "../../render-diagnostic.js";
-import { identifier } from "../naming.js";
 
 class Table {
   private readonly keys = new Map<string, string>();

@@ -1,9 +1,10 @@
 // Prints kernels as the body of a JavaScript function, which takes `math` and returns one function for each shared kernel.
+import type { Level } from "../../analysis/loop-level.js";
+import { levelOf } from "../../analysis/loop-level.js";
 import { FALSE, inOwnGraph, TRUE } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { sampledBy, type Kernel, type KernelSet, type SharedKernel } from "../../ir/kernel.js";
 import { UNREACHED } from "../../ir/scatter.js";
-import { forWideValues } from "../wide-values.js";
 import { factorise } from "../cpu/factorise.js";
 import { extentsOf, type Place } from "../cpu/places.js";
 import {
@@ -18,9 +19,10 @@ import {
   rowStarts,
   rowSuffix,
 } from "../cpu/spelling.js";
-import { levelOf, liveNodes, nodesOfSweep, sweepOf, withinBox } from "../cpu/sweep.js";
-import type { Level, Sweep } from "../cpu/sweep.js";
+import type { Sweep } from "../cpu/sweep.js";
+import { liveNodes, nodesOfSweep, sweepOf, withinBox } from "../cpu/sweep.js";
 import { sourceNote } from "../naming.js";
+import { forWideValues } from "../wide-values.js";
 
 const PRELUDE = `"use strict";
 const f32 = Math.fround;

@@ -1,5 +1,5 @@
 // The user's names in a shader.
-import { identifier } from "../naming.js";
+import { identifier } from "../../identifier.js";
 
 /**
  * Each name ends in an underscore and a role, such as `T_new`. No reserved word of WGSL ends in one of

@@ -1,5 +1,6 @@
 // Finds the fields that a time loop adds to, step after step. Single precision drops an increment that is small beside
 // the total, so these keep a remainder. It works on equations, where a field's own value is still apart from its stencils.
+import { linearParts } from "../../analysis/linear-parts.js";
 import { findAll } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { allStatements } from "../../ir/program.js";
@@ -157,25 +158,4 @@ const factorsOf = (value: Expr): Buffer[] => fieldsThrough(value, () => true);
 
 function fieldsThrough(value: Expr, passesFactor: (factor: Expr) => boolean): Buffer[] {
   return linearParts(value, passesFactor).flatMap((part) => (part.op === "field" ? [part.buffer] : []));
-}
-
-/** The nodes whose digits reach a value through sums, choices and bounds, and through the factors that are let pass. */
-export function linearParts(value: Expr, passesFactor: (factor: Expr) => boolean): Expr[] {
-  const found = new Set([value]);
-  const operandsOf = (expr: Expr): Expr[] => {
-    const [a, b] = expr.args;
-    if (expr.op === "mul") return [...(passesFactor(b) ? [a] : []), ...(passesFactor(a) ? [b] : [])];
-    if (expr.op === "div" || (expr.op === "call" && expr.name === "scalbn"))
-      return passesFactor(b) ? [a] : [];
-    if (expr.op === "select") return expr.args.slice(1);
-    if (expr.op === "gather") return [a];
-    if (expr.op === "substitute")
-      return linearParts(a, passesFactor)
-        .filter(({ op }) => op === "field")
-        .map((field) => (expr.targets.includes(field) ? expr.args[1 + expr.targets.indexOf(field)] : field));
-    const isBound = expr.op === "call" && (expr.name === "min" || expr.name === "max");
-    return isBound || ["add", "sub", "neg", "frozen", "wide"].includes(expr.op) ? expr.args : [];
-  };
-  for (const part of found) for (const operand of operandsOf(part)) found.add(operand);
-  return [...found];
 }

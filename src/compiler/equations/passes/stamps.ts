@@ -1,9 +1,9 @@
 // A field that notes the time, or a place on a grid far from the origin, is there to be taken from a later time or
 // place. That leaves only its last digits, so it is stored wide.
+import { farnessOf } from "../../analysis/farness.js";
 import { FALSE } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { coordinateOf } from "../../mesh/points.js";
-import { farnessOf } from "../../schedule/precision/far-grids.js";
 import type { Equations } from "../form.js";
 import { assignmentsIn, isUsers } from "./running-totals.js";
 

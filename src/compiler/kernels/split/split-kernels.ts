@@ -6,6 +6,7 @@ import { isFromEnd, N } from "../../ir/grid.js";
 import { expressionsOfKernel, type Kernel, type KernelSet } from "../../ir/kernel.js";
 import { describeKernels } from "../describe.js";
 import type { KernelProgram } from "../form.js";
+import { asWritten, withOperandsInOrder } from "../operand-order.js";
 import { foldAtPoints, pointOf } from "./point-values.js";
 import { probeOf } from "./probes.js";
 import { Splitter } from "./splitter.js";
@@ -14,7 +15,8 @@ import { splitTree } from "./tree/split-tree.js";
 import { KernelWindow } from "./window.js";
 
 export function splitKernels({ plan }: KernelSet, program: KernelProgram): KernelSet {
-  const { kernels, pointSets } = program;
+  const { pointSets } = program;
+  const kernels = program.kernels.map(withOperandsInOrder);
   const [buffers, isTree] = [[...program.buffers], program.grid?.topology.hasLines === false];
   const splitter = new Splitter(
     isTree ? [false, false] : plan.periodic,
@@ -28,7 +30,7 @@ export function splitKernels({ plan }: KernelSet, program: KernelProgram): Kerne
   const slots = splitter.kernels
     .flatMap(({ folds, sets }) => [...folds, ...sets])
     .reduce((count, { slot }) => Math.max(count, slot + 1), plan.slots);
-  const set = describeKernels(splitter.kernels, buffers, plan.periodic, slots);
+  const set = describeKernels(splitter.kernels, buffers, plan.periodic, slots, asWritten);
   const split: SplitPlan = {
     kernels: splitter.described,
     sets,

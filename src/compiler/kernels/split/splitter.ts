@@ -1,11 +1,11 @@
 // Collects the kernels of a run under MPI, with what the runtime must know of each.
 import type { Depth } from "../../../contract/halo-planner.js";
 import type { SplitKernel, SplitSet, Touch } from "../../../contract/split-plan.js";
-import { groupBy } from "../../emit/cpu/places.js";
-import { isThin } from "../../emit/cpu/sweep.js";
+import { groupBy } from "../../group-by.js";
 import { asBoolean, loadHere } from "../../ir/build.js";
 import { findAll, TRUE } from "../../ir/expr.js";
 import type { Buffer, Expr, PointSet } from "../../ir/graph.js";
+import { isThin } from "../../ir/grid.js";
 import { expressionsOfKernel, type Kernel } from "../../ir/kernel.js";
 import { probeOf } from "./probes.js";
 import { KernelWindow } from "./window.js";

@@ -1,5 +1,5 @@
 // Finds what a kernel samples and scatters to, and how far that lies from its own place if the expressions alone can tell.
-import { groupBy } from "../../emit/cpu/places.js";
+import { groupBy } from "../../group-by.js";
 import { findAll, nodesOf, TRUE } from "../../ir/expr.js";
 import type { Expr, ExprOf, PointSet } from "../../ir/graph.js";
 import type { Kernel } from "../../ir/kernel.js";

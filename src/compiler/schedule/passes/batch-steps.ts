@@ -16,9 +16,10 @@ import {
   setsTimeStep,
   statement,
 } from "../../ir/program.js";
+import { variablesIn } from "../../ir/uses.js";
 import type { Schedule, Statement, StatementOf } from "../form.js";
 import { looksUpAnew } from "./lookups.js";
-import { variablesFromFolds, variablesIn } from "./place-variables.js";
+import { variablesFromFolds } from "./place-variables.js";
 
 export function batchSteps(program: Schedule): Schedule {
   const folded = variablesFromFolds(program);

@@ -5,9 +5,8 @@ import { findAll, nodesOf } from "../../ir/expr.js";
 import { isFromEnd, type Box } from "../../ir/grid.js";
 import { readFromElsewhere } from "../../ir/kernel.js";
 import { expressionsOf, mapBlocks, mapExpressions } from "../../ir/program.js";
-import { buffersReadBy } from "../../stencils/passes/drop-buffers.js";
+import { buffersReadBy, isOnDevice, variablesIn } from "../../ir/uses.js";
 import type { Schedule, Statement, StatementOf } from "../form.js";
-import { isOnDevice, variablesIn } from "./place-variables.js";
 
 /** Past these, registers and prefetchers give out, and shaders compile slowly. */
 const MOST = { folds: MAX_FOLDS, operations: 1500, buffers: 24, depth: 400 };

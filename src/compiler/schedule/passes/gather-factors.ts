@@ -4,8 +4,8 @@ import * as build from "../../ir/build.js";
 import { findAll, nodesOf, ONE, remembered, ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { expressionsOf, mapExpressions, mapStatements, resizes } from "../../ir/program.js";
+import { isOnDevice, variablesIn } from "../../ir/uses.js";
 import type { Schedule, Statement } from "../form.js";
-import { isOnDevice, variablesIn } from "./place-variables.js";
 
 interface Factor {
   number: number;

@@ -1,7 +1,7 @@
 // On a curved grid, each difference in a stencil meets a chain of scale factors, and a stress is formed anew for each
 // term that it enters. Those factors are mostly the same along a row, so they are multiplied and added up first. A point
 // is then left with one product for each value that it reads.
-import { levelOf } from "../../emit/cpu/sweep.js";
+import { levelOf } from "../../analysis/loop-level.js";
 import { add, div, mul, neg, product, rebuild, sub, sum } from "../../ir/build.js";
 import { nodesOf, ONE, ZERO } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";

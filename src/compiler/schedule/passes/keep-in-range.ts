@@ -4,14 +4,14 @@ import { call, compare, rebuild } from "../../ir/build.js";
 import { holds, node, remembered, ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
 import { mapExpressions } from "../../ir/program.js";
-import { defaultsOf, type Defaults } from "../../stencils/range/defaults.js";
-import * as extended from "../../stencils/range/extended.js";
-import type { Extended } from "../../stencils/range/extended.js";
-import { careFor, isOutside, MODERATE, Reaches, SLOPES, type Care } from "../../stencils/range/reach.js";
-import { rootOfSquares } from "../../stencils/range/squares.js";
-import { mapWithLoops } from "../../stencils/range/statements.js";
+import { hostedTest, isOnDevice } from "../../ir/uses.js";
+import { defaultsOf, type Defaults } from "../../analysis/range/defaults.js";
+import type { Extended } from "../../analysis/range/extended.js";
+import * as extended from "../../analysis/range/extended.js";
+import { careFor, isOutside, MODERATE, Reaches, SLOPES, type Care } from "../../analysis/range/reach.js";
+import { rootOfSquares } from "../../analysis/range/squares.js";
+import { mapWithLoops } from "../../analysis/range/statements.js";
 import type { Schedule, Statement, StatementOf } from "../form.js";
-import { hostedTest, isOnDevice } from "./place-variables.js";
 
 export function keepInRange(program: Schedule): Schedule {
   const defaults = defaultsOf(program);

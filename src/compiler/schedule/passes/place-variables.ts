@@ -1,21 +1,10 @@
 // A variable stays on the device if it comes from a fold and goes on into a sweep, so that an iteration
 // needs no read-back. All others live on the host.
 import { variableOf } from "../../ir/build.js";
-import { findAll, remembered } from "../../ir/expr.js";
 import type { Expr, Variable } from "../../ir/graph.js";
 import { addVariable, allStatements, expressionsOf, mapStatements, statement } from "../../ir/program.js";
+import { isOnDevice, variablesIn } from "../../ir/uses.js";
 import type { Schedule, Statement, StatementOf } from "../form.js";
-
-export const variablesIn = (roots: Expr[]): Variable[] => findAll(roots, "var").map((each) => each.variable);
-export const isOnDevice = (variable: Variable): boolean => variable.slot !== undefined;
-
-/** Tells what the host can work out. */
-export function hostedTest(): (expr: Expr) => boolean {
-  const isHosted: (expr: Expr) => boolean = remembered(
-    (expr) => !expr.varying && !(expr.op === "var" && isOnDevice(expr.variable)) && expr.args.every(isHosted),
-  );
-  return (expr) => !expr.varying && isHosted(expr);
-}
 
 const sweepsOf = ({ body, settle }: Schedule): StatementOf<"sweep">[] =>
   allStatements([...body, ...settle]).filter((each) => each.kind === "sweep");

@@ -1,6 +1,6 @@
 // Rewrites one sweep so that running totals keep what rounding drops. Such a field stands for the sum of two buffers: its
 // own, which is all that a stencil reads, and a remainder of under one unit in its last place.
-import { linearParts } from "../../equations/passes/running-totals.js";
+import { linearParts } from "../../analysis/linear-parts.js";
 import * as build from "../../ir/build.js";
 import { headOf, node, nodesOf, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr, ExprOf } from "../../ir/graph.js";

@@ -1,13 +1,14 @@
 // A coordinate on a map, or the time late in a run, is a large number that is the same everywhere, plus a small one that
 // varies. Single precision cannot hold their sum. So the large parts are kept apart for as long as the arithmetic is
 // linear, and the host cancels them in f64: in `x - x0`, in `x < x0`, and by whole periods in `sin(k * x - omega * t)`.
+import { farnessOf } from "../../analysis/farness.js";
 import * as build from "../../ir/build.js";
 import { FALSE, nodesOf, ZERO } from "../../ir/expr.js";
 import type { Expr, Variable } from "../../ir/graph.js";
 import { addSlot, expressionsOf, mapExpressions, mapStatements, setting } from "../../ir/program.js";
+import { isOnDevice, variablesIn } from "../../ir/uses.js";
 import type { Schedule, Statement, StatementOf } from "../form.js";
-import { isOnDevice, variablesIn } from "../passes/place-variables.js";
-import { farnessOf, isOrigin } from "./far-grids.js";
+import { isOrigin } from "./far-grids.js";
 
 const { add, sub, mul, div, call, constant } = build;
 

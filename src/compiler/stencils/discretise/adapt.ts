@@ -5,10 +5,10 @@ import type { Buffer } from "../../ir/graph.js";
 import { wholeBox } from "../../ir/grid.js";
 import { inlineCalls } from "../../ir/inline.js";
 import { addBuffer, allStatements, expressionsOf, labelOf, statement, type Store } from "../../ir/program.js";
+import { buffersReadBy } from "../../ir/uses.js";
 import { everywhere } from "../../mesh/place.js";
 import type { Adaptation, Assignment } from "../../mesh/topology.js";
 import type { Statement, Stencils } from "../form.js";
-import { buffersReadBy } from "../passes/drop-buffers.js";
 import type { Discretiser } from "./discretiser.js";
 
 /** Each needs a spare buffer while it is carried. It is even, for the sake of vectors. */

@@ -1,13 +1,9 @@
 // A work field that nothing reads needs no storage, and no sweep to fill it.
-import { findAll } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { geometryOf } from "../../ir/points.js";
 import { allStatements, mapStatements, type Discretised } from "../../ir/program.js";
 import { expressionsOfScatter } from "../../ir/scatter.js";
-
-export function buffersReadBy(roots: Expr[]): Buffer[] {
-  return findAll(roots, "load", "sample").map((each) => each.buffer);
-}
+import { buffersReadBy } from "../../ir/uses.js";
 
 export function dropUnusedBuffers<Form extends Discretised>(program: Form): Form {
   const statements = allStatements([...program.body, ...program.settle]);

@@ -5,9 +5,9 @@ import { node, ONE, remembered, TRUE } from "../../ir/expr.js";
 import type { Buffer, Expr } from "../../ir/graph.js";
 import { addVariable, statement, type Store } from "../../ir/program.js";
 import type { Statement, StatementOf, Stencils } from "../form.js";
-import { defaultsOf, type Defaults } from "./defaults.js";
-import { LEAST_SIGNAL, RANGE } from "./reach.js";
-import { mapWithLoops } from "./statements.js";
+import { defaultsOf, type Defaults } from "../../analysis/range/defaults.js";
+import { LEAST_SIGNAL, RANGE } from "../../analysis/range/reach.js";
+import { mapWithLoops } from "../../analysis/range/statements.js";
 
 /** The least and greatest likely size, in binary orders. Undefined stands for zero, or for not yet known. */
 type Sizes = [least: number, most: number] | undefined;

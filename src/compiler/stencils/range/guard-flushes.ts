@@ -16,11 +16,11 @@ import {
 import { findAll, node, ONE, remembered, TRUE, ZERO } from "../../ir/expr.js";
 import type { Buffer, Expr, Variable } from "../../ir/graph.js";
 import { addVariable, allStatements, statement, type Fold, type Store } from "../../ir/program.js";
-import { variablesIn } from "../../schedule/passes/place-variables.js";
+import { variablesIn } from "../../ir/uses.js";
 import type { Statement, StatementOf, Stencils } from "../form.js";
-import { defaultsOf, type Defaults } from "./defaults.js";
-import { careFor, LEAST_SIGNAL, RANGE, Reaches } from "./reach.js";
-import { mapWithLoops } from "./statements.js";
+import { defaultsOf, type Defaults } from "../../analysis/range/defaults.js";
+import { careFor, LEAST_SIGNAL, RANGE, Reaches } from "../../analysis/range/reach.js";
+import { mapWithLoops } from "../../analysis/range/statements.js";
 
 type Sweep = StatementOf<"sweep">;
 

@@ -5,6 +5,7 @@ import { ENDLESS } from "../../../contract/math.js";
 import { add, call, compare, constant, mul, neg, rewriter, sub, variableOf } from "../../ir/build.js";
 import { findAll, nodesOf, ZERO } from "../../ir/expr.js";
 import type { Expr, Variable } from "../../ir/graph.js";
+import type { Fold } from "../../ir/program.js";
 import {
   addVariable,
   allStatements,
@@ -14,12 +15,11 @@ import {
   setting,
   statement,
 } from "../../ir/program.js";
-import type { Fold } from "../../ir/program.js";
-import { variablesIn } from "../../schedule/passes/place-variables.js";
+import { variablesIn } from "../../ir/uses.js";
 import type { Statement, StatementOf, Stencils } from "../form.js";
-import { defaultsOf, type Defaults } from "./defaults.js";
-import { careFor, isOutside, LEAST_SIGNAL, RANGE, Reaches } from "./reach.js";
-import { mapWithLoops } from "./statements.js";
+import { defaultsOf, type Defaults } from "../../analysis/range/defaults.js";
+import { careFor, isOutside, LEAST_SIGNAL, RANGE, Reaches } from "../../analysis/range/reach.js";
+import { mapWithLoops } from "../../analysis/range/statements.js";
 
 /** Exponents are counted from minus this, so that a sign can be put on them. */
 const BIAS = 2 ** 20;

@@ -1,10 +1,10 @@
 // Where every term of a spread is a value of the particle times a weight along each axis, only those values need
 // zipping into bundles. Each particle then weights its bundles, one axis at a time, as it adds them to the patch.
+import { groupBy } from "../../../group-by.js";
 import { neg, sum } from "../../../ir/build.js";
 import { ONE, ZERO } from "../../../ir/expr.js";
 import type { Expr } from "../../../ir/graph.js";
 import type { Separated } from "../../cpu/factorise.js";
-import { groupBy } from "../../cpu/places.js";
 import type { Bits } from "../vectors.js";
 
 /** A channel's part in the sum at one offset. */

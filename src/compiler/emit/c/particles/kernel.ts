@@ -1,11 +1,12 @@
 // One particle kernel as C functions over a chunk. Every value is a vector of consecutive particles.
 import { bytesPerValue } from "../../../../contract/plan.js";
+import { levelOf } from "../../../analysis/loop-level.js";
 import { findAll, nodesOf, ZERO } from "../../../ir/expr.js";
 import type { Buffer, Expr, ExprOf } from "../../../ir/graph.js";
 import { expressionsOfKernel, type Kernel } from "../../../ir/kernel.js";
 import { factorise, type Factorised } from "../../cpu/factorise.js";
 import { block } from "../../cpu/spelling.js";
-import { levelOf, liveNodes } from "../../cpu/sweep.js";
+import { liveNodes } from "../../cpu/sweep.js";
 import { sourceNote } from "../../naming.js";
 import { ExpressionPrinter } from "../expression.js";
 import { OutputPrinter } from "../outputs.js";

@@ -1,12 +1,12 @@
 // Reads the grid for a vector of particles. Sorted particles lie in few rows, so loads and permutes serve
 // many lanes at once, which is several times faster than the processor's gathers.
+import { groupBy } from "../../../group-by.js";
 import type { Buffer, ExprOf } from "../../../ir/graph.js";
 import { AXIS_NAMES } from "../../../ir/grid.js";
-import { groupBy } from "../../cpu/places.js";
 import { block, plus, rowSuffix, shiftSuffix } from "../../cpu/spelling.js";
 import { scalarType, type Bits } from "../vectors.js";
-import { anchorParameters, defineAnchors, distinctOffsets, reachAlong, shiftsAlong } from "./stencil.js";
 import type { Stencil } from "./stencil.js";
+import { anchorParameters, defineAnchors, distinctOffsets, reachAlong, shiftsAlong } from "./stencil.js";
 
 /** Samples that are fetched together: every buffer at every offset. */
 export interface Gather extends Stencil {

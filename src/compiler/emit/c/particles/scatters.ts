@@ -1,11 +1,11 @@
 // Adds the terms of a vector of particles to a patch. A point of a patch holds a bundle with a value for each
 // target, so one addition serves them all.
+import { groupBy } from "../../../group-by.js";
 import { ZERO } from "../../../ir/expr.js";
 import type { Buffer, Expr } from "../../../ir/graph.js";
 import { AXIS_NAMES } from "../../../ir/grid.js";
 import type { Kernel } from "../../../ir/kernel.js";
 import type { Separated } from "../../cpu/factorise.js";
-import { groupBy } from "../../cpu/places.js";
 import { block, plus } from "../../cpu/spelling.js";
 import { scalarType, type Bits } from "../vectors.js";
 import { ChannelPrinter, channelsOf, type Channels } from "./channels.js";

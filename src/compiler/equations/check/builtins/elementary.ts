@@ -3,12 +3,12 @@ import * as build from "../../../ir/build.js";
 import { node, ONE, TRUE } from "../../../ir/expr.js";
 import type { FunctionName } from "../../../ir/functions.js";
 import { axesOf } from "../../../ir/grid.js";
-import { hashOfSeeds } from "../../../schedule/passes/seeds.js";
 import { alike, commonUnit, itemByItem, pureScalar, requireUnit } from "../expressions/arithmetic.js";
 import type { Context } from "../state/context.js";
 import { PURE, raised } from "../state/units.js";
 import { boolean, mapItems, numericOf, scalar, type Operand, type Value } from "../state/values.js";
 import { builtin, eachOf, type BuiltinDefinition } from "./define.js";
+import { hashOfSeeds } from "./seeds.js";
 
 const OF_PURE_NUMBERS: FunctionName[] = [
   "exp",

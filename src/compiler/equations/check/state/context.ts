@@ -1,12 +1,13 @@
 // The state of one expansion: the program so far, and where in the model the checker stands.
 import type { Precision } from "../../../../contract/definition.js";
 import type { DisplayUnit } from "../../../../contract/measure.js";
+import { describeDimensions } from "../../../describe-dimensions.js";
 import { CompileError, errorAt, fail, type Diagnostic, type Label, type Span } from "../../../diagnostic.js";
 import { variableOf } from "../../../ir/build.js";
 import { evaluate } from "../../../ir/evaluate.js";
 import type { Buffer, DataSet, Expr, Param, PointSet, Space, Variable } from "../../../ir/graph.js";
-import { addVariable, paramsBehind, statement } from "../../../ir/program.js";
 import type { EquationAction, Grid, Measure } from "../../../ir/program.js";
+import { addVariable, paramsBehind, statement } from "../../../ir/program.js";
 import { LIMITS } from "../../../limits.js";
 import { requireFeature, type Feature } from "../../../mesh/refusals.js";
 import type { Settings } from "../../../settings.js";
@@ -17,7 +18,7 @@ import { CallPath } from "./call-path.js";
 import { History } from "./history.js";
 import { Scope, type OnDeclare } from "./scope.js";
 import { StartingValues } from "./starting-values.js";
-import { describeDimensions, dimensionsOf, unknownUnit, type Unit } from "./units.js";
+import { dimensionsOf, unknownUnit, type Unit } from "./units.js";
 import type { Operand, Value, ValueOf } from "./values.js";
 
 /** What surrounds the statement being expanded. */
