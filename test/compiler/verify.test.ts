@@ -104,5 +104,5 @@ test("a model's code owes nothing to what is compiled before it is printed", () 
   const alone = printC(kernelSetOf(compileText(MODEL).program));
   const { program } = compileText(MODEL);
   compileText("grid { x: 0 .. 2, y: 0 .. 1, cells: 4 }\nfield T = sin(x) * y\nreport m = mean(T)");
-  expect(printC(kernelSetOf(program))).toBe(alone);
+  expect(printC(kernelSetOf(program))).toEqual(alone);
 });

@@ -257,12 +257,14 @@ describe("gather and scatter", () => {
   });
 });
 
-test.each([RING, ANNULUS])(
-  "tracers follow elements, measure their volume and keep their numbers on %s",
-  async (grid) => {
-    const reports = await reportsOn(
-      grid,
-      `field V: vector in fe.Q2 = coordinates.rotation(1)
+// A mapped cell's arcs are parabolas, which leave out this much of its volume.
+test.each([
+  [RING, 0],
+  [ANNULUS, (Math.PI / 8) ** 4 / 480],
+])("tracers follow elements, measure their volume and keep their numbers on %s", async (grid, excess) => {
+  const reports = await reportsOn(
+    grid,
+    `field V: vector in fe.Q2 = coordinates.rotation(1)
     particles p { per_cell: 2 }
     field start at p = [x, y]
     field phase at p = 1
@@ -273,13 +275,12 @@ test.each([RING, ANNULUS])(
     field ratio = 1
     fe.control_tracers(p, phase, ratio)
     report sparse = mean(if markers.count(p) < 3 then 1 else 0)`,
-      { set: { n: 4 } },
-    );
-    expect(reports.filled).toBeLessThan(1e-5);
-    expect(reports.moved).toBeLessThan(3e-4);
-    expect(reports.sparse).toBeLessThan(0.3);
-  },
-);
+    { set: { n: 4 } },
+  );
+  expect(Math.abs(reports.filled - excess)).toBeLessThan(1e-5);
+  expect(reports.moved).toBeLessThan(3e-4);
+  expect(reports.sparse).toBeLessThan(0.3);
+});
 
 describe("markers", () => {
   test.each([STRETCHED, RING, SKEWED, SHELL])("are refilled, merged and split on %s", async (grid) => {

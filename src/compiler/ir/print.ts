@@ -8,6 +8,8 @@ import { expressionsOfKernel, type Kernel } from "./kernel.js";
 import { isBuffer, isVariable, type Argument } from "./procs.js";
 import { expressionsOf, type Program, type Scatter, type Statement, type StatementOf } from "./program.js";
 
+const LATER_BLOCKS: Partial<Record<Statement["kind"], string>> = { if: "else", evolve: "each step" };
+
 type Printable = Program & { kernels?: Kernel[] };
 
 export const printProgram = inOwnGraph((program: Printable): string => {
@@ -69,7 +71,7 @@ function printBlock(program: Printable, block: Statement[]): string[] {
     ].join(" "),
     ...(each.kind === "solve" ? indent(printEquations(each)) : []),
     ...each.blocks.flatMap((inner, index) => [
-      ...(index && inner.length ? ["and"] : []),
+      ...(index && inner.length ? [LATER_BLOCKS[each.kind] ?? "and"] : []),
       ...indent(printBlock(program, inner)),
     ]),
   ]);

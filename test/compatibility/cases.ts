@@ -1,0 +1,132 @@
+// Each kind of grid, and a problem for each family of schemes. Every problem has one exact solution on all the grids.
+
+const flat = (entries: string) => `grid { ${entries} }\nfn local(a, b) = (a, b)\nlet middle = (1.5, 0.5)`;
+const turned = (entries: string, is3D = false) => `grid { ${entries} }
+fn local(a, b) = coordinates.from_cartesian([a, b${is3D ? ", 0 * a" : ""}])
+let middle = (1.5, 0.5${is3D ? ", 0" : ""})`;
+
+/** `local` makes a vector from its Cartesian components, and lengths are in `L`. */
+export const GRIDS = {
+  Even: flat("x: L .. 2 * L, y: 0 * L .. L, cells: 12"),
+  Stretched: flat(
+    "x: L .. 2 * L stretched fn(s) = s + s^2 / 2, y: 0 * L .. L stretched fn(s) = exp(s / 2), cells: 12",
+  ),
+  Mapped: flat(
+    "x: L .. 2 * L, y: 0 * L .. L, cells: 12, mapped: fn(p) = p + (0.1 * p.y^2, 0.1 * (p.x - L)^2) / L",
+  ),
+  Curved: turned("phi: 0 .. 0.7, r: L .. 2 * L, cells: 12, curved: coordinates.polar"),
+  Shell: turned("r: L .. 2 * L, cells: (36, 12, 4), curved: coordinates.yin_yang", true),
+  Quadtree: `${flat("x: L .. 2 * L, y: 0 * L .. L, cells: 12, refinements: 1")}\nadapt(split: x < 1.5 * L)`,
+};
+
+/** A field that is linear in space, and that `spin` carries round. */
+const TURNING = "let spin = local(-y, x)\nlet tilted = x * cos(t) + y * sin(t)";
+const FLOW = `${TURNING}\nfield V at faces = spin\nboundary V { all: V = spin }`;
+const NEAR_MIDDLE = "(x - middle[0])^2 + (y - middle[1])^2";
+
+const poisson = (scheme: string) => `let exact = sin(x) * cos(y)
+field T
+boundary T { all: T = exact }
+solve T with ${scheme} { div(grad(T)) = -2 * exact }
+report error = max(abs(T - exact))`;
+
+const advection = (flux: string) => `${FLOW}
+field C = tilted
+boundary C { all: C = tilted }
+evolve to 0.2 by 0.01 { solve C with time.rk2 { ddt(C) + div(fv.${flux}(V, C)) = 0 } }
+report error = sqrt(mean((C - tilted)^2))`;
+
+const weakPoisson = (element: string) => `let harmonic = exp(x / 2) * sin(y / 2)
+field u: scalar in fe.${element}
+boundary u { all: u = harmonic }
+solve u with krylov.auto { integral(dot(grad(u), grad(test(u)))) = 0 }
+report error = max(abs(u - harmonic))`;
+
+/** Each reports an `error`, which would be well above `TOLERANCE` if its scheme did nothing. */
+export const FAMILIES = {
+  "[Explicit steps](stdlib.md)": `let decaying = exp(-t) * sin(x)
+field heat = decaying
+boundary heat { all: heat = decaying }
+evolve to 0.1 by 5e-4 { solve heat with time.euler { ddt(heat) = div(grad(heat)) } }
+report error = max(abs(heat - decaying))`,
+  "[Krylov solvers](solvers.md)": poisson("krylov.auto"),
+  "[Pseudo-transient solvers](pseudo-transient.md)": poisson("pt.auto"),
+  "[Multigrid](multigrid.md)": poisson("multigrid.auto"),
+  "[Stokes flow](solvers.md)": `${TURNING}
+field V: vector at faces
+field P
+boundary V { all: V = spin }
+solve V, P with stokes.uzawa(tol: 1e-4) {
+  div(2 * sym(grad(V))) - grad(P) + local(1, 0) = 0
+  div(V) = 0
+}
+report error = max(norm(V - spin)) / 2 + sqrt(mean((P - mean(P) - x + mean(x))^2)) / 2`,
+  "[Limited fluxes](advection.md)": advection("van_leer"),
+  "[WENO](advection.md)": advection("weno5"),
+  "[Semi-Lagrangian steps](advection.md)": `${FLOW}
+field C = tilted
+evolve to 0.2 by 0.05 { fv.semi_lagrangian(V, C) }
+report error = max(abs(C - tilted), ${NEAR_MIDDLE} < 0.02)`,
+  "[Level sets](interfaces.md)": `${FLOW}
+field level = tilted - 1.5
+evolve to 0.1 by 0.01 { levelset.advect(V, level) }
+report error = max(abs(level - tilted + 1.5), ${NEAR_MIDDLE} < 0.02)`,
+  "[Volume of fluid](interfaces.md)": `${FLOW}
+field C = vof.fraction(fn(p) = 0.2 - norm(p - middle))
+evolve to 0.1 by 0.01 { vof.advect(V, C) }
+report error = abs(integral(C * y) / (pi * 0.2^2) - middle[0] * sin(t) - middle[1] * cos(t))`,
+  "[Linear elements](elements.md)": weakPoisson("Q1"),
+  "[Quadratic elements](elements.md)": weakPoisson("Q2"),
+  "[Particles](particles.md)": `particles dust { per_cell: 2 }
+field height at nodes = y
+field share = basis.average(x + 0 * dust.id, basis.linear(dust))
+let gathered = gather(height, basis.linear(dust))
+let strays = [max(abs(gathered - y)), mean(abs(share - x), ${NEAR_MIDDLE} < 0.1)]
+report error = max(strays[0], strays[1], abs(sum(dust.volume) / integral(1) - 1))`,
+  "[Markers](markers.md)": `${FLOW}
+particles rock where x > 1 and y > -0.3 and y < 1.2 { per_cell: 2, outflow: all }
+field start at rock = x
+field carried
+evolve to 0.2 by 0.05 { markers.advect(V, rock) }
+markers.to_grid(carried, start, rock)
+report error = mean(abs(carried - tilted), ${NEAR_MIDDLE} < 0.05)`,
+  "[Material points](mpm.md)": `particles block where ${NEAR_MIDDLE} < 0.05
+let body = mpm.body(block, density: 1, material: mpm.elastic(1, 0.3), basis: mpm.linear)
+var before = mean(x, block)
+evolve to 0.5 by 0.01 { mpm.step(body, gravity: local(1, 0)) }
+report error = abs(mean(x, block) - before - t^2 / 2)`,
+  "[Lithosphere](lithosphere.md)": `let spin = 1e-14 [1/s] * local(-y, x)
+particles rock { per_cell: 3, outflow: all }
+field phase at rock = 0
+field start at rock = x
+field V: vector [mm/yr] at faces
+field P: scalar [MPa]
+field T = 1500 [K]
+boundary V { all: V = spin }
+boundary T { all: T = 1500 [K] }
+let plate = lithosphere.body(rock, phase, [{ density: 3000 [kg/m^3], viscosity: 1e21 [Pa s] }], V, P, T)
+evolve to 1e13 [s] {
+  solve V, P with lithosphere.flow(body: plate, max_step: 5e12 [s]) {
+    div(plate.stress) - grad(P) = 0
+    div(V) = 0
+  }
+  lithosphere.advect(plate)
+}
+report error = abs(mean(x * cos(0.1) + y * sin(0.1) - start, rock)) / L`,
+};
+
+/** These stand for the rest where a run is costly: on a software GPU, and under MPI. */
+export const SAMPLE = Object.keys(FAMILIES).filter((name) =>
+  /Explicit|Multigrid|Linear el|Markers/.test(name),
+);
+
+export const TOLERANCE = 0.02;
+
+const MODULES =
+  /\b(basis|coordinates|fe|fv|krylov|levelset|lithosphere|markers|mpm|multigrid|pt|stokes|time|vof)(?=\.)/g;
+
+export function modelOf(grid: string, problem: string): string {
+  const text = `let L = ${problem.includes("lithosphere") ? "10 [km]" : 1}\n${GRIDS[grid]}\n${problem}\n`;
+  const modules = [...new Set(text.match(MODULES))];
+  return `${modules.length ? `use ${modules.join(", ")}\n` : ""}${text}`;
+}
