@@ -154,6 +154,7 @@ proc mpdata(V, T) {
 proc semi_lagrangian(V, T, degree = 3, monotone = false) {
   assert degree == 1 or degree == 3, "the degree is 1, for linear interpolation, or 3, for cubic"
   assert grid.orthogonal, "this scheme follows paths only in cells with right angles", "on a mapped grid, use markers"
+  assert grid.cartesian, "this scheme follows paths only on a straight grid", "on a curved one, use a flux or markers"
   assert dt * max(max(abs(slope)) for slope in components(grad(mirrored(_velocity(_in_box(V)))))) <= 1.001,
     "the step is so long that the paths of the fluid may cross", "keep dt times the velocity's gradient below 1"
   field path: vector at centres = dt * V

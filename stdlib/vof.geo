@@ -128,6 +128,7 @@ proc _check_grid() {
   assert dim == 2, "volume of fluid works in 2D only", "use `levelset`, which works in any dimension"
   assert grid.cartesian, "volume of fluid needs a straight grid", "on a curved one, use a flux from `fv`, or markers"
   assert grid.orthogonal, "volume of fluid needs cells with right angles", "on a mapped grid, use markers"
-  assert not (grid.structured and any([not even for even in grid.even])), "volume of fluid needs even axes",
+  assert grid.structured, "volume of fluid reaches further than a quadtree allows", "use `fv.van_leer`, or markers"
+  assert not any([not even for even in grid.even]), "volume of fluid needs even axes",
     "remove `stretched`, or use a flux from `fv`"
 }

@@ -22,7 +22,9 @@ export function disagreements(
     const [value, scale] = expectation;
     // A count has no scale, and so moves by a part of itself.
     const size = scale || Math.abs(value);
-    const moved = corrections.filter(({ values }) => values.test(key)).map(({ within }) => within * size);
+    const moved = corrections
+      .filter(({ values }) => values.test(key))
+      .map((each) => each.within * (each.scale ?? size));
     const allowed = allowance(expectation, runCase) + Math.max(0, ...moved);
     if (Math.abs(actual[key].value - value) <= allowed) return [];
     return `${key} is ${actual[key].value.toPrecision(7)}, and was ${value} ± ${allowed.toPrecision(2)}`;

@@ -1,4 +1,4 @@
-// Results of a release that were wrong, and have been corrected on purpose.
+// Results of a release that were wrong, and have been corrected on purpose, or that were nothing but rounding.
 
 export interface Correction {
   release: string;
@@ -8,6 +8,8 @@ export interface Correction {
   values: RegExp;
   /** How far they may now lie from the release's, as a part of their scale. */
   within: number;
+  /** For a value that is zero but for rounding: the size of the terms that cancel in it. */
+  scale?: number;
   reason: string;
   /** The file that tests the right value. */
   test: string;
@@ -37,5 +39,14 @@ export const CORRECTIONS: Correction[] = [
     within: 1,
     reason: "The converged flow is faster, and so needs a second step.",
     test: "test/faults/lithosphere.test.ts",
+  },
+  {
+    release: "0.1.0",
+    cases: ["two_discs"],
+    values: /^net_momentum$/,
+    within: 2 ** -23,
+    scale: 1,
+    reason: "Two momenta of size 1 cancel. The release happened to leave a twentieth of a rounding of f32.",
+    test: "test/mpm/examples.test.ts",
   },
 ];
