@@ -138,6 +138,8 @@ test.each<[string, Ranks[]]>([
       markers.advect(V, dust, markers.rk2)
       load += scatter(fn(w) = w * weight, basis.nearest(dust), centres)
     }
+    # This also fills the halos of patches, which may hold anything until they are read.
+    field seen at dust = gather(load, basis.nearest(dust))
     report count = dust.count, weights = sum(weight), volume = max(dust.volume)`;
   await expectSameBits(space({ "model.geo": model }), splits, "--backend", "js");
 });
