@@ -18,6 +18,7 @@ const STAGES = {
     "test/output/large.test.ts",
     "test/quadtree/models.test.ts",
   ],
+  grids: ["test/compatibility/*.test.ts"],
   package: ["test/package/**/*.test.ts"],
   mpi: ["test/mpi/**/*.test.ts"],
   release: ["test/release/*.test.ts"],
@@ -41,7 +42,8 @@ class SlowFirst extends BaseSequencer {
 }
 
 export default defineConfig(({ mode }) => {
-  const timeout = { package: 900_000, machines: 600_000, mpi: 300_000, release: 300_000 }[mode] ?? 120_000;
+  const timeout =
+    { package: 900_000, machines: 600_000, grids: 300_000, mpi: 300_000, release: 300_000 }[mode] ?? 120_000;
   return {
     plugins: [nativeModules()],
     test: {

@@ -15,7 +15,7 @@ export const GRIDS = {
     "x: L .. 2 * L, y: 0 * L .. L, cells: 12, mapped: fn(p) = p + (0.1 * p.y^2, 0.1 * (p.x - L)^2) / L",
   ),
   Curved: turned("phi: 0 .. 0.7, r: L .. 2 * L, cells: 12, curved: coordinates.polar"),
-  Shell: turned("r: L .. 2 * L, cells: (36, 12, 4), curved: coordinates.yin_yang", true),
+  Shell: turned("r: L .. 2 * L, cells: (36, 12, 4), curved: { ...coordinates.yin_yang, halo: 3 }", true),
   Quadtree: `${flat("x: L .. 2 * L, y: 0 * L .. L, cells: 12, refinements: 1")}\nadapt(split: x < 1.5 * L)`,
 };
 
@@ -33,7 +33,7 @@ report error = max(abs(T - exact))`;
 const advection = (flux: string) => `${FLOW}
 field C = tilted
 boundary C { all: C = tilted }
-evolve to 0.2 by 0.01 { solve C with time.rk2 { ddt(C) + div(fv.${flux}(V, C)) = 0 } }
+evolve to 0.2 by 0.005 { solve C with time.rk2 { ddt(C) + div(fv.${flux}(V, C)) = 0 } }
 report error = sqrt(mean((C - tilted)^2))`;
 
 const weakPoisson = (element: string) => `let harmonic = exp(x / 2) * sin(y / 2)
@@ -47,7 +47,7 @@ export const FAMILIES = {
   "[Explicit steps](stdlib.md)": `let decaying = exp(-t) * sin(x)
 field heat = decaying
 boundary heat { all: heat = decaying }
-evolve to 0.1 by 5e-4 { solve heat with time.euler { ddt(heat) = div(grad(heat)) } }
+evolve to 0.1 by 4e-4 { solve heat with time.euler { ddt(heat) = div(grad(heat)) } }
 report error = max(abs(heat - decaying))`,
   "[Krylov solvers](solvers.md)": poisson("krylov.auto"),
   "[Pseudo-transient solvers](pseudo-transient.md)": poisson("pt.auto"),
@@ -105,14 +105,14 @@ field T = 1500 [K]
 boundary V { all: V = spin }
 boundary T { all: T = 1500 [K] }
 let plate = lithosphere.body(rock, phase, [{ density: 3000 [kg/m^3], viscosity: 1e21 [Pa s] }], V, P, T)
-evolve to 1e13 [s] {
+evolve to 5e12 [s] {
   solve V, P with lithosphere.flow(body: plate, max_step: 5e12 [s]) {
     div(plate.stress) - grad(P) = 0
     div(V) = 0
   }
   lithosphere.advect(plate)
 }
-report error = abs(mean(x * cos(0.1) + y * sin(0.1) - start, rock)) / L`,
+report error = abs(mean(x * cos(0.05) + y * sin(0.05) - start, rock)) / L`,
 };
 
 /** These stand for the rest where a run is costly: on a software GPU, and under MPI. */

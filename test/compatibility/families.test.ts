@@ -15,7 +15,7 @@ describe.each(Object.keys(GRIDS))("%s", (grid) => {
   test.each(Object.keys(FAMILIES))("%s", async (family) => {
     const refused = refusal(grid, family);
     if (refused) {
-      expect(refused.title).toMatch(/grid|quadtree|patches|axes|cells|box/);
+      expect(refused.title).toMatch(/grid|quadtree|patches|axes|cells|wall|2D/);
       expect(refused.labels[0].span.file.path).toBe("model.geo");
     }
     for (const backend of refused ? [] : ["js", "native"]) {

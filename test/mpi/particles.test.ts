@@ -134,12 +134,13 @@ test.each<[string, Ranks[]]>([
     particles dust where x > 0 { per_cell: 1, jitter: 1, outflow: all }
     field weight at dust = floor(1e4 * dust.volume)
     field load
+    field seen at dust = 0
     evolve until step >= 8 by 0.15 {
       markers.advect(V, dust, markers.rk2)
       load += scatter(fn(w) = w * weight, basis.nearest(dust), centres)
+      # This also fills the halos of patches, which may hold anything until they are read.
+      seen = gather(load, basis.nearest(dust))
     }
-    # This also fills the halos of patches, which may hold anything until they are read.
-    field seen at dust = gather(load, basis.nearest(dust))
     report count = dust.count, weights = sum(weight), volume = max(dust.volume)`;
   await expectSameBits(space({ "model.geo": model }), splits, "--backend", "js");
 });

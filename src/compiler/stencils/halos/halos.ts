@@ -34,6 +34,8 @@ class HaloKeeper {
   private readonly refiller: Refiller;
   private readonly reads = new Map<Statement, HaloRead[]>();
   private readonly reaches: Reaches = new Map();
+  /** What a loop's turn leaves fresh. Each loop around it would otherwise double the trials. */
+  private readonly leftByTurns = new Map<Statement, Freshness>();
   private readonly expand: Rewriter;
   /** These are kept fresh on every level whenever a level is entered or left, since which it is is not known. */
   private readonly levelled: Rings;
@@ -154,10 +156,14 @@ class HaloKeeper {
       ...this.block(turn, from, within),
       ...this.freshen(closing, from, within, each.site),
     ];
-    const left = allFresh();
-    takeTurn(left, { ...setting, breaks: [], isTrial: true });
-    // A host program may write a field between two steps.
-    if (each.kind === "evolve") noteWrites(left, this.exposed);
+    if (!this.leftByTurns.has(each)) {
+      const end = allFresh();
+      takeTurn(end, { ...setting, breaks: [], isTrial: true });
+      // A host program may write a field between two steps.
+      if (each.kind === "evolve") noteWrites(end, this.exposed);
+      this.leftByTurns.set(each, end);
+    }
+    const left = this.leftByTurns.get(each)!;
 
     const freshenLasting = (wanted: Rings, interpolation: Interpolation): Statement[] => {
       const lasting = [...wanted].filter(([group, rings]) =>
