@@ -11,7 +11,9 @@ const FOLDERS = ["src", "grammar"];
 const OPEN = "src/runtime/backends/open.ts";
 
 const copyOf = (source) =>
-  source === join(ROOT, OPEN) ? join(MIRROR, dirname(OPEN), "open-afresh.js") : join(MIRROR, relative(ROOT, source)).replace(/ts$/, "js");
+  source === join(ROOT, OPEN)
+    ? join(MIRROR, dirname(OPEN), "open-afresh.js")
+    : join(MIRROR, relative(ROOT, source)).replace(/ts$/, "js");
 const changed = (path) => statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0;
 
 function write(path, text) {
@@ -27,10 +29,12 @@ async function writeMirror() {
   // The source finds its installation from where it lies.
   const define = { "import.meta.url": JSON.stringify(pathToFileURL(join(ROOT, "src/index.js"))) };
   const options = { loader: "ts", target: "node20", sourcemap: "inline", sourcesContent: false, define };
-  await Promise.all(stale.map(async (path) => {
-    const { code } = await transform(readFileSync(path), { ...options, sourcefile: path });
-    write(copyOf(path), code);
-  }));
+  await Promise.all(
+    stale.map(async (path) => {
+      const { code } = await transform(readFileSync(path), { ...options, sourcefile: path });
+      write(copyOf(path), code);
+    }),
+  );
   write(join(MIRROR, OPEN.replace(/ts$/, "js")), readFileSync(join(ROOT, "test/support/shared-gpu.js")));
   write(join(MIRROR, "package.json"), '{ "type": "module" }');
 }

@@ -106,7 +106,10 @@ export async function loadModel(
   { backend, profile, team, split }: RunFlags,
   observer: Observer,
 ): Promise<LoadedModel<Record<string, ParamValue>>> {
-  const [axes, ranks] = [definition.grid?.tree ? 2 : definition.kernels.plan.periodic.length, team?.size ?? 1];
+  const [axes, ranks] = [
+    definition.grid?.tree ? 2 : definition.kernels.plan.periodic.length,
+    team?.size ?? 1,
+  ];
   if (split && (split.length !== axes || pointsIn(split) !== ranks)) {
     const title = `\`--split ${split.join("x")}\` does not suit ${plural(ranks, "rank")} and a grid of ${plural(axes, "dimension")}`;
     throw new GeocError(

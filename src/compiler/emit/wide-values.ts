@@ -5,5 +5,7 @@ import { mapKernel, type Kernel } from "../ir/kernel.js";
 export const forWideValues = (kernel: Kernel, kind: "pairs" | "f64"): Kernel =>
   mapKernel(
     kernel,
-    rewriter((expr, again) => (expr.op === "ifPairs" ? again(expr.args[kind === "pairs" ? 0 : 1]) : undefined)),
+    rewriter((expr, again) =>
+      expr.op === "ifPairs" ? again(expr.args[kind === "pairs" ? 0 : 1]) : undefined,
+    ),
   );

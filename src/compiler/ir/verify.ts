@@ -23,7 +23,8 @@ function isWellTyped({ op, args }: Expr): boolean {
 
 /** `ifPairs` is the same at all points, and counts as varying only because the host cannot know it. */
 const differsByPoint = (expr: Expr): boolean =>
-  expr.varying && (!expr.args.length || (!isPointwise(expr) && expr.op !== "ifPairs") || expr.args.some(differsByPoint));
+  expr.varying &&
+  (!expr.args.length || (!isPointwise(expr) && expr.op !== "ifPairs") || expr.args.some(differsByPoint));
 
 /** `removed` are the kinds of node and statement that earlier passes have done away with. */
 export function* verifyProgram(program: Program, removed: string[]): Complaints {

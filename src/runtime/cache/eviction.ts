@@ -18,7 +18,9 @@ const DIGEST = "[0-9a-f]{32}";
 const KINDS = String.raw`(kernels|mpi)-${DIGEST}\.(so|dylib|dll)|(compiler|shape|kernels)-${DIGEST}\.json|models/${DIGEST}/${DIGEST}\.json`;
 const ENTRY = new RegExp(`^(${KINDS})$`);
 const MODEL_FOLDER = new RegExp(`^${DIGEST}$`);
-const UNFINISHED = new RegExp(String.raw`^((${KINDS})(\.digest|\.keys)?\.\d+-\w+\.partial|${SCRATCH_PREFIX}\w{6})$`);
+const UNFINISHED = new RegExp(
+  String.raw`^((${KINDS})(\.digest|\.keys)?\.\d+-\w+\.partial|${SCRATCH_PREFIX}\w{6})$`,
+);
 
 const usedHere = new Set<string>();
 
@@ -58,7 +60,8 @@ export function makeRoomFor(path: string): void {
     if (usedHere.has(entry.path) || Math.abs(now - entry.used) < GRACE_MS) continue;
     // Windows refuses to remove a library that a run has loaded. Elsewhere that run keeps its copy.
     orNothing(() => {
-      for (const file of [entry.path, `${entry.path}.digest`, `${entry.path}.keys`]) rmSync(file, { force: true });
+      for (const file of [entry.path, `${entry.path}.digest`, `${entry.path}.keys`])
+        rmSync(file, { force: true });
       total -= entry.bytes;
       if (dirname(entry.path) !== root) rmdirSync(dirname(entry.path));
     });

@@ -9,7 +9,9 @@ import { scalarType, type Bits } from "./vectors.js";
 export function printFunctions(kernel: Kernel): string[] {
   const bits = kernel.wide ? 64 : 32;
   const nodes = nodesOf(expressionsOfKernel(kernel));
-  const called = new Set(nodes.flatMap((expr) => (expr.op === "call" && !EXACT.has(expr.name) ? [expr.name] : [])));
+  const called = new Set(
+    nodes.flatMap((expr) => (expr.op === "call" && !EXACT.has(expr.name) ? [expr.name] : [])),
+  );
   return [
     exact(bits),
     endings(bits),

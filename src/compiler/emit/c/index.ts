@@ -23,9 +23,15 @@ export function printC({ plan, shared }: KernelSet): CSource {
   const known = new Map<string, number>();
   const numberOf = (header: string): number => known.get(header) ?? known.set(header, known.size).size - 1;
   const common = [VECTORS, printTypes(plan)];
-  const unitOf = (headers: string[], text: string): CUnit => ({ headers: [...common, ...headers].map(numberOf), text });
+  const unitOf = (headers: string[], text: string): CUnit => ({
+    headers: [...common, ...headers].map(numberOf),
+    text,
+  });
   const hasParticles = shared.some(({ kernel }) => kernel.points !== undefined);
-  const driver = unitOf(hasParticles ? [EXTENTS, PATCH_TYPES] : [], printDriver(Boolean(plan.split), hasParticles));
+  const driver = unitOf(
+    hasParticles ? [EXTENTS, PATCH_TYPES] : [],
+    printDriver(Boolean(plan.split), hasParticles),
+  );
   const kernels = shared.map((each) => {
     const { name, scatters, seldomPath } = each.kernel;
     const { headers, text } = printShared(each, plan, operations <= SMALL_MODEL);

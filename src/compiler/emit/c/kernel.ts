@@ -33,7 +33,8 @@ export function printKernel(
   );
 }
 
-const signatureOf = ({ name }: Kernel): string => `static void ${name}__kernel(Thread *thread, const Tile *tile, double *folds)`;
+const signatureOf = ({ name }: Kernel): string =>
+  `static void ${name}__kernel(Thread *thread, const Tile *tile, double *folds)`;
 
 /** The first and last vector of a row may reach past the box. */
 function guardOverhang(kernel: Kernel): Kernel {

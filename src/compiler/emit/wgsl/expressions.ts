@@ -127,7 +127,10 @@ export class ExpressionPrinter {
         return atom(`launch.uniform${expr.index}`);
       case "var": {
         const { name, slot } = expr.variable;
-        return this.define(this.names.fresh(name, "value"), `status.slots[launch.slot${slot}]${isWide ? "" : ".x"}`);
+        return this.define(
+          this.names.fresh(name, "value"),
+          `status.slots[launch.slot${slot}]${isWide ? "" : ".x"}`,
+        );
       }
       case "load":
         return this.load(expr);

@@ -50,8 +50,12 @@ const SPAWNING = { maxBuffer: 2 ** 28, windowsHide: true };
 /** Resolves to what it printed, or rejects with its complaint. */
 export function runCompiler({ path, args }: Compiler, more: string[], folder: string): Promise<string> {
   return new Promise((resolve, reject) => {
-    childProcesses().execFile(path, [...args, ...more], { ...SPAWNING, cwd: folder }, (error, stdout, stderr) =>
-      error ? reject(complaintIn(stderr, error.signal, error.code)) : resolve(stdout),
+    childProcesses().execFile(
+      path,
+      [...args, ...more],
+      { ...SPAWNING, cwd: folder },
+      (error, stdout, stderr) =>
+        error ? reject(complaintIn(stderr, error.signal, error.code)) : resolve(stdout),
     );
   });
 }
@@ -65,7 +69,9 @@ const SIDE_BY_SIDE = `for (const [path, ...args] of JSON.parse(process.argv[1]))
 export function runCompilersNow({ path, args }: Compiler, jobs: string[][], folder: string): void {
   const commands = jobs.map((more) => [path, ...args, ...more]);
   const [program, ...words] =
-    jobs.length > 1 ? [process.execPath, "--input-type=commonjs", "-e", SIDE_BY_SIDE, JSON.stringify(commands)] : commands[0];
+    jobs.length > 1
+      ? [process.execPath, "--input-type=commonjs", "-e", SIDE_BY_SIDE, JSON.stringify(commands)]
+      : commands[0];
   // Ctrl-C asks a run to stop at the end of its step, which needs these kernels.
   const options = { ...SPAWNING, cwd: folder, detached: process.platform !== "win32" };
   const { error, status, signal, stderr } = childProcesses().spawnSync(program, words, options);

@@ -20,7 +20,10 @@ export interface Pack {
   keys: string[];
 }
 
-export const packOf = (keys: string[]): Pack => ({ name: `kernels-${digestOf(keys.join())}.${EXTENSION}`, keys });
+export const packOf = (keys: string[]): Pack => ({
+  name: `kernels-${digestOf(keys.join())}.${EXTENSION}`,
+  keys,
+});
 export const pathOf = ({ name }: Pick<Pack, "name">): string => join(cacheDirectory(), name);
 
 /** A key leaves out comments and users' names. The text holds no number of a buffer, a slot or a kernel. */

@@ -70,7 +70,9 @@ export class NativeParticles {
   fitScratch(): void {
     if (!this.counts.length) return;
     const [{ library }, count] = [this, Math.max(...this.counts)];
-    const least = Number(library.leastScratch(this.grid, MOST_CHUNKS, library.routines, library.routines.length));
+    const least = Number(
+      library.leastScratch(this.grid, MOST_CHUNKS, library.routines, library.routines.length),
+    );
     const ample = least + SCRATCH_ALLOWANCE + SCRATCH_PER_PARTICLE * count;
     const old = this.scratch;
     if (!fits(old, ample)) {

@@ -5,7 +5,6 @@ import type { Expression, Statement } from "../../../syntax/tree.js";
 import type { Context, Surroundings } from "../state/context.js";
 import { Scope } from "../state/scope.js";
 import { conditionOf } from "../state/values.js";
-import { assign } from "./assignment.js";
 
 export function expandNested(
   context: Context,
