@@ -43,7 +43,7 @@ export async function prepareModel(
   return completed(kept, () => set);
 }
 
-/** Only in the language of the back end that will run them. */
+/** Only in the languages of the back ends that may run them. */
 async function printFor(
   backend: BackendName | "auto",
   set: KernelSet,
@@ -57,6 +57,7 @@ async function printFor(
       : undefined;
   try {
     const name = opened?.name ?? backend;
+    if (name === "gpu" && backend === "auto") return { plan, wgsl: printWgsl(set), c: printC(set) };
     if (name !== "native")
       return name === "gpu" ? { plan, wgsl: printWgsl(set) } : { plan, js: printJs(set) };
     const c = printC(set);

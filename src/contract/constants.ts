@@ -11,3 +11,9 @@ export const LANDING_SLACK = 1e-6;
 
 /** Where the device keeps its clock. Times count from the start of the batch. */
 export type ClockSlots = Record<"taken" | "elapsed" | "previous" | "wanted" | "dt", number>;
+
+/** The most reductions that one kernel holds. */
+export const MAX_FOLDS = 16;
+
+/** What a scatter of the greatest term leaves where there is none. It is finite, as shaders need. */
+export const UNREACHED = -(2 ** 127);

@@ -5,7 +5,7 @@ import type { Kernels } from "./plan.js";
 import type { TableColumn } from "./tree-tables.js";
 
 /** Raised whenever generated code and the runtime stop understanding each other. */
-export const FORMAT = 1;
+export const FORMAT = 2;
 
 export type Precision = "f32" | "f64";
 export type ParamValue = number | boolean | string;
@@ -172,6 +172,8 @@ export interface Description<Params> {
   pointSets: PointSetDefinition[];
   data: DataDefinition[];
   state: StateDefinition;
+  /** The id by which `Control` knows each of the host program's `locals`. */
+  localIds: number[];
   /** The most components that one `save` holds in memory. */
   frameComponents: number;
   kernels: Kernels;

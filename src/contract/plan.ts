@@ -1,11 +1,8 @@
 // The kernels of a compiled model, and the plan by which a back end runs them.
+import type { Control } from "./control.js";
+import type { Position } from "./position.js";
+import type { Routine } from "./routine.js";
 import type { SplitPlan } from "./split-plan.js";
-
-/** An index along an axis: `offset`, plus the number of cells if `fromEnd`. */
-export interface Position {
-  fromEnd: boolean;
-  offset: number;
-}
 
 /** The shared kernel that does some work, and the buffer, slot or uniform for each of its parameters. */
 export interface Call {
@@ -84,12 +81,9 @@ export interface Kernels {
   c: CSource;
   js: string;
   wgsl: {
-    /** One shader for each shared kernel. */
-    kernels: string[];
-    /** By shared kernel, a second shader that reads neighbours through workgroup memory, and the one shape that suits it. */
-    staged: Record<number, { code: string; tile: number[] }>;
-    /** The shaders that the `gpu` back end needs beside them. */
-    support: Record<string, string>;
+    /** One for each shared kernel. */
+    routines: Routine[];
+    control: Control;
   };
 }
 

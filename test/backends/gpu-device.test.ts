@@ -1,7 +1,6 @@
 import { expect, test, vi } from "vitest";
 import { add } from "../../src/compiler/ir/build.js";
 import type { KernelSet } from "../../src/compiler/ir/kernel.js";
-import { SUPPORT } from "../../src/contract/shader-interface.js";
 import { BackendError } from "../../src/runtime/backends/backend.js";
 import { backendOn } from "../../src/runtime/backends/gpu/backend-on.js";
 import { openGpuBackend } from "../../src/runtime/backends/gpu/backend.js";
@@ -19,19 +18,26 @@ function accumulation(): KernelSet {
   return setOf([a], [false], [{ stores, uniformCount: 1 }, { folds }], 1);
 }
 
-test("launches share one pass, one submission and one read-back, and make no bind group", async () => {
-  const model = await open(accumulation(), [4]);
-  const bindGroups = vi.spyOn(gpu().device, "createBindGroup");
-  for (let launch = 0; launch < 100; launch++) model.launch(0, [launch]);
-  model.launch(1, []);
-  expect(model.counts.submissions).toBe(0);
-  expect((await model.finish()).slots[0]).toBe(4 * 4950);
-  expect(model.counts).toEqual({ dispatches: 102, passes: 1, copies: 1, submissions: 1, readBacks: 1 });
-  expect(bindGroups).not.toHaveBeenCalled();
-});
+test.each([
+  [false, 101],
+  [true, 1],
+])(
+  "launches share one pass, submission, read-back and bind group, and with chains (%s) a dispatch",
+  async (chains, dispatches) => {
+    const model = await open(accumulation(), [4], { traits: { chains } });
+    const bindGroups = vi.spyOn(gpu().device, "createBindGroup");
+    for (let launch = 0; launch < 100; launch++) model.launch(0, [launch]);
+    model.launch(1, []);
+    expect(model.counts.submissions).toBe(0);
+    expect((await model.finish()).slots[0]).toBe(4 * 4950);
+    expect(model.counts).toMatchObject({ dispatches, passes: 1, copies: 1, submissions: 1, readBacks: 1 });
+    expect(bindGroups).toHaveBeenCalledOnce();
+    bindGroups.mockRestore();
+  },
+);
 
 test("a full ring submits by itself, and every launch keeps its own uniforms", async () => {
-  const model = await open(accumulation(), [1]);
+  const model = await open(accumulation(), [1], { traits: { chains: false } });
   const uniforms = [0];
   for (; uniforms[0] < 2500; uniforms[0]++) model.launch(0, uniforms);
   expect(model.counts).toMatchObject({ submissions: 2, readBacks: 0 });
@@ -70,15 +76,42 @@ test("an absurd grid is measured, and refused", async () => {
 test("a failed probe stops only models that need wide arithmetic", async () => {
   const backend = backendOn(gpu());
   const [narrow, folding] = [kernelsOf(diffusion([false])), kernelsOf(accumulation())];
-  for (const { wgsl } of [narrow, folding]) wgsl.support[SUPPORT.wideProbe] = "not WGSL";
+  const probes = vi.spyOn(gpu().device, "createComputePipeline").mockImplementation(() => {
+    throw new Error("refused");
+  });
   await expect(backend.load(folding, [4])).rejects.toThrow(/cannot do the wide arithmetic/);
   (await backend.load(narrow, [4])).dispose();
+  probes.mockRestore();
 });
 
 test("a shader that does not compile is a BackendError", async () => {
   const kernels = kernelsOf(diffusion([false]));
-  kernels.wgsl.kernels[0] += "not WGSL";
-  await expect(backendOn(gpu()).load(kernels, [4])).rejects.toThrow(BackendError);
+  kernels.wgsl.routines[0].lines.push("not WGSL");
+  const model = await backendOn(gpu()).load(kernels, [4]);
+  model.launch(0, [1]);
+  await expect(model.finish()).rejects.toThrow(BackendError);
+  model.dispose();
+});
+
+test("a pipeline is compiled when it is first needed, and writes wait their turn behind it", async () => {
+  const model = await open(accumulation(), [2], { traits: { chains: false } });
+  expect(model.counts.pipelines).toBe(0);
+  model.launch(0, [1]);
+  model.launch(1, []);
+  expect(model.counts.pipelines).toBe(2);
+  model.setSlot(0, 7);
+  expect((await model.finish()).slots[0]).toBe(7);
+  expect([...(await model.read(0, [2]))]).toEqual([1, 1]);
+});
+
+test("a submission is bounded by its work, and so is a dispatch", async () => {
+  const kernels = kernelsOf(accumulation());
+  kernels.wgsl.routines[0].operations = 1e5;
+  const model = await backendOn(gpu()).load(kernels, [1e6]);
+  model.launch(0, [1]);
+  expect(model.counts).toMatchObject({ dispatches: 8, submissions: 7 });
+  expect(new Set(await model.read(0, [1e6]))).toEqual(new Set([1]));
+  model.dispose();
 });
 
 test("an invalid command surfaces at the next wait", async () => {

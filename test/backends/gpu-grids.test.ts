@@ -2,10 +2,11 @@ import { describe, expect, test } from "vitest";
 import { add, constant, mul, sum } from "../../src/compiler/ir/build.js";
 import { N, type Box } from "../../src/compiler/ir/grid.js";
 import type { LoadedModel } from "../../src/runtime/backends/gpu/loaded-model.js";
-import { expectClose, noise, tabulate, useGpu } from "./gpu-support.js";
+import { traitsOfCard } from "../../src/runtime/backends/gpu/traits.js";
+import { expectClose, FORMS, noise, tabulate, useGpu } from "./gpu-support.js";
 import { buffersOf, centres, diffusion, fold, index, load, setOf, store } from "./hand-kernels.js";
 
-const { open } = useGpu();
+const { gpu, open } = useGpu();
 
 function valueAt(values: Float64Array, cells: number[], periodic: boolean[], point: number[]): number {
   const at = point.map((i, axis) => (periodic[axis] ? (i + 64 * cells[axis]) % cells[axis] : i));
@@ -57,6 +58,8 @@ describe.each([
     { cells: [1, 1, 200], wraps: "xz", reach: 1, slabs: 1 },
     { cells: [1, 2, 1], wraps: "xyz", reach: 3, slabs: 1 },
     { cells: [301], wraps: "x", reach: 2, slabs: 3 },
+    { cells: [37, 75], wraps: "", reach: 1, slabs: 1 },
+    { cells: [13, 6, 150], wraps: "x", reach: 1, slabs: 2 },
     { cells: [9, 4], wraps: "y", reach: 2, slabs: 2 },
     { cells: [5, 6, 11], wraps: "", reach: 2, slabs: 4 },
     { cells: [5, 6, 7], wraps: "xyz", reach: 1, slabs: 7 },
@@ -65,9 +68,11 @@ describe.each([
     async ({ cells, wraps, reach, slabs }) => {
       const periodic = wrapsOf(wraps, cells);
       const set = diffusion(periodic, type, reach);
-      const model = await open(set, cells, { slabs });
-      expect(model.layout.slabCount).toBe(slabs);
-      await checkDiffusion(model, cells, periodic, reach, tolerance);
+      for (const traits of Object.values(FORMS)) {
+        const model = await open(set, cells, { slabs, traits });
+        expect(model.layout.slabCount).toBe(slabs);
+        await checkDiffusion(model, cells, periodic, reach, tolerance);
+      }
     },
   );
 });
@@ -85,6 +90,37 @@ test.each([
     await checkDiffusion(model, cells, periodic, 1, 2e-6);
   },
 );
+
+describe.each([[[55, 53, 110]], [[500, 130]]])("two steps in a pass, on %j cells", (cells) => {
+  const periodic = cells.map(() => false);
+  const paired = () => open(diffusion(periodic), cells, { traits: { leastLarge: 1, pairs: true } });
+  const needsThreads = () => gpu().device.limits.maxComputeInvocationsPerWorkgroup < 256;
+
+  test("are right, and give the bits of two lone steps", async () => {
+    if (needsThreads()) return expect(traitsOfCard(gpu()).pairs).toBe(false);
+    const [together, apart] = [await paired(), await paired()];
+    await checkDiffusion(together, cells, periodic, 1, 2e-6);
+    apart.write(0, cells, noise(cells));
+    apart.write(2, cells, noise(cells, 1));
+    for (const rate of [0.05, 0.03, 0.07]) {
+      apart.launch(0, [rate]);
+      await apart.finish();
+    }
+    expect(apart.counts.dispatches - together.counts.dispatches).toBe(1);
+    expectClose(await apart.read(0, cells), await together.read(0, cells), 0);
+  });
+
+  test.each([0, 1])("name the step %i in which a value overflows", async (step) => {
+    if (needsThreads()) return expect(traitsOfCard(gpu()).pairs).toBe(false);
+    const model = await paired();
+    const point = cells.map((count) => count - 2);
+    const peak = (height) => tabulate(cells, (each) => (String(each) === String(point) ? height : 0));
+    model.write(0, cells, peak(step ? 1 : 1e20));
+    model.write(2, cells, peak(1e20));
+    for (let launch = 0; launch < 4; launch++) model.launch(0, [1]);
+    expect((await model.finish()).fault).toEqual({ launch: step, output: 0, point });
+  });
+});
 
 test("halos serve loads across corners", async () => {
   const [a, b] = buffersOf({ a: "f32", b: "f32" });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { add, constant, div, mul, sum } from "../../src/compiler/ir/build.js";
 import { ONE, TRUE } from "../../src/compiler/ir/expr.js";
-import { BackendError, type Device } from "../../src/runtime/backends/backend.js";
+import type { Device } from "../../src/runtime/backends/backend.js";
 import { backendOn } from "../../src/runtime/backends/gpu/backend-on.js";
 import {
   CELLS,
@@ -20,7 +20,7 @@ import {
   WEIGHT,
 } from "./gpu-particle-kernels.js";
 import type { Particle, Precision } from "./gpu-particle-kernels.js";
-import { expectClose, noise, useGpu } from "./gpu-support.js";
+import { expectClose, FORMS, noise, useGpu } from "./gpu-support.js";
 import { load, setOf, site, slot, store } from "./hand-kernels.js";
 
 const { gpu, open } = useGpu();
@@ -76,16 +76,23 @@ test.each([
 ] as const)("$type transfers on $cells cells, periodic in '$wraps', with $other beside", async (one) => {
   const cells = [...one.cells];
   const periodic = cells.map((_, axis) => one.wraps.includes("xyz"[axis]));
-  const model = await open(transfer(periodic, one.type, one.other), cells, { chunkSize: one.chunkSize });
   const tolerance = one.type === "f64" && one.other === "f64" ? 1e-13 : 1e-6;
-  for (const count of [0, 1200, 1, 129, 0])
-    await check(model, cloud(count, cells), cells, periodic, tolerance);
+  for (const traits of Object.values(FORMS)) {
+    const model = await open(transfer(periodic, one.type, one.other), cells, {
+      chunkSize: one.chunkSize,
+      traits,
+    });
+    for (const count of [0, 1200, 1, 129, 0])
+      await check(model, cloud(count, cells), cells, periodic, tolerance);
+  }
 });
 
 describe.each([
-  ["f32", 2 ** -24],
-  ["f64", 2 ** -46],
-] as const)("sums in %s", (type, rounding) => {
+  ["f32", 0, 2 ** -24],
+  ["f64", 0, 2 ** -46],
+  ["f32", 1024, 2 ** -24],
+  ["f64", 16, 2 ** -46],
+] as const)("sums in %s, through %i entries in each workgroup", (type, table, rounding) => {
   const exact = (value: number): number =>
     type === "f32" ? Math.fround(value) : Math.fround(value) * (1 + 2 ** -22);
   const at = (anchor: number, weight: number): Particle => ({ anchor: [anchor], weight: exact(weight) });
@@ -100,7 +107,10 @@ describe.each([
       wide: type === "f64",
       scatters: [{ buffer: buffers[4], terms, guard: TRUE, site }],
     });
-    const model = await open(setOf(buffers, [false], [kernel]), [points - 1], { chunkSize });
+    const model = await open(setOf(buffers, [false], [kernel]), [points - 1], {
+      chunkSize,
+      traits: { table },
+    });
     return async (particles) => {
       seed(model, particles);
       model.launch(0, []);
@@ -188,11 +198,11 @@ test.each([0, 1, 2, 3])(
   },
 );
 
-test("a scatter takes three dispatches and no read-back, and a write waits its turn", async () => {
-  const model = await open(transfer([false]), [8]);
+test("a scatter takes one pass and no read-back, and a write waits its turn", async () => {
+  const model = await open(transfer([false]), [8], { traits: { chains: false } });
   seed(model, cloud(300, [8]));
   for (let launch = 0; launch < 10; launch++) model.launch(TRANSFER, []);
-  expect(model.counts).toEqual({ dispatches: 40, passes: 1, copies: 0, submissions: 0, readBacks: 0 });
+  expect(model.counts).toMatchObject({ dispatches: 20, passes: 1, copies: 0, submissions: 0, readBacks: 0 });
   model.write(WEIGHT, [300], new Float32Array(300).fill(5));
   expect(new Set(await model.read(WEIGHT, [300]))).toEqual(new Set([5]));
 });
@@ -246,7 +256,7 @@ test("two million particles with 50 buffers fit the default limits", async () =>
   model.resize(0, count);
   model.write(x.id, [count], places);
   model.launch(0, []);
-  expect(model.counts.dispatches).toBe(2 * 3 + 1);
+  expect(model.counts.dispatches).toBe(3 + 1);
   expectClose(
     await model.read(last.id, [count]),
     places.map((place) => place * place + 1),
@@ -255,13 +265,20 @@ test("two million particles with 50 buffers fit the default limits", async () =>
   expectClose(await model.read(total.id, [1000]), new Float32Array(1000).fill(2000).fill(2001, 0, 3), 0);
 });
 
-test("particles keep their grid in one binding, or are refused with the sizes", async () => {
+test("a grid that outgrows a binding goes into banks, and its sums into windows", async () => {
+  const [cells, periodic] = [
+    [30, 30],
+    [false, true],
+  ];
+  const model = await open(transfer(periodic), cells, { slabs: 3, heapBytes: 5000 });
+  expect(model.layout.slabCount).toBe(1);
+  await check(model, cloud(700, cells), cells, periodic, 1e-6);
+});
+
+test("a field that outgrows a binding is refused with the sizes", async () => {
   const set = transfer([false, false]);
-  expect((await open(set, [20, 20], { slabs: 3 })).layout.slabCount).toBe(1);
-  await expect(open(set, [4000, 4000])).rejects.toThrow(
-    /4000 × 4000 cells .* fields take 24\d.* MiB, .* 128 MiB/,
+  await expect(open(set, [6000, 6000])).rejects.toThrow(
+    /6000 × 6000 cells .* one field takes 137.* MiB, .* 128 MiB/,
   );
-  await expect(open(set, [2000, 2000])).rejects.toThrow(/sums over particles take 13\d.* MiB/);
-  await expect(open(set, [2000, 2000])).rejects.toThrow(BackendError);
-  expect(backendOn(gpu()).bytesNeeded(set.plan, [1000, 1000]) / 4e6).toBeCloseTo(4 + 3 * 3, 0);
+  expect(backendOn(gpu()).bytesNeeded(set.plan, [1000, 1000]) / 4e6).toBeCloseTo(4 + 3 * 9, 0);
 });

@@ -3,9 +3,8 @@ import { afterAll, afterEach, beforeAll, expect, vi } from "vitest";
 import { printWgsl } from "../../src/compiler/emit/wgsl/index.js";
 import type { KernelSet } from "../../src/compiler/ir/kernel.js";
 import { NO_C, type Kernels } from "../../src/contract/plan.js";
-import { backendOn } from "../../src/runtime/backends/gpu/backend-on.js";
+import { backendOn, type BackendOptions } from "../../src/runtime/backends/gpu/backend-on.js";
 import type { Gpu } from "../../src/runtime/backends/gpu/device.js";
-import type { LayoutOptions } from "../../src/runtime/backends/gpu/layout.js";
 import type { LoadedModel } from "../../src/runtime/backends/gpu/loaded-model.js";
 import { requireGpu } from "../gpu-library/harness.js";
 
@@ -15,6 +14,19 @@ export const kernelsOf = (set: KernelSet): Kernels => ({
   js: "",
   wgsl: printWgsl(set),
 });
+
+/** Each takes launches through other shaders. */
+export const FORMS = {
+  "in chains": { chains: true, table: 1024, threads: 128 },
+  alone: { chains: false, table: 0 },
+  "with shaders of their own": {
+    leastLarge: 1,
+    interiors: true,
+    row: { threads: 32, alignment: 8 },
+    pairs: false,
+    table: 1024,
+  },
+};
 
 export function useGpu() {
   let gpu: Gpu;
@@ -27,7 +39,7 @@ export function useGpu() {
   afterAll(() => gpu.close());
   return {
     gpu: (): Gpu => gpu,
-    async open(set: KernelSet, cells: number[], options?: Partial<LayoutOptions>): Promise<LoadedModel> {
+    async open(set: KernelSet, cells: number[], options?: BackendOptions): Promise<LoadedModel> {
       const model = await backendOn(gpu, options).load(kernelsOf(set), cells);
       loaded.push(model);
       return model;

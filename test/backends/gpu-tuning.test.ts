@@ -51,12 +51,15 @@ describe.each([
   test("every shape is right, and the next run takes the best without a trial", async () => {
     vi.stubEnv("GEOC_CACHE", workspace().folder);
     const { kernels, index } = blur(cells);
-    const tuning = { ...tuningFor("an adapter"), leastPoints: 1, leastSeconds: 0 };
+    const tuning = { ...tuningFor("an adapter"), leastSeconds: 0 };
     const keep = vi.spyOn(tuning, "keep");
     const next = vi.spyOn(Tuner.prototype, "next");
     const shapesOfRun = async (launches) => {
       next.mockClear();
-      const model = await backendOn(gpu(), { slabs, tuning }).load(kernels, cells);
+      const model = await backendOn(gpu(), { slabs, tuning, traits: { leastLarge: 1, pairs: false } }).load(
+        kernels,
+        cells,
+      );
       for (let launch = 0; launch < launches; launch++) {
         const start = noise(cells, launch);
         model.write(0, cells, start);
@@ -65,13 +68,13 @@ describe.each([
         expectClose(await model.read(0, cells), blurred(cells, start), 1e-6);
       }
       model.dispose();
-      return next.mock.results.map(({ value }) => value?.shape);
+      return next.mock.results.map(({ value }) => value);
     };
 
     // A driver with no timestamps cannot tune, so it is told what to try.
     if (!gpu().device.features.has("timestamp-query")) {
       const staged = {
-        tile: kernels.wgsl.staged[kernels.plan.kernels[index].call.kernel].tile,
+        tile: cells.length === 3 ? [16, 8, 1] : [32, 4, 1],
         staged: true,
       };
       tuning.recall = () => staged;

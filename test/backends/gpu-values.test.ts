@@ -1,5 +1,4 @@
 import { describe, expect, test } from "vitest";
-import { printWgsl } from "../../src/compiler/emit/wgsl/index.js";
 import {
   add,
   and,
@@ -22,11 +21,13 @@ import type { Expr } from "../../src/compiler/ir/graph.js";
 import { N, type Box } from "../../src/compiler/ir/grid.js";
 import { hash, MATH } from "../../src/contract/math.js";
 import { backendOn } from "../../src/runtime/backends/gpu/backend-on.js";
-import { expectClose, kernelsOf, noise, tabulate, useGpu } from "./gpu-support.js";
+import { shaderAlone } from "../../src/runtime/backends/gpu/bundles.js";
+import { expectClose, FORMS, kernelsOf, noise, tabulate, useGpu } from "./gpu-support.js";
 import { buffersOf, centres, fold, index, load, setOf, site, slot, store, uniform } from "./hand-kernels.js";
 
 const { gpu, open } = useGpu();
 const line = centres(1);
+const WAYS = Object.keys(FORMS).flatMap((form) => [1, 3].map((slabs) => [form, slabs] as const));
 
 describe.each([
   { wide: false, type: "f32", tolerance: 2e-6 },
@@ -124,7 +125,7 @@ describe.each([
     expect([...result]).toEqual(counters.map((counter, i) => hash(7, counter, i - 2)));
   });
 
-  test.each([1, 3])("16 folds and a store, with %i slabs", async (slabs) => {
+  test.each(WAYS)("16 folds and a store, %s, with %i slabs", async (form, slabs) => {
     const [a, b] = buffersOf({ a: type, b: type });
     const cells = [301, 203];
     const boxFrom = (first: number): Box => [
@@ -140,7 +141,7 @@ describe.each([
       [{ wide, folds, stores: [store(b, load(a, 0, 0), centres(2))] }],
       16,
     );
-    const model = await open(set, cells, { slabs });
+    const model = await open(set, cells, { slabs, traits: FORMS[form] });
     const values = noise(cells);
     model.write(0, cells, values);
     model.launch(0, []);
@@ -172,9 +173,9 @@ describe.each([
     expectClose(await model.read(0, [3]), [0, 1 / 3, 2 / 3], tolerance);
   });
 
-  test.each([1, 3])(
-    "a fault names the earliest launch, its output and its point, with %i slabs",
-    async (slabs) => {
+  test.each(WAYS)(
+    "a fault names the earliest launch, its output and its point, %s, with %i slabs",
+    async (form, slabs) => {
       const [a, b] = buffersOf({ a: type, b: type });
       const box = centres(2);
       const inner: Box = [
@@ -189,7 +190,7 @@ describe.each([
         [[83, -1], 1],
         [[-1, 83], 3],
       ] as const) {
-        const model = await open(set, [10, 9], { slabs });
+        const model = await open(set, [10, 9], { slabs, traits: FORMS[form] });
         model.launch(0, [-1, -1]);
         expect((await model.finish()).fault).toBeUndefined();
         model.launch(0, [...uniforms]);
@@ -238,7 +239,7 @@ test("any field name is safe, and shows in the shader with its source line", asy
   const buffers = buffersOf(Object.fromEntries(names.map((name) => [name, "f32"])));
   const stores = buffers.map((buffer) => store(buffer, add(load(buffer, 0), constant(buffer.id)), line));
   const set = setOf(buffers, [false], [{ stores }]);
-  expect(printWgsl(set).kernels[0]).toContain("// hand.geo:1: T = by hand\n  let eta_here = ");
+  expect(shaderAlone(kernelsOf(set), 0)).toMatch(/\/\/ hand.geo:1: T = by hand\n[^]*let eta_here = /);
   const model = await open(set, [1]);
   model.launch(0, []);
   for (const { id } of buffers) expect((await model.read(id, [1]))[0]).toBe(id);

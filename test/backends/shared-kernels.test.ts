@@ -24,7 +24,7 @@ test.for([false, true])("more solves make no more kernels, split: %s", (split) =
     const { program, messages } = compileText(solves([...names]));
     expect(messages).toBe("");
     const { c, js, wgsl } = printKernels(program, undefined, kernelSetOf(program, { split }));
-    return [c.kernels.length, js.match(/^function /gm).length, wgsl.kernels.length];
+    return [c.kernels.length, js.match(/^function /gm).length, wgsl.routines.length];
   });
   expect(counts[0][0]).toBeGreaterThan(10);
   for (const each of counts.flat()) expect(each).toBeLessThanOrEqual(1.1 * counts[0][0]);

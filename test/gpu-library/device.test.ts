@@ -33,7 +33,10 @@ test("the driver that GEOC_GPU_DRIVER names is the one in use, and the environme
   const environment = { ...process.env };
   const gpu = await openGpu({ allowSoftware: true });
   gpu?.close();
-  expect(gpu?.name).toContain(process.env.GEOC_GPU_DRIVER ?? "");
+  const driver = process.env.GEOC_GPU_DRIVER ?? "";
+  // Lavapipe is llvmpipe behind Vulkan, and goes by that name.
+  expect(gpu?.name).toContain(driver.replace("lavapipe", "llvmpipe"));
+  if (driver.endsWith("pipe")) expect(gpu?.device.features.has("subgroups")).toBe(driver === "lavapipe");
   expect({ ...process.env }).toEqual(environment);
 });
 
@@ -47,5 +50,5 @@ test("GEOC_GPU_LIMITS=default keeps WebGPU's limits", async () => {
 
 test("an unknown driver is an error that lists the known ones", async () => {
   vi.stubEnv("GEOC_GPU_DRIVER", "voodoo");
-  await expect(openGpu({ allowSoftware: true })).rejects.toThrow(/"swiftshader" or "llvmpipe"/);
+  await expect(openGpu({ allowSoftware: true })).rejects.toThrow(/"swiftshader", "lavapipe" or "llvmpipe"/);
 });

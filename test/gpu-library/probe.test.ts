@@ -1,8 +1,9 @@
 import { afterAll, expect, test } from "vitest";
-import { WIDE_PROBE } from "../../src/compiler/emit/wgsl/library/index.js";
-import { probeWide } from "../../src/runtime/backends/gpu/wide-probe.js";
+import { probeDevice, probeWide } from "../../src/runtime/backends/gpu/probe.js";
+import { wideProbe } from "../../src/runtime/backends/gpu/wgsl/probe.js";
 import { requireGpu } from "./harness.js";
 
+const WIDE_PROBE = wideProbe("fenced");
 const gpu = await requireGpu();
 afterAll(() => gpu.close());
 
@@ -13,6 +14,13 @@ function probeWith(original: string, replacement: string): Promise<string | unde
 
 test("wide arithmetic is sound on this device", async () => {
   expect(await probeWide(gpu.device, WIDE_PROBE)).toBeUndefined();
+});
+
+test("addition drops its fences only where the probe passes without them", async () => {
+  const isSound = (await probeWide(gpu.device, wideProbe("open"))) === undefined;
+  expect((await probeDevice(gpu.device)).wideForm).toBe(isSound ? "open" : "fenced");
+  // Mesa simplifies (a + b) - a.
+  if (/llvmpipe/.test(gpu.name)) expect(isSound).toBe(false);
 });
 
 test("a sum whose error term was simplified away is rejected", async () => {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { wgslLibrary } from "../../src/compiler/emit/wgsl/library/index.js";
+import { wgslLibrary } from "../../src/runtime/backends/gpu/wgsl/library/index.js";
 
 const declared = (code: string) =>
   [...wgslLibrary(code).matchAll(/^(?:fn|const|var<private>) (\w+)/gm)].map((m) => m[1]);

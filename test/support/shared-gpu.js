@@ -14,8 +14,9 @@ async function load(...given) {
   return model;
 }
 
-export async function openBackend(choice, neighbours) {
-  if (choice !== "gpu") return openAfresh(choice, neighbours);
+export async function openBackend(choice, ...rest) {
+  const { GEOC_GPU_TRAITS, GEOC_GPU_BINDING } = process.env;
+  if (choice !== "gpu" || GEOC_GPU_TRAITS || GEOC_GPU_BINDING) return openAfresh(choice, ...rest);
   gpu ??= await openAfresh(choice);
   return { ...gpu, load, close() {} };
 }

@@ -6,6 +6,7 @@ import { printHost, printKernelModule } from "../../compiler/emit/host/typescrip
 import { printKernels } from "../../compiler/emit/kernels.js";
 import { GENERATED } from "../../compiler/emit/naming.js";
 import { firstUses, joinUnits } from "../../contract/plan.js";
+import { shaderAlone } from "../../runtime/backends/gpu/bundles.js";
 import { GeocError } from "../../runtime/error.js";
 import { replaceFile } from "../../runtime/output/disk.js";
 import { compileModel, openModel, type ModelFlags } from "../load.js";
@@ -51,9 +52,9 @@ async function moduleFiles(path: string, flags: ModelFlags): Promise<Map<string,
     ["model.ts", await pretty(printHost(program, [...flags.set.keys()]))],
     ["kernels.ts", await pretty(printKernelModule(kernels))],
     ["kernels.c", `${GENERATED}\n${joinUnits(kernels.c, [...kernels.c.kernels, kernels.c.driver])}`],
-    ...firstUses(kernels.plan).map((use, index): [string, string] => [
+    ...firstUses(kernels.plan).map((use): [string, string] => [
       `${kernels.plan.kernels[use].name}.wgsl`,
-      `${GENERATED}\n${kernels.wgsl.kernels[index]}`,
+      `${GENERATED}\n${shaderAlone(kernels, use)}`,
     ]),
   ]);
 }

@@ -30,7 +30,12 @@ export async function doctor(): Promise<void> {
     }
     if (name === "gpu" && automatic.name !== "gpu") row("", driverHint());
   }
-  row("auto", `takes ${automatic.name}`);
+  row(
+    "auto",
+    automatic.name === "gpu"
+      ? "takes gpu for the models that it will finish first"
+      : `takes ${automatic.name}`,
+  );
   const wrapper = findWrapper();
   row("mpi", wrapper ? `found: ${wrapper.path}` : "missing: only a run on several ranks needs it");
   if (!wrapper) row("", MPI_HINT.install);

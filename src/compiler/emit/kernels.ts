@@ -13,14 +13,17 @@ import { printWgsl } from "./wgsl/index.js";
 
 /** Those that are `split` run on one rank's part of the grid. */
 export const kernelSetOf = inOwnGraph(
-  (program: KernelProgram, { split = false }: { split?: boolean } = {}): KernelSet => {
+  (
+    program: KernelProgram,
+    { split = false }: { split?: boolean } = {},
+  ): KernelSet & Pick<KernelProgram, "body"> => {
     const whole = describeKernels(
       program.kernels,
       program.buffers,
       periodicAxes(program),
       program.variables.filter(isOnDevice).length,
     );
-    return split ? splitKernels(whole, program) : whole;
+    return { ...(split ? splitKernels(whole, program) : whole), body: program.body };
   },
 );
 

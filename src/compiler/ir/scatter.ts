@@ -2,9 +2,6 @@
 import type { Span } from "../diagnostic.js";
 import type { Buffer, Expr } from "./graph.js";
 
-/** What a scatter of the greatest term leaves where there is none. It is finite, as shaders need. */
-export const UNREACHED = -(2 ** 127);
-
 export function expressionsOfScatter({ terms, guard }: KernelScatter): Expr[] {
   return [...terms.flatMap(({ anchor, value }) => [...anchor, value]), guard];
 }

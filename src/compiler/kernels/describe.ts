@@ -1,5 +1,6 @@
 // What the runtime must know about the kernels, as plain data.
-import type { Call, KernelPlan, Position } from "../../contract/plan.js";
+import type { Call, KernelPlan } from "../../contract/plan.js";
+import type { Position } from "../../contract/position.js";
 import { currentGraph, findAll } from "../ir/expr.js";
 import type { Buffer } from "../ir/graph.js";
 import { isFromEnd, N } from "../ir/grid.js";

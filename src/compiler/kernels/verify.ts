@@ -1,5 +1,5 @@
 // Kernels hold only what every printer can spell, and the storage that they share is never wanted twice.
-import { MAX_FOLDS } from "../../contract/shader-interface.js";
+import { MAX_FOLDS } from "../../contract/constants.js";
 import { findAll, nodesOf } from "../ir/expr.js";
 import type { Buffer } from "../ir/graph.js";
 import { expressionsOfKernel, readFromElsewhere, type Kernel } from "../ir/kernel.js";

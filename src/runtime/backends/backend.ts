@@ -1,17 +1,9 @@
 // The contract between a compiled model and the three back ends that run its kernels.
-import type { CSource, Kernels, Plan, Position } from "../../contract/plan.js";
+import type { CSource, Kernels, Plan } from "../../contract/plan.js";
 import type { SplitAccess } from "../partition/access.js";
 import { pointsIn, type Access, type Values } from "../support/arrays.js";
-
-/** The earliest launch that stored or folded a value that is not finite, at a point where it counts. */
-export interface Fault {
-  /** Counted from 0 over the life of the device. */
-  launch: number;
-  /** Counts through the stores, then the folds, then the scatters. */
-  output: number;
-  /** For a kernel over particles, the index of one. */
-  point: number[];
-}
+import type { Fault } from "./fault.js";
+import type { Lookahead } from "./lookahead.js";
 
 /** The buffers and kernels of one model. Calls take effect in order. */
 export interface Device {
@@ -19,6 +11,10 @@ export interface Device {
   readonly keepsPairs: boolean;
   /** Only under MPI, where the device holds one rank's part. */
   readonly split?: SplitAccess;
+  /** Work goes on while the host waits for an earlier `finish`. */
+  readonly overlaps?: boolean;
+  /** Until its `end`, launches must go through that. */
+  lookAhead?(): Lookahead | undefined;
   /** Queues a kernel, on the model's own grid unless a level says otherwise. The uniforms are copied. */
   launch(kernel: number, uniforms: number[], level?: number): void;
   /** Waits for all that is queued, in one read-back. After a fault, slots and buffers hold anything. */
@@ -48,16 +44,41 @@ export interface Backend {
   name: BackendName;
   /** What was found, such as `gcc 12.2, 8 threads`. */
   description: string;
-  /** Why `auto` took no faster one, and what to do about it: for each, a message that is ready to print. */
+  /** Why `auto` took no other, in messages that are ready to print. */
   passedOver?: string[];
   /** The memory that `load` would take, before any particles. It allocates nothing, and is quick for any grid. */
   bytesNeeded(plan: Plan, cells: number[], coarser?: number[][]): number;
+  /** Why `load` would refuse a grid, if that is for a limit of its own. */
+  refusal?(plan: Plan, cells: number[], coarser: number[][]): BackendError | undefined;
+  measure?(): Promise<Partial<Speeds>>;
   /** Tells one that builds C what `load` will be given, so that it can start now. */
   expect?(c: CSource): void;
   /** `coarser` holds the cells of level 1, level 2 and so on. */
   load(kernels: Kernels, cells: number[], coarser?: number[][]): Promise<Device>;
   /** Lets the process end. Its devices are no longer usable. */
   close(): void;
+}
+
+export interface Speeds {
+  /** In seconds. */
+  launch: number;
+  wait: number;
+  /** In a second. */
+  bytes: number;
+  operations: number;
+  /** The operations that a wide one counts for. */
+  wideCost: number;
+}
+
+/** What `auto` chooses a back end for. */
+export interface Job {
+  kernels: Kernels;
+  /** The cells of each level. */
+  grids: number[][];
+  /** Why its values may lie beyond the range of f32. */
+  needsRange?: string;
+  /** What `gpu` has already failed with. */
+  gpuFailure?: BackendError;
 }
 
 /** A back end cannot do what was asked of it. */
@@ -77,9 +98,6 @@ export class NoHardware extends BackendError {}
 /** Whether a buffer has storage on the grid of a level. */
 export const isOnLevel = ({ points, levelled }: Plan["buffers"][number], level: number): boolean =>
   points === undefined && (level === 0 || Boolean(levelled));
-
-export const indexAt = ({ fromEnd, offset }: Position, cells: number): number =>
-  fromEnd ? cells + offset : offset;
 
 const POINTS_IN_A_PART = 2 ** 18;
 

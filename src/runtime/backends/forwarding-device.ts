@@ -1,6 +1,7 @@
 // The base of a device that stands before another. It passes on every call, and counts the particles of each set.
 import type { Access, Values } from "../support/arrays.js";
-import type { Device, Fault } from "./backend.js";
+import type { Device } from "./backend.js";
+import type { Fault } from "./fault.js";
 
 export abstract class ForwardingDevice implements Device {
   protected readonly particles: number[] = [];
@@ -13,6 +14,10 @@ export abstract class ForwardingDevice implements Device {
 
   get split(): Device["split"] {
     return this.device.split;
+  }
+
+  get overlaps(): Device["overlaps"] {
+    return this.device.overlaps;
   }
 
   launch(kernel: number, uniforms: number[], level?: number): void {

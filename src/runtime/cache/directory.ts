@@ -27,6 +27,8 @@ export function cacheDirectory(): string {
   }
 }
 
+export const isThrowaway = (): boolean => cacheDirectory() === throwaway;
+
 /** Runs that start together never see half a file. Those on several machines may share a process number. */
 export function writeAtomically(path: string, content: string): void {
   const partial = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}.partial`;

@@ -8,6 +8,9 @@ export class Resumption {
   /** Writes a checkpoint. `isLast` marks the end of the model's last `evolve`. */
   write: ((loop: number, isLast: boolean) => Promise<void>) | undefined;
 
+  /** The device may have gone on beyond the program. */
+  constructor(private readonly isInStep: () => boolean) {}
+
   get isSeeking(): boolean {
     return this.sought !== undefined;
   }
@@ -21,6 +24,7 @@ export class Resumption {
   }
 
   async keep(loop: number, isLast = false): Promise<void> {
+    if (!this.isInStep()) return;
     await this.write?.(loop, isLast);
     this.isDue = false;
   }

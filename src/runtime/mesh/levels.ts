@@ -38,6 +38,13 @@ export class Levels {
     return this.grids.length - this.present;
   }
 
+  copy(): Levels {
+    const copy = new Levels(this.grids);
+    copy.outer.push(...this.outer);
+    copy.moveTo(this.present);
+    return copy;
+  }
+
   has(levelsAway: number): boolean {
     const level = this.present + levelsAway;
     return Number.isInteger(level) && level >= 0 && level < this.grids.length;

@@ -1,6 +1,7 @@
 // A model's grid and particles, shared out among ranks. To the host program it is one device. Its reads and writes
 // reach this rank's part alone, and count from the rank's first point.
-import { partsOf, type Device, type Fault } from "../backends/backend.js";
+import { partsOf, type Device } from "../backends/backend.js";
+import type { Fault } from "../backends/fault.js";
 import type { Access, Values } from "../support/arrays.js";
 import type { SplitAccess, SplitGrid } from "./access.js";
 import { boxFrom, intersect, type Box } from "./boxes.js";

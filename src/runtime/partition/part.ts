@@ -3,7 +3,8 @@
 import { deeper, HaloPlanner, type Depth, type Halo, type HaloFiller } from "../../contract/halo-planner.js";
 import type { Kernels, Plan } from "../../contract/plan.js";
 import type { WindowMeasure } from "../../contract/split-plan.js";
-import { isOnLevel, type Backend, type Fault } from "../backends/backend.js";
+import { isOnLevel, type Backend } from "../backends/backend.js";
+import type { Fault } from "../backends/fault.js";
 import { pairsOf, sumsOf } from "../backends/gpu/packing.js";
 import { pointsIn, type Access, type Values } from "../support/arrays.js";
 import type { Form, SplitGrid } from "./access.js";

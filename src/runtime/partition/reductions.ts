@@ -1,6 +1,7 @@
 // Joins the ranks' folds. That waits until a result is wanted, so that several share one message.
 import type { KernelPlan, Plan } from "../../contract/plan.js";
-import type { Device, Fault } from "../backends/backend.js";
+import type { Device } from "../backends/backend.js";
+import type { Fault } from "../backends/fault.js";
 import type { PartDevice } from "./part-device.js";
 import type { Team } from "./team.js";
 

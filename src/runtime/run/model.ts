@@ -2,7 +2,7 @@
 import type { DataReader } from "../../contract/data-request.js";
 import { FORMAT, type Axis, type HostProgram, type ParamValue } from "../../contract/definition.js";
 import { Scales } from "../../contract/scales.js";
-import { BackendError, type Backend, type BackendName, type Device } from "../backends/backend.js";
+import { BackendError, type Backend, type BackendName, type Device, type Job } from "../backends/backend.js";
 import { openBackend } from "../backends/open.js";
 import { StateAccess, type Saved, type Snapshot } from "../checkpoint/state.js";
 import { defaultReader } from "../data/default-reader.js";
@@ -72,10 +72,17 @@ export async function instantiate<Params, FieldName extends string>(
   }
 }
 
-async function openFor({ backend = "auto", sharing }: LoadOptions<unknown>): Promise<Backend> {
-  if (!sharing) return openBackend(backend);
+async function openFor({ backend = "auto", sharing }: LoadOptions<unknown>, job: Job): Promise<Backend> {
+  if (!sharing) return openBackend(backend, undefined, job);
   const { splitBackend } = await import("../partition/backend.js");
-  return splitBackend(await inTurn(sharing.team, () => openBackend(backend, sharing.team)), sharing);
+  return splitBackend(await inTurn(sharing.team, () => openBackend(backend, sharing.team, job)), sharing);
+}
+
+/** Nothing tells how large the values of a field will grow. */
+function needsRange<Params>({ precision, fields, kernels }: Definition<Params>): string | undefined {
+  if (precision === "f64") return "the run is in f64";
+  const field = fields.find(({ buffer }) => kernels.plan.buffers[buffer].wide);
+  return field && `\`${field.name}\` is wide`;
 }
 
 function refuseUnknownOptions(options: object): void {
@@ -125,8 +132,8 @@ export class LoadedModel<Params> implements Model<Params> {
     const scales = new Scales(
       options.saved?.run.units ?? definition.magnitudes(table.values, axes, data.sizeOf),
     );
-    const backend = await openFor(options).catch((error) => rethrow(error, "usage"));
-    try {
+    const cells = axes.map((axis) => axis.cells);
+    const loadOn = async (backend: Backend): Promise<LoadedModel<Params>> => {
       if (grid?.tree) {
         const tree = await AdaptiveGrid.load({ definition: grid.tree, kernels, backend, axes }, grid.site);
         const device = options.profile
@@ -145,7 +152,6 @@ export class LoadedModel<Params> implements Model<Params> {
           tree,
         );
       }
-      const cells = axes.map((axis) => axis.cells);
       const sink = options.observer as FrameSink | undefined;
       const components = sink?.spool ? Math.min(1, definition.frameComponents) : definition.frameComponents;
       const frameBytes =
@@ -168,9 +174,20 @@ export class LoadedModel<Params> implements Model<Params> {
         data,
         options.observer ?? {},
       );
-    } catch (error) {
-      backend.close();
-      return rethrow(error, "run");
+    };
+    const job: Job = { kernels, grids: [cells, ...cellsBelow(cells)], needsRange: needsRange(definition) };
+    for (;;) {
+      const backend = await openFor(options, job).catch((error) => rethrow(error, "usage"));
+      try {
+        return await loadOn(backend);
+      } catch (error) {
+        backend.close();
+        // One rank cannot fall back by itself.
+        const mayFallBack =
+          (options.backend ?? "auto") === "auto" && backend.name === "gpu" && !options.sharing;
+        if (!(mayFallBack && error instanceof BackendError)) rethrow(error, "run");
+        job.gpuFailure = error;
+      }
     }
   }
 
@@ -190,7 +207,7 @@ export class LoadedModel<Params> implements Model<Params> {
     const { layout, particles } = this.context;
     this.fields = new FieldAccess(definition, layout, scales, device, particles.stores);
     this.scaleParams();
-    this.host = definition.start(this.context);
+    this.host = this.context.host = definition.start(this.context);
     this.main = this.host.main();
     this.state = new StateAccess(definition, grids, device, this.context, this.host);
   }
@@ -258,8 +275,10 @@ export class LoadedModel<Params> implements Model<Params> {
   set<Name extends keyof Params & string>(name: Name, value: Params[Name]): void {
     this.refuseIfBroken();
     this.table.set(name, value as ParamValue);
-    this.context.edits++;
-    this.scaleParams();
+    this.context.edit(() => {
+      this.context.edits++;
+      this.scaleParams();
+    });
   }
 
   async begin(): Promise<void> {

@@ -1,6 +1,7 @@
 // Counts what each kernel does in a run: its launches, the bytes that it must move, and its time.
 import { bytesPerValue, type KernelPlan, type Plan } from "../../contract/plan.js";
-import { indexAt, type Device } from "../backends/backend.js";
+import { type Device } from "../backends/backend.js";
+import { indexAt } from "../../contract/position.js";
 import { ForwardingDevice } from "../backends/forwarding-device.js";
 
 export interface KernelCost {

@@ -3,7 +3,8 @@ import type { Axis, Description, HostProgram } from "../../contract/definition.j
 import { withUnit } from "../../contract/format.js";
 import type { Measure, Message, Site } from "../../contract/measure.js";
 import type { Scales, Units } from "../../contract/scales.js";
-import type { Device, Fault } from "../backends/backend.js";
+import type { Device } from "../backends/backend.js";
+import type { Fault } from "../backends/fault.js";
 import { Resumption } from "../checkpoint/resumption.js";
 import { Lookups } from "../data/lookups.js";
 import type { DataSets } from "../data/sets.js";
@@ -16,6 +17,9 @@ import type { Layout } from "../mesh/layout.js";
 import { Levels } from "../mesh/levels.js";
 import type { Adaptation, AdaptiveGrid } from "../mesh/tree/adaptive-grid.js";
 import { ParticleSets } from "../particles/sets.js";
+import { Guesses } from "./ahead/guesses.js";
+import type { Value } from "./ahead/late.js";
+import { Scout } from "./ahead/scout.js";
 import { Batch } from "./batch.js";
 import { Clock } from "./clock.js";
 import { adviseOnFault, describeParticle, describePoint } from "./faults.js";
@@ -40,11 +44,13 @@ export class Run<Params> {
   readonly particles: ParticleSets;
   readonly saving: Saving;
   readonly lookups: Lookups;
-  readonly resumption = new Resumption();
+  readonly resumption = new Resumption(() => !this.queue.isBehind);
   /** How often a program has set a param or written a field. */
   edits = 0;
   /** Of the latest `evolve`. */
   time: Measure;
+  /** For a scout to start from. */
+  host: HostProgram | undefined;
   private readonly queue: LaunchQueue;
   private readonly warned = new Set<string>();
   private readonly history = new StatusHistory();
@@ -56,13 +62,16 @@ export class Run<Params> {
   private evolvingSince: number | undefined;
   private evolvedSeconds = 0;
   private lastBreath = performance.now();
+  private guesses: Guesses | undefined;
+  /** Set from the start of a look ahead until the program has caught up. */
+  private heldEdits: (() => void)[] | undefined;
 
   constructor(
     private readonly definition: Description<Params>,
     /** In SI, finest first. */
     grids: Axis[][],
     private readonly scales: Scales,
-    device: Device,
+    private readonly device: Device,
     data: DataSets,
     public observer: Observer,
     readonly tree?: AdaptiveGrid,
@@ -121,13 +130,31 @@ export class Run<Params> {
       );
     }
     this.queue.push(kernel, uniforms, levels.present, clock.stepInHand, clock.t);
+    if (this.heldEdits) this.releaseEdits();
   }
 
-  /** Lets the device catch up, which brings `slots` up to date and any fault to light. */
-  async wait(): Promise<void> {
+  /** Changes what the program reads, once that cannot take it off the trail of a scout. */
+  edit(change: () => void): void {
+    if (this.heldEdits) this.heldEdits.push(change);
+    else change();
+  }
+
+  /** Brings `slots` up to date, and any fault to light. A scout can start from a wait that has a number. */
+  async wait(number?: number): Promise<void> {
+    if (number !== undefined && this.device.lookAhead && this.queue.needsReadBack)
+      await this.scoutFrom(number);
     const fault = await this.queue.finish();
     if (fault) throw await this.explain(fault);
     for (const { slot, name, site } of this.definition.slots) this.defined(this.slots[slot], name, site);
+    await this.breathe();
+  }
+
+  /** Keeps the host from getting far ahead of the device. */
+  async pace(): Promise<void> {
+    await (!this.batch.isOpen && (await this.queue.overlap()) ? this.breathe() : this.wait());
+  }
+
+  private async breathe(): Promise<void> {
     this.observer.progress?.({
       ...this.moment,
       fraction: this.clock.fractionAt(this.now),
@@ -136,6 +163,33 @@ export class Run<Params> {
     if (performance.now() - this.lastBreath < BREATH_MS) return;
     await new Promise((resume) => setTimeout(resume));
     this.lastBreath = performance.now();
+  }
+
+  private async scoutFrom(wait: number): Promise<void> {
+    const lookahead = this.device.lookAhead!();
+    if (!lookahead) return;
+    const { kernels, localIds } = this.definition;
+    const { control } = kernels.wgsl;
+    const locals: Value[] = [];
+    for (const [index, value] of this.host!.locals().entries()) locals[localIds[index]] = value;
+    const around = {
+      ...{ control, locals, clock: this.clock, edits: this.edits, levels: this.levels.copy() },
+      params: this.params as Record<string, unknown>,
+      factor: (dimensions: number[]): number => this.scales.factor(dimensions),
+      mayLaunch: (kernel: number, levels: Levels): boolean =>
+        this.samples[kernel].every(({ level }) => levels.has(level)),
+      wantsCheckpoint: this.resumption.isDue,
+    };
+    this.heldEdits = [];
+    const scout = new Scout(around, (this.guesses ??= new Guesses(control)), lookahead, control.waits[wait]);
+    this.queue.follow(await scout.explore());
+    this.releaseEdits();
+  }
+
+  private releaseEdits(): void {
+    if (this.queue.isBehind) return;
+    for (const change of this.heldEdits!) change();
+    this.heldEdits = undefined;
   }
 
   /** It waits first, so that a fault is placed in the box where it arose. */
@@ -159,7 +213,7 @@ export class Run<Params> {
   /** Runs a loop that only launches kernels. It yields when a wait is due, and yields its number for a checkpoint. */
   async follow(loop: Iterable<number | void>): Promise<void> {
     for (const number of loop)
-      await (typeof number === "number" ? this.resumption.keep(number) : this.wait());
+      await (typeof number === "number" ? this.resumption.keep(number) : this.pace());
   }
 
   isDue(loop: "evolve" | "inner"): boolean {

@@ -6,7 +6,7 @@ import type { Expr, ExprOf } from "../../ir/graph.js";
 import { AXIS_NAMES } from "../../ir/grid.js";
 import { sampledBy, type Kernel } from "../../ir/kernel.js";
 import { extentsOf } from "../cpu/places.js";
-import { levelSuffix } from "../cpu/spelling.js";
+import { levelName } from "../../../contract/routine.js";
 import { PRECISIONS, scalarType, type Bits } from "./vectors.js";
 
 export const printSampleHelpers = (bits: Bits): string =>
@@ -77,10 +77,10 @@ export class SamplePrinter {
     const sampled = sampledBy(this.kernel);
     return [
       ...[...new Set(sampled.map(({ level }) => level))].map(
-        (level) => `const Grid *const grid_${levelSuffix(level)} = thread->grids + thread->level + ${level};`,
+        (level) => `const Grid *const grid_${levelName(level)} = thread->grids + thread->level + ${level};`,
       ),
       ...sampled.map(({ buffer, level }) => {
-        const name = this.buffers[buffer.id] + levelSuffix(level);
+        const name = this.buffers[buffer.id] + levelName(level);
         return `const ${buffer.wide ? "double" : "float"} *const ${name} = BUFFER_ON(${level}, ${buffer.id});`;
       }),
     ];
@@ -95,7 +95,7 @@ export class SamplePrinter {
 
   print(sample: ExprOf<"sample">): string {
     const { buffer, level, args } = sample;
-    const [source, grid] = [this.buffers[buffer.id] + levelSuffix(level), `grid_${levelSuffix(level)}`];
+    const [source, grid] = [this.buffers[buffer.id] + levelName(level), `grid_${levelName(level)}`];
     const [x, ...across] = this.indicesOf(sample);
     const types = `${this.bits}_${buffer.wide ? 64 : 32}`;
     // A quadtree's neighbours seldom lie side by side.
@@ -116,7 +116,7 @@ export class SamplePrinter {
   private indicesOf({ buffer, level, offset, args }: ExprOf<"sample">): string[] {
     return extentsOf(buffer.location, this.periodic).map((extent, axis) => {
       const moved = `${this.nameOf(args[axis])} + ALL${this.bits}(${offset[axis]})`;
-      const formula = `${this.periodic[axis] && !this.kernel.isOnPatches ? "wrapped" : "clamped"}${this.bits}(${moved}, grid_${levelSuffix(level)}->${extent})`;
+      const formula = `${this.periodic[axis] && !this.kernel.isOnPatches ? "wrapped" : "clamped"}${this.bits}(${moved}, grid_${levelName(level)}->${extent})`;
       if (!this.indices.has(formula))
         this.indices.set(formula, { name: `index${this.indices.size}`, anchor: args[axis], formula });
       return this.indices.get(formula)!.name;

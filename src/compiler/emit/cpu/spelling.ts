@@ -21,10 +21,6 @@ export const positionText = (axis: number, position: number): string =>
 export const shiftSuffix = (axis: number, shift: number): string =>
   shift === 0 ? "" : `_${AXIS_NAMES[axis]}${shift < 0 ? "m" : "p"}${Math.abs(shift)}`;
 
-/** Tells apart what is sampled from each level, counted from the present one. */
-export const levelSuffix = (level: number): string =>
-  level === 0 ? "here" : `${level < 0 ? "finer" : "coarser"}${Math.abs(level)}`;
-
 /** Tells apart the rows that offsets lead to. It is empty for the point's own row. */
 export const rowSuffix = (offset: number[]): string =>
   offset.map((shift, axis) => (axis === 0 ? "" : shiftSuffix(axis, shift))).join("");

@@ -94,6 +94,7 @@ export function printDefinition(
     pointSets: quote(pointSets),
     data: arrayOf(data),
     state: quote(describeState(program, locals)),
+    localIds: quote(locals.map(({ id }) => id)),
     frameComponents: Math.max(0, ...saves),
     kernels: "kernels",
     outputs: arrayOf(outputs),

@@ -11,6 +11,7 @@ import { resumeLoops } from "../../kernels/resume-points.js";
 import { sourceNote } from "../naming.js";
 import type { Code, Declaration, Scope } from "./code.js";
 import { annotation, arrayOf, braces, code, joined, literals, objectOf } from "./code.js";
+import { numberedWaits, slotsReadBy } from "./control.js";
 import { EndPrinter } from "./ends.js";
 import { ExpressionPrinter, lookupIn } from "./expressions.js";
 import type { Tables } from "./tables.js";
@@ -36,6 +37,7 @@ export class StatementPrinter {
   private isInOwnFunction = false;
   private readonly expressions: ExpressionPrinter;
   private readonly resumable: Statement[];
+  private readonly waits: Map<Statement, number>;
   /** Of the statement in hand. */
   private site!: Span;
   private noted?: Span;
@@ -48,6 +50,7 @@ export class StatementPrinter {
     private readonly scope: Scope,
   ) {
     this.resumable = resumeLoops(program.body);
+    this.waits = numberedWaits(program.body);
     this.expressions = new ExpressionPrinter(scope, {
       nameOf: (variable) => this.nameOf(variable),
       site: () => tables.site(this.site),
@@ -90,7 +93,11 @@ export class StatementPrinter {
     this.site = each.site;
     if (each.kind === "evolve") return [...note, ...this.evolve(each)];
     const { lines, values } = this.expressions.print(each.values);
-    return [...note, ...waitFor(each.values), ...lines, ...this.action(each, values)];
+    return [...note, ...this.waitFor(each), ...lines, ...this.action(each, values)];
+  }
+
+  private waitFor(each: Statement): Code[] {
+    return slotsReadBy(each).length ? [`await run.wait(${this.waits.get(each) ?? ""});`] : [];
   }
 
   /** The numbers of the first and last loops inside these at which a run can resume, if there are any. */
@@ -266,7 +273,7 @@ export class StatementPrinter {
     const number = this.resumable.indexOf(loop);
     const [pause, keep] = this.isInOwnFunction
       ? ["yield", `yield ${number}`]
-      : ["await run.wait()", `await ${this.use("resumption")}.keep(${number})`];
+      : ["await run.pace()", `await ${this.use("resumption")}.keep(${number})`];
     const turn = [
       ...this.block(loop.blocks[0]),
       `if (run.isDue("inner")) ${pause};`,
@@ -357,7 +364,7 @@ export class StatementPrinter {
       ...this.block(blocks[1]),
       ...(this.program.pointSets.length ? ["if (run.particles.isDue()) await run.particles.tidy();"] : []),
       ...(goal.length ? [ends.ifOutOfReach(evolve)] : []),
-      'if (run.isDue("evolve")) await run.wait();',
+      'if (run.isDue("evolve")) await run.pace();',
       `if (run.endStep()) await ${this.use("resumption")}.keep(${number});`,
       "yield;",
     ];
@@ -369,9 +376,6 @@ export class StatementPrinter {
   }
 }
 
-const waitFor = (values: Expr[]): string[] =>
-  variablesIn(values).some(isOnDevice) ? ["await run.wait();"] : [];
-
 const NEEDS_NO_WAIT = new Set<Statement["kind"]>(["launch", "set", "if", "loop", "level", "break"]);
 
 function onlyLaunches(loop: Statement): boolean {
@@ -379,8 +383,7 @@ function onlyLaunches(loop: Statement): boolean {
   return (
     all.some(({ kind }) => kind === "launch") &&
     all.every(
-      ({ kind, values }) =>
-        NEEDS_NO_WAIT.has(kind) && !waitFor(values).length && !findAll(values, "lookup").length,
+      (each) => NEEDS_NO_WAIT.has(each.kind) && !slotsReadBy(each).length && !holds(each.values, "lookup"),
     )
   );
 }

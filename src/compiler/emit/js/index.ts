@@ -4,7 +4,8 @@ import { levelOf } from "../../analysis/loop-level.js";
 import { FALSE, inOwnGraph, TRUE } from "../../ir/expr.js";
 import type { Expr } from "../../ir/graph.js";
 import { sampledBy, type Kernel, type KernelSet, type SharedKernel } from "../../ir/kernel.js";
-import { UNREACHED } from "../../ir/scatter.js";
+import { levelName } from "../../../contract/routine.js";
+import { UNREACHED } from "../../../contract/constants.js";
 import { factorise } from "../cpu/factorise.js";
 import { extentsOf, type Place } from "../cpu/places.js";
 import {
@@ -12,7 +13,6 @@ import {
   bufferNames,
   CELLS,
   INDICES,
-  levelSuffix,
   plus,
   positionText,
   rowIsWithin,
@@ -73,10 +73,10 @@ class KernelPrinter {
     return [
       ...sampledBy(this.sweep.general).map(
         ({ buffer, level }) =>
-          `const ${this.buffers[buffer.id]}${levelSuffix(level)} = levels[${plus("level", level)}].buffers[call.buffers[${buffer.id}]];`,
+          `const ${this.buffers[buffer.id]}${levelName(level)} = levels[${plus("level", level)}].buffers[call.buffers[${buffer.id}]];`,
       ),
       ...[...new Set(sampledBy(this.sweep.general).map(({ level }) => level))].map(
-        (level) => `const grid_${levelSuffix(level)} = levels[${plus("level", level)}].grid;`,
+        (level) => `const grid_${levelName(level)} = levels[${plus("level", level)}].grid;`,
       ),
       ...this.define(this.nodes, "launch"),
       ...sets.map((set) => `${slotAt(set.slot)} = ${this.name(set.value)}; // ${sourceNote(set.site)}`),
@@ -244,7 +244,7 @@ class KernelPrinter {
         return `${INDICES[expr.axis]} < ${positionText(expr.axis, expr.position)}`;
       case "sample": {
         const { buffer, offset } = expr;
-        const source = this.sweep.general.points === undefined ? levelSuffix(expr.level) : "";
+        const source = this.sweep.general.points === undefined ? levelName(expr.level) : "";
         const place = this.place(
           { location: buffer.location, anchor: expr.args, offset },
           lines,

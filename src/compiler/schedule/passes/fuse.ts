@@ -1,5 +1,5 @@
 // Joins neighbouring sweeps into one pass over memory, and neighbouring sets of device scalars into one launch.
-import { MAX_FOLDS } from "../../../contract/shader-interface.js";
+import { MAX_FOLDS } from "../../../contract/constants.js";
 import { rewriter } from "../../ir/build.js";
 import { findAll, nodesOf } from "../../ir/expr.js";
 import { isFromEnd, type Box } from "../../ir/grid.js";

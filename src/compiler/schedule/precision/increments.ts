@@ -1,6 +1,6 @@
 // Measures, now and then, how the increments of running totals compare with their rounding. Remainders cost time and
 // memory, so they are kept only while that comparison asks for them. It goes by counts, so every run decides alike.
-import { MAX_FOLDS } from "../../../contract/shader-interface.js";
+import { MAX_FOLDS } from "../../../contract/constants.js";
 import { linearParts } from "../../analysis/linear-parts.js";
 import * as build from "../../ir/build.js";
 import { FALSE, nodesOf, ONE, TRUE, ZERO } from "../../ir/expr.js";

@@ -4,7 +4,7 @@ import { node, ONE, ZERO } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
 import { allNodes, axesOf, CENTRES, wholeBox } from "../../ir/grid.js";
 import { homeOf, nearest } from "../../ir/home.js";
-import { UNREACHED } from "../../ir/scatter.js";
+import { UNREACHED } from "../../../contract/constants.js";
 import { placeOver, type Place } from "../../mesh/place.js";
 import type { Discretiser } from "./discretiser.js";
 import { meanCellSize, volumeWeight } from "./reduction.js";

@@ -8,10 +8,20 @@ export interface Gpu {
   close(): void;
 }
 
+const WANTED = [
+  "maxStorageBufferBindingSize",
+  "maxBufferSize",
+  "maxStorageBuffersPerShaderStage",
+  "maxComputeWorkgroupStorageSize",
+] as const;
+
 export async function gpuOn(adapter: GPUAdapter, { defaultLimits = false } = {}): Promise<Gpu> {
-  const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
-  const requiredLimits = defaultLimits ? {} : { maxStorageBufferBindingSize, maxBufferSize };
-  const requiredFeatures = (["timestamp-query"] as const).filter((feature) => adapter.features.has(feature));
+  const requiredLimits = defaultLimits
+    ? {}
+    : Object.fromEntries(WANTED.map((name) => [name, adapter.limits[name]]));
+  const requiredFeatures = (["timestamp-query", "subgroups"] as const).filter((feature) =>
+    adapter.features.has(feature),
+  );
   const device = await adapter.requestDevice({ requiredLimits, requiredFeatures });
   return { device, name: nameOf(adapter), software: isSoftware(adapter), close: () => device.destroy() };
 }

@@ -1,18 +1,24 @@
 // Opens the `gpu` back end under Node.
 import { BackendError, NoHardware, type Backend } from "../backend.js";
 import { backendOn } from "./backend-on.js";
-import { openGpu, type GpuOptions } from "./device.js";
+import { openGpu, type Gpu, type GpuOptions } from "./device.js";
 import { driverHint, showsGpu } from "./hardware.js";
 import { tuningFor } from "./kept-shapes.js";
+import { traitsOfCard, type Traits } from "./traits.js";
 
-/** GEOC_GPU_SLABS=3 cuts even a small grid into three slabs, to check them against one. */
+/**
+ * GEOC_GPU_SLABS=3 cuts even a small grid into three slabs, and GEOC_GPU_BINDING=4096 allows a binding only so many bytes, to check them
+ * against one. GEOC_GPU_TRAITS=card treats a software adapter as a card, and JSON there replaces some of a card's traits.
+ */
 export async function openGpuBackend(options: GpuOptions): Promise<Backend> {
-  const gpu = await openGpu(options).catch((error: Error) => {
+  const allowSoftware = options.allowSoftware || Boolean(process.env.GEOC_GPU_TRAITS);
+  const gpu = await openGpu({ ...options, allowSoftware }).catch((error: Error) => {
     if (error instanceof BackendError) throw error;
     throw new BackendError(`the GPU did not open: ${error.message}`, DIAGNOSIS);
   });
   const slabs = Math.max(1, Math.floor(Number(process.env.GEOC_GPU_SLABS)) || 1);
-  if (gpu) return backendOn(gpu, { slabs, tuning: tuningFor(gpu.name) });
+  const heapBytes = Math.floor(Number(process.env.GEOC_GPU_BINDING)) || undefined;
+  if (gpu) return backendOn(gpu, { slabs, heapBytes, traits: traitsFor(gpu), tuning: tuningFor(gpu.name) });
   if (options.allowSoftware) {
     throw new BackendError(
       "found no WebGPU adapter",
@@ -25,6 +31,19 @@ export async function openGpuBackend(options: GpuOptions): Promise<Backend> {
         `${driverHint()}; ${DIAGNOSIS}`,
       )
     : new NoHardware("found no hardware GPU", "`--backend gpu` accepts a slow software adapter");
+}
+
+function traitsFor(gpu: Gpu): Traits | undefined {
+  const text = process.env.GEOC_GPU_TRAITS;
+  try {
+    return text ? { ...traitsOfCard(gpu), ...(text === "card" ? {} : JSON.parse(text)) } : undefined;
+  } catch {
+    gpu.close();
+    throw new BackendError(
+      `GEOC_GPU_TRAITS is ${JSON.stringify(text)}`,
+      "it must be `card`, or an object in JSON",
+    );
+  }
 }
 
 const DIAGNOSIS = "GEOC_GPU_LOG=1 shows what the drivers say";

@@ -22,6 +22,9 @@ export async function openGpu({ allowSoftware, neighbours }: GpuOptions): Promis
   return adapter && gpuOn(adapter, { defaultLimits: process.env.GEOC_GPU_LIMITS === "default" });
 }
 
+/** Deno has one, and finds its own drivers. */
+const OWN_WEBGPU = (globalThis as { navigator?: { gpu?: GPU } }).navigator?.gpu;
+
 const SYSTEM_DRIVER: Driver = {
   dawnFlags: [],
   request: { powerPreference: "high-performance" },
@@ -34,6 +37,7 @@ async function hardwareAdapter(): Promise<GPUAdapter | undefined> {
 }
 
 async function anyAdapter(): Promise<GPUAdapter | undefined> {
+  if (OWN_WEBGPU) return requestAdapter(SYSTEM_DRIVER);
   const forced = process.env.GEOC_GPU_DRIVER;
   if (forced) return softwareAdapter(forced);
   return (
@@ -57,6 +61,7 @@ const EXACT_TIMESTAMPS = "disable-dawn-features=timestamp_quantization";
 const instances = new Map<Driver, GPU>();
 
 async function requestAdapter(driver: Driver): Promise<GPUAdapter | undefined> {
+  if (OWN_WEBGPU) return (await OWN_WEBGPU.requestAdapter(driver.request)) ?? undefined;
   const dawn = await loadDawn();
   const muteStderr = await stderrMuter();
   const restoreStderr = muteStderr();

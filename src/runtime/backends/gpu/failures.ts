@@ -42,6 +42,10 @@ export class Failures {
     }
   }
 
+  note(error: unknown): void {
+    this.first ??= asBackendError(error);
+  }
+
   /** The result of `work`, unless it or anything watched so far has failed. */
   async after<Result>(work: Promise<Result>): Promise<Result> {
     const [outcome] = await Promise.allSettled([work, this.pending]);

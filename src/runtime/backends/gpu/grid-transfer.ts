@@ -1,11 +1,12 @@
 // Moves the values of a grid buffer between the host and the heaps.
-import { UPLOAD, WORKGROUP_THREADS } from "../../../contract/shader-interface.js";
 import { pointsIn, type Access, type Values } from "../../support/arrays.js";
 import { partsOf } from "../backend.js";
 import type { Heaps } from "./heaps.js";
 import { WORD } from "./layout.js";
 import { arrayFor, pack, partIn, portionsOf, unpack } from "./packing.js";
 import type { Resources } from "./resources.js";
+import { WORKGROUP_THREADS } from "./wgsl/shapes.js";
+import { UPLOAD, UPLOAD_SHADER } from "./wgsl/upload.js";
 
 const UPLOAD_WORDS_PER_THREAD = 16;
 
@@ -63,7 +64,7 @@ export function writeGrid(
     for (let plane = 0; plane < heaps.planesOf(buffer); plane++) {
       const [heap, start] = heaps.addressOf(buffer, plane, portion.slab, portion.firstLayer, level);
       const packed = pack(layout, shape, portion, partIn(values, plane, pairs));
-      resources.failures.watch(() => upload(resources, heap, start, packed));
+      upload(resources, heap, start, packed);
     }
   }
   heaps.halos.write(buffer, level);
@@ -74,12 +75,18 @@ function upload(resources: Resources, heap: GPUBuffer, start: number, packed: Ar
   const { device, batch, pipelines } = resources;
   const words = packed.byteLength / WORD;
   const incoming = resources.createStorage("upload", words);
-  device.queue.writeBuffer(incoming, 0, packed);
+  batch.write([incoming, 0], new Uint8Array(packed));
   const block = batch.reserve(UPLOAD.words);
   batch.integers[block + UPLOAD.start] = start;
   batch.integers[block + UPLOAD.count] = words;
   const groups = Math.ceil(words / (WORKGROUP_THREADS * UPLOAD_WORDS_PER_THREAD));
   const limit = device.limits.maxComputeWorkgroupsPerDimension;
-  batch.dispatch(pipelines.upload, resources.bind(heap, incoming), block, [Math.min(groups, limit)]);
+  const bindings = resources.bind({ heaps: [heap], scratch: incoming });
+  batch.dispatch(
+    pipelines.get("upload", () => UPLOAD_SHADER),
+    bindings,
+    block,
+    [Math.min(groups, limit)],
+  );
   resources.release([incoming]);
 }

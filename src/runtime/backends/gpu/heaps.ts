@@ -1,59 +1,84 @@
-// The storage of a model's grid buffers: which planes each one holds now, and the copies between slabs that fill its halos.
+// The storage of a model's grid buffers: which planes each one holds now, what a launch binds, and the copies between slabs that fill halos.
 import { HaloPlanner, type Halo } from "../../../contract/halo-planner.js";
-import type { Plan } from "../../../contract/plan.js";
-import { isOnLevel } from "../backend.js";
-import type { Address, Batch } from "./batch.js";
-import { BufferUsage } from "./flags.js";
-import { layerOffset, slabsOf, WORD, type Layout, type Slab } from "./layout.js";
+import type { KernelPlan, Plan } from "../../../contract/plan.js";
+import { gather, placeBuffers, touchedBy, type Storage } from "./banks.js";
+import type { Address } from "./batch.js";
+import { layerOffset, slabsOf, type Layout, type Slab } from "./layout.js";
+import type { Resources } from "./resources.js";
+import { BANK_BITS } from "./wgsl/link.js";
 
-interface Storage {
-  /** The same in every heap. */
-  start: number;
-  planes: number;
+/** The heaps as one launch sees them. */
+export interface View {
+  /** Equal for views that bind the same. */
+  key: string;
+  heapsOf(slab: number): GPUBuffer[];
+  startOf(buffer: number, level: number): number;
+  /** To be called after the launch. */
+  leave?(): void;
 }
 
 export class Heaps {
   readonly slabs: Slab[];
-  /** One for each slab. */
-  readonly buffers: GPUBuffer[];
   /** In layers. Only the finest level is cut. Zeros are the same in every slab, so all start fresh. */
   readonly halos = new HaloPlanner<number>([0], [Infinity]);
+  /** One for each slab, or for each bank. */
+  private readonly buffers: GPUBuffer[];
+  private readonly spares: GPUBuffer[] = [];
   /** By level, then by buffer. */
   private readonly levels: Storage[][];
-  private readonly storage: Storage[];
-  private readonly wraps: boolean;
+  /** If all banks can be bound at once. */
+  private readonly whole: View | undefined;
 
   constructor(
-    device: GPUDevice,
-    plan: Plan,
+    private readonly resources: Resources,
+    private readonly plan: Plan,
     readonly layout: Layout,
+    private readonly bankWords: number,
   ) {
-    const usage = BufferUsage.STORAGE | BufferUsage.COPY_SRC | BufferUsage.COPY_DST;
+    const { levels, sizes } = placeBuffers(plan, layout, bankWords);
+    this.levels = levels;
     this.slabs = slabsOf(layout);
-    this.buffers = this.slabs.map(() =>
-      device.createBuffer({ label: "heap", size: layout.heapWords * WORD, usage }),
-    );
-    this.wraps = plan.periodic[layout.cutAxis];
-    let next = 0;
-    this.levels = [layout, ...layout.coarser].map(({ margin, plane }, level) => {
-      next += margin;
-      const stored = plan.buffers.map((buffer) => {
-        const storage = { start: next, planes: buffer.wide ? 2 : 1 };
-        if (isOnLevel(buffer, level)) next += storage.planes * plane;
-        return storage;
-      });
-      next += margin;
-      return stored;
-    });
-    this.storage = this.levels[0];
+    this.buffers = this.slabs.flatMap(() => sizes.map((words) => resources.createStorage("heap", words)));
+    if (sizes.length > resources.pipelines.dialect.banks) return;
+    this.whole = {
+      key: "",
+      heapsOf: (slab) => this.buffers.slice(slab, slab + sizes.length),
+      startOf: (buffer, level) => (levels[level][buffer].bank << BANK_BITS) + levels[level][buffer].start,
+    };
   }
 
-  startOf(buffer: number, level = 0): number {
-    return this.levels[level][buffer].start;
+  viewFor(kernel: KernelPlan, level: number): View {
+    if (this.whole) return this.whole;
+    const { resources, levels, buffers, spares, bankWords } = this;
+    const touched = touchedBy(this.plan, kernel).map(([buffer, away]) => levels[level + away][buffer]);
+    const gathering = gather(touched, resources.pipelines.dialect.banks, this.layout.margin, bankWords)!;
+    const { kept, moved } = gathering;
+    while (spares.length < gathering.spares) spares.push(resources.createStorage("spare heap", bankWords));
+    const copy = (own: Storage, isBack: boolean): void => {
+      const { bank, start } = moved.get(own)!;
+      const [home, away]: Address[] = [
+        [buffers[own.bank], own.start],
+        [spares[bank], start],
+      ];
+      resources.batch.copy(isBack ? away : home, isBack ? home : away, own.words);
+    };
+    for (const storage of moved.keys()) copy(storage, false);
+    const written = [...kernel.writes, ...(kernel.scatters ?? [])].map((buffer) => levels[level][buffer]);
+    return {
+      key: `${kept}+${gathering.spares}`,
+      heapsOf: () => [...kept.map((bank) => buffers[bank]), ...spares.slice(0, gathering.spares)],
+      startOf: (buffer, on) => {
+        const [own, spare] = [levels[on][buffer], moved.get(levels[on][buffer])];
+        return (
+          ((spare ? kept.length + spare.bank : kept.indexOf(own.bank)) << BANK_BITS) + (spare ?? own).start
+        );
+      },
+      leave: () => written.forEach((storage) => moved.has(storage) && copy(storage, true)),
+    };
   }
 
   planesOf(buffer: number): number {
-    return this.storage[buffer].planes;
+    return this.plan.buffers[buffer].wide ? 2 : 1;
   }
 
   layoutOn(level: number): Layout {
@@ -61,9 +86,11 @@ export class Heaps {
   }
 
   addressOf(buffer: number, plane: number, slab: number, layer: number, level = 0): Address {
-    const layout = this.layoutOn(level);
-    const start = this.startOf(buffer, level) + plane * layout.plane;
-    return [this.buffers[slab], start + layerOffset(layout, this.slabs[slab], layer)];
+    const [layout, { bank, start }] = [this.layoutOn(level), this.levels[level][buffer]];
+    return [
+      this.buffers[slab + bank],
+      start + plane * layout.plane + layerOffset(layout, this.slabs[slab], layer),
+    ];
   }
 
   swap(a: number, b: number, level: number): void {
@@ -72,19 +99,20 @@ export class Heaps {
     this.halos.swap(a, b, level);
   }
 
-  refreshHalos(buffers: number[], batch: Batch): void {
+  refreshHalos(buffers: number[]): void {
     const { halo } = this.layout;
     if (!halo) return;
     this.halos.require(
       buffers.map((buffer): Halo<number> => [buffer, [halo]]),
-      { fill: (stale) => stale.forEach(([buffer]) => this.copyHalos(buffer, batch)) },
+      { fill: (stale) => stale.forEach(([buffer]) => this.copyHalos(buffer)) },
     );
   }
 
-  private copyHalos(buffer: number, batch: Batch): void {
+  private copyHalos(buffer: number): void {
     const { halo, stride, cutAxis, cells, slabCount } = this.layout;
+    const { batch } = this.resources;
     const words = halo * stride[cutAxis];
-    for (let lower = 0; lower < slabCount - (this.wraps ? 0 : 1); lower++) {
+    for (let lower = 0; lower < slabCount - (this.plan.periodic[cutAxis] ? 0 : 1); lower++) {
       const upper = (lower + 1) % slabCount;
       // One border, as each side numbers it. They differ where the axis wraps.
       const bottom = this.slabs[upper].begin;

@@ -13,7 +13,6 @@ export function tuningFor(adapter: string): Tuning {
     return join(cacheDirectory(), `shape-${digest.slice(0, 32)}.json`);
   };
   return {
-    leastPoints: 2 ** 18,
     leastSeconds: 2,
     recall(description) {
       try {

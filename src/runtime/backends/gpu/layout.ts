@@ -30,8 +30,8 @@ export interface Layout {
   plane: number;
   /** Before the first plane and after the last, for loads that fall past a side. */
   margin: number;
-  /** It includes the coarser levels, which follow this one in the heap, each as a single slab. */
   heapWords: number;
+  /** Each is a single slab. */
   coarser: Layout[];
 }
 
@@ -58,11 +58,7 @@ export function chooseLayout(plan: Plan, cells: number[], options: LayoutOptions
 export function withLevels(plan: Plan, layout: Layout, grids: number[][]): Layout {
   const levelled = { ...plan, buffers: plan.buffers.filter((buffer) => isOnLevel(buffer, 1)) };
   const coarser = grids.map((cells) => cut(levelled, cells, cells.length - 1, 1));
-  return {
-    ...layout,
-    coarser,
-    heapWords: coarser.reduce((words, each) => words + each.heapWords, layout.heapWords),
-  };
+  return { ...layout, coarser };
 }
 
 export const bytesOfHeaps = (layout: Layout): number => layout.slabCount * layout.heapWords * WORD;

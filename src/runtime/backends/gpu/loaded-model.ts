@@ -1,125 +1,106 @@
 // A model's buffers and kernels on a GPU.
-import type { KernelPlan, Plan } from "../../../contract/plan.js";
-import { FINISH, LAUNCH, launchWords, sampledLevels, STATUS } from "../../../contract/shader-interface.js";
+import type { KernelPlan, Kernels, Plan } from "../../../contract/plan.js";
 import type { PartDevice, Piece } from "../../partition/part-device.js";
 import type { Access, Values } from "../../support/arrays.js";
-import { BackendError, type Fault } from "../backend.js";
-import type { Batch, Counts } from "./batch.js";
+import { BackendError } from "../backend.js";
+import type { Fault } from "../fault.js";
+import type { Counts } from "./batch.js";
 import { readGrid, streamGrid, writeGrid } from "./grid-transfer.js";
 import { Heaps } from "./heaps.js";
+import { Launcher, type Launch } from "./launcher.js";
 import { WORD, type Layout, type LayoutOptions } from "./layout.js";
-import { lowPart, pairsOf, sumsOf } from "./packing.js";
+import { Lookahead, REGISTERS } from "./lookahead.js";
+import { pairsOf, sumsOf } from "./packing.js";
 import { ParticleStore } from "./particle-store.js";
 import { PieceCopier } from "./pieces.js";
 import { statusWords, type Resources } from "./resources.js";
-import { accumulatorWords, finishScatters } from "./scatters.js";
-import { NO_RUN, pointsOf, scheduleKernel, scheduleParticles } from "./schedule.js";
-import type { Dispatch, FoldRun, Schedule } from "./schedule.js";
+import { FAULT, STATUS } from "./task.js";
+import { boxOf, pointsIn } from "./tiles.js";
 import { PassTimer } from "./timer.js";
-import type { Tuner } from "./tuner.js";
-
-/** For the kernels over the grid, or over one set of particles. */
-interface Bindings {
-  /** By slab or chunk. */
-  parts: GPUBindGroup[];
-  partials: GPUBuffer;
-  finishFolds: GPUBindGroup;
-}
+import type { Traits } from "./traits.js";
+import { Tuner, type Tuning } from "./tuner.js";
 
 export class LoadedModel implements PartDevice {
   readonly keepsPairs = true;
-  readonly counts: Counts;
+  readonly overlaps = true;
 
-  private readonly batch: Batch;
+  private readonly plan: Plan;
   private readonly heaps: Heaps;
   private readonly stores: ParticleStore[];
-  private readonly sums: GPUBuffer;
-  private readonly sumBindings: GPUBindGroup;
-  /** By set of particles, and the grid's under `undefined`. */
-  private readonly bindings = new Map<number | undefined, Bindings>();
-  /** By kernel. */
-  private readonly blocks: { words: number; levels: number[] }[];
-  private readonly coarseSchedules: Schedule[][];
-  /** By kernel, level, shape of workgroup and clip. */
-  private readonly clippedSchedules = new Map<string, Schedule>();
+  private readonly launcher: Launcher;
+  private readonly tuner: Tuner | undefined;
   private readonly pieces: PieceCopier;
   private readonly idleReadables: GPUBuffer[] = [];
+  private lookahead: Lookahead | undefined;
   private launches = 0;
   private disposed = false;
   private isProfiled = false;
 
   constructor(
     private readonly resources: Resources,
-    private readonly plan: Plan,
+    kernels: Kernels,
     readonly layout: Layout,
-    private readonly schedules: Schedule[],
-    private readonly options: LayoutOptions & { foldRun: FoldRun },
-    private readonly tuner: Tuner | undefined,
+    private readonly traits: Traits,
+    options: LayoutOptions & { tuning?: Tuning },
   ) {
-    this.blocks = plan.kernels.map((kernel) => ({
-      words: launchWords(kernel),
-      levels: sampledLevels(kernel.samples),
-    }));
-    this.coarseSchedules = layout.coarser.map(() => []);
-    this.batch = resources.batch;
-    this.counts = this.batch.counts;
-    this.heaps = new Heaps(resources.device, plan, layout);
+    const plan = (this.plan = kernels.plan);
+    this.heaps = new Heaps(resources, plan, layout, Math.floor(options.heapBytes / WORD));
     this.pieces = new PieceCopier(resources, this.heaps);
     this.stores = Array.from(
       { length: plan.pointSets ?? 0 },
       (_, set) => new ParticleStore(resources, plan, set, options),
     );
-    this.sums = resources.createStorage("sums", accumulatorWords(plan, layout));
-    for (const set of [undefined, ...this.stores.keys()]) this.bind(set);
-    this.sumBindings = resources.bind(this.heaps.buffers[0], this.bindings.get(undefined)!.partials, {
-      particles: resources.createStorage("no particles", 0),
-      sums: this.sums,
-    });
+    this.launcher = new Launcher(resources, kernels, this.heaps, this.stores, traits, options.heapBytes);
+    this.tuner = options.tuning && new Tuner(resources, kernels, layout, this.launcher, options.tuning);
   }
 
-  launch(index: number, uniforms: number[], level = 0): void {
+  get counts(): Counts & Resources["pipelines"]["counts"] {
+    return { ...this.resources.batch.counts, ...this.resources.pipelines.counts };
+  }
+
+  launch(use: number, uniforms: number[], level = 0, late?: Launch["late"]): void {
     this.checkUsable();
-    const kernel = this.plan.kernels[index];
-    const { parts } = this.bindings.get(kernel.points)!;
-    const passes = kernel.scatters?.length ? 2 : 1;
-    this.heaps.refreshHalos(kernel.reads, this.batch);
-    if (this.isProfiled) this.batch.timeAs(index);
-    const clip = kernel.clip === undefined ? undefined : uniforms.slice(kernel.clip);
-    const tuned = level || (clip && this.isRim(kernel, clip)) ? undefined : this.tuner?.next(index);
-    const pipeline = tuned?.pipeline ?? this.resources.pipelines.kernels[kernel.call.kernel];
-    const whole = tuned?.schedule ?? (level ? this.coarseSchedule(index, level) : this.schedules[index]);
-    const { dispatches, workgroups } = clip ? this.clippedSchedule(index, level, whole.tile, clip) : whole;
-    for (let pass = 0; pass < passes; pass++) {
-      for (const dispatch of dispatches) {
-        const block = this.fillBlock(index, dispatch, uniforms, pass, level);
-        this.batch.dispatch(pipeline, parts[dispatch.part], block, dispatch.groups);
-      }
-    }
-    if (passes > 1) finishScatters(this.resources, this.heaps, this.sumBindings, kernel);
-    if (kernel.folds.length) this.finishFolds(kernel, workgroups);
-    this.batch.timeAs(undefined);
-    if (kernel.points === undefined)
-      for (const buffer of kernel.writes) this.heaps.halos.write(buffer, level);
-    for (const [a, b] of kernel.swaps) this.heaps.swap(a, b, level);
-    this.launches++;
+    const { heaps, launcher, isProfiled } = this;
+    const { batch } = this.resources;
+    const kernel = this.plan.kernels[use];
+    heaps.refreshHalos(kernel.reads);
+    // The first step's swap has already put the result in its place.
+    if (!batch.companion && launcher.pairWithLast(use, level, uniforms)) return void this.launches++;
+    if (isProfiled) batch.timeAs(use);
+    const shape = level || this.isRim(kernel, uniforms) ? undefined : this.tuner?.next(use);
+    launcher.launch({ use, uniforms, level, number: this.launches++, shape, late });
+    if (isProfiled) launcher.cut();
+    batch.timeAs(undefined);
+    if (kernel.points === undefined) for (const buffer of kernel.writes) heaps.halos.write(buffer, level);
+    this.unswap(use, level);
+  }
+
+  lookAhead(): Lookahead | undefined {
+    if (!this.traits.lookahead || this.isProfiled) return undefined;
+    const { launcher, resources, plan } = this;
+    const lookahead: Lookahead = (this.lookahead ??= new Lookahead(
+      resources,
+      {
+        cut: () => launcher.cut(),
+        launch: (use, uniforms, level, registers) => {
+          const lows = plan.kernels[use].wide
+            ? registers?.map((each) => each && lookahead.lowPart(each))
+            : undefined;
+          this.launch(use, uniforms, level, registers && { lookahead, registers, lows });
+        },
+        takeBack: (use, level) => {
+          this.unswap(use, level);
+          this.launches--;
+        },
+        finish: (registers, count) => this.readStatus(registers, count),
+      },
+      this.traits.lookahead,
+    ));
+    return lookahead.begin();
   }
 
   async finish(): Promise<{ slots: Float64Array; fault: Fault | undefined }> {
-    this.checkUsable();
-    const words = statusWords(this.plan);
-    const readable = this.idleReadables.pop() ?? this.batch.createReadable(words);
-    this.batch.copy([this.resources.status, 0], [readable, 0], words);
-    const [status] = await this.batch.readBack([readable]);
-    const pairs = new Float32Array(status, STATUS.slots * WORD);
-    const slots = Float64Array.from(
-      { length: this.plan.slots },
-      (_, slot) => pairs[2 * slot] + pairs[2 * slot + 1],
-    );
-    const fault = faultIn(new Uint32Array(status), this.plan.periodic.length);
-    readable.unmap();
-    await this.batch.timer?.total();
-    await this.tuner?.review(!this.isProfiled);
-    this.idleReadables.push(readable);
+    const { slots, fault } = await this.readStatus();
     return { slots, fault };
   }
 
@@ -140,7 +121,7 @@ export class LoadedModel implements PartDevice {
   write(buffer: number, shape: number[], values: Values, access: Access = {}): void {
     this.checkUsable();
     const store = this.storeOf(buffer);
-    if (store) this.resources.failures.watch(() => store.write(buffer, shape[0], values, access));
+    if (store) store.write(buffer, shape[0], values, access);
     else writeGrid(this.resources, this.heaps, buffer, shape, values, access);
   }
 
@@ -156,25 +137,15 @@ export class LoadedModel implements PartDevice {
 
   resize(set: number, count: number): void {
     this.checkUsable();
-    if (count !== this.stores[set].count) this.changeSet(set, (store) => store.resize(count));
+    if (count === this.stores[set].count) return;
+    this.stores[set].resize(count);
+    this.launcher.forget();
   }
 
   rearrange(set: number, kept: number, sources: Uint32Array): void {
     this.checkUsable();
-    this.changeSet(set, (store) => store.resize(kept + sources.length, sources));
-  }
-
-  private changeSet(set: number, change: (store: ParticleStore) => void): void {
-    const store = this.stores[set];
-    this.resources.failures.watch(() => {
-      change(store);
-      for (const [index, kernel] of this.plan.kernels.entries()) {
-        if (kernel.points !== set) continue;
-        this.schedules[index] = scheduleParticles(kernel, this.layout, store.chunks, this.options.foldRun);
-      }
-      this.resources.release([this.bindings.get(set)!.partials]);
-      this.bind(set);
-    });
+    this.stores[set].resize(kept + sources.length, sources);
+    this.launcher.forget();
   }
 
   pack(pieces: Piece[], bytes: Uint8Array): Promise<void> {
@@ -196,52 +167,53 @@ export class LoadedModel implements PartDevice {
   }
 
   startTiming(): void {
-    const { device } = this.resources;
+    const { device, batch } = this.resources;
     this.isProfiled = true;
-    if (device.features.has("timestamp-query"))
-      this.batch.timer = new PassTimer(device, this.plan.kernels.length);
+    if (device.features.has("timestamp-query")) batch.timer = new PassTimer(device, this.plan.kernels.length);
   }
 
   async timings(): Promise<Float64Array | undefined> {
-    this.batch.submit();
-    return this.batch.timer?.total();
+    const { batch } = this.resources;
+    await batch.flush();
+    return batch.timer?.total();
   }
 
   dispose(): void {
     this.disposed = true;
-    for (const buffer of [...this.heaps.buffers, ...this.idleReadables]) buffer.destroy();
+    for (const buffer of this.idleReadables) buffer.destroy();
     this.pieces.dispose();
     this.resources.dispose();
   }
 
-  private coarseSchedule(index: number, level: number): Schedule {
-    const { plan, options, schedules } = this;
-    return (this.coarseSchedules[level - 1][index] ??= scheduleKernel(
-      plan.kernels[index],
-      this.heaps.layoutOn(level),
-      options.foldRun,
-      schedules[index].tile,
-    ));
+  /** The first registers of a look ahead come with it. */
+  private async readStatus(
+    source?: GPUBuffer,
+    count = 0,
+  ): Promise<{ slots: Float64Array; fault: Fault | undefined; registers: Float64Array }> {
+    this.checkUsable();
+    const { batch, status } = this.resources;
+    const [words, launches] = [statusWords(this.plan), this.launches];
+    const readable =
+      this.idleReadables.pop() ?? batch.createReadable(words + (this.traits.lookahead ? 2 * REGISTERS : 0));
+    batch.copy([status, 0], [readable, 0], words);
+    if (source) batch.copy([source, 0], [readable, words], 2 * count);
+    const [content] = await batch.readBack([readable]);
+    const slots = sumsOf(new Float32Array(content, STATUS.slots * WORD, 2 * this.plan.slots)) as Float64Array;
+    const fault = faultIn(new Uint32Array(content), this.plan.periodic.length, launches);
+    const registers = new Float64Array(content, words * WORD, count).slice();
+    readable.unmap();
+    this.idleReadables.push(readable);
+    if (this.isProfiled) await batch.timer?.total();
+    await this.tuner?.review(!this.isProfiled);
+    return { slots, fault, registers };
   }
 
-  private clippedSchedule(index: number, level: number, tile: number[], clip: number[]): Schedule {
-    const { clippedSchedules: known, plan, options } = this;
-    const key = `${index};${level};${tile};${clip}`;
-    if (!known.has(key))
-      known.set(
-        key,
-        scheduleKernel(plan.kernels[index], this.heaps.layoutOn(level), options.foldRun, tile, clip),
-      );
-    return known.get(key)!;
-  }
-
-  /** Its time would say nothing of a shape. */
-  private isRim(kernel: KernelPlan, clip: number[]): boolean {
-    const points = kernel.box.reduce(
-      (count, _, axis) => count * (clip[2 * axis + 1] - clip[2 * axis] + 1),
-      1,
-    );
-    return 2 * points < pointsOf(kernel, this.layout);
+  /** Under MPI, a launch may take only a rim of the box. Its time would say nothing of a shape. */
+  private isRim(kernel: KernelPlan, uniforms: number[]): boolean {
+    const { clip, box } = kernel;
+    if (clip === undefined) return false;
+    const points = pointsIn(box.map((_, axis) => [uniforms[clip + 2 * axis], uniforms[clip + 2 * axis + 1]]));
+    return 2 * points < pointsIn(boxOf(kernel, this.layout));
   }
 
   private storeOf(buffer: number): ParticleStore | undefined {
@@ -249,98 +221,20 @@ export class LoadedModel implements PartDevice {
     return points === undefined ? undefined : this.stores[points];
   }
 
-  private bind(set: number | undefined): void {
-    const { resources, heaps, sums } = this;
-    const pairs = this.plan.kernels.map(({ folds, points }, index) =>
-      points === set && folds.length ? folds.length * this.mostWorkgroups(index) : 0,
-    );
-    const partials = resources.createStorage("partials", 2 * Math.max(0, ...pairs));
-    const [heap] = heaps.buffers;
-    const parts =
-      set === undefined
-        ? heaps.buffers.map((slab) => resources.bind(slab, partials))
-        : this.stores[set].chunks.map(({ storage }) =>
-            resources.bind(heap, partials, { particles: storage, sums }),
-          );
-    this.bindings.set(set, { parts, partials, finishFolds: resources.bind(heap, partials) });
-  }
-
-  /** Rounding can give a coarser level more workgroups than the finest, and a clipped box more than the whole. */
-  private mostWorkgroups(index: number): number {
-    const [kernel, { tile }] = [this.plan.kernels[index], this.schedules[index]];
-    if (kernel.clip !== undefined)
-      return Math.max(
-        ...[this.layout, ...this.layout.coarser].map(
-          (layout) => scheduleKernel(kernel, layout, NO_RUN, tile).workgroups,
-        ),
-      );
-    const coarser = kernel.points === undefined ? this.layout.coarser : [];
-    const schedules = [
-      this.schedules[index],
-      ...coarser.map((_, level) => this.coarseSchedule(index, level + 1)),
-    ];
-    return Math.max(...schedules.map(({ workgroups }) => workgroups));
-  }
-
-  private fillBlock(
-    index: number,
-    { header, offset, part }: Dispatch,
-    uniforms: number[],
-    pass: number,
-    level: number,
-  ): number {
-    const { wide, call, scatters, samples = [] } = this.plan.kernels[index];
-    const { integers, floats } = this.batch;
-    const block = this.batch.reserve(this.blocks[index].words);
-    integers.set(header, block);
-    integers[block + LAUNCH.numberLow] = this.launches % 2 ** 32;
-    integers[block + LAUNCH.numberHigh] = this.launches / 2 ** 32;
-    let next = block + LAUNCH.uniforms;
-    for (const uniform of call.uniforms) {
-      floats[next++] = uniforms[uniform];
-      if (wide) floats[next++] = lowPart(uniforms[uniform]);
-    }
-    for (const slot of call.slots) integers[next++] = slot;
-    for (const buffer of call.buffers) {
-      const store = this.storeOf(buffer);
-      integers[next++] = store
-        ? store.startOf(buffer, store.chunks[part])
-        : this.heaps.startOf(buffer, level) + offset;
-    }
-    for (const away of this.blocks[index].levels) {
-      const { cells, stride, plane } = this.heaps.layoutOn(level + away);
-      for (const word of [...cells, ...stride, plane]) integers[next++] = word;
-    }
-    for (const { buffer, level: away } of samples)
-      integers[next++] = this.heaps.startOf(buffer, level + away);
-    if (scatters?.length) integers[next] = pass;
-    return block;
-  }
-
-  private finishFolds({ folds, points }: KernelPlan, workgroups: number): void {
-    const { integers } = this.batch;
-    const block = this.batch.reserve(FINISH.words);
-    integers.fill(0, block, block + FINISH.words);
-    integers[block + FINISH.partials] = workgroups;
-    integers[block + FINISH.folds] = folds.length;
-    for (const [index, { slot, fold }] of folds.entries()) {
-      integers[block + FINISH.slots + index] = slot;
-      if (fold === "max") integers[block + FINISH.maxima] |= 1 << index;
-    }
-    const { finishFolds } = this.bindings.get(points)!;
-    this.batch.dispatch(this.resources.pipelines.finishFolds!, finishFolds, block, [folds.length]);
-  }
-
   private checkUsable(): void {
     if (this.disposed) throw new BackendError("this model has been disposed of", "load it again");
   }
 }
 
-function faultIn(status: Uint32Array, dimension: number): Fault | undefined {
-  if (!status[STATUS.faulted]) return undefined;
-  return {
-    launch: status[STATUS.launchHigh] * 2 ** 32 + status[STATUS.launchLow],
-    output: status[STATUS.output],
-    point: [...status.subarray(STATUS.point, STATUS.point + (status[STATUS.atParticle] ? 1 : dimension))],
-  };
+/** The device keeps only the low bits of a launch's number. */
+function faultIn(status: Uint32Array, dimension: number, launches: number): Fault | undefined {
+  const faults = [0, 1]
+    .filter((record) => status[STATUS.faulted] & (1 << record))
+    .map((record) => status.subarray(STATUS.records + record * FAULT.words))
+    .map((words) => ({
+      launch: launches - ((launches - words[FAULT.launch]) >>> 0),
+      output: words[FAULT.output],
+      point: [...words.subarray(FAULT.point, FAULT.point + (words[FAULT.atParticle] ? 1 : dimension))],
+    }));
+  return faults.sort((a, b) => a.launch - b.launch)[0];
 }

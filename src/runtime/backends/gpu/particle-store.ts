@@ -1,13 +1,14 @@
 // The buffers of one set of particles. A set too large for one binding is cut into chunks.
 import { roundUp } from "../../../contract/math.js";
 import type { Plan } from "../../../contract/plan.js";
-import { PICK, WORKGROUP_THREADS } from "../../../contract/shader-interface.js";
 import type { Access, Values } from "../../support/arrays.js";
 import { BackendError } from "../backend.js";
 import { planeCount, WORD, type LayoutOptions } from "./layout.js";
 import { arrayFor, partIn } from "./packing.js";
 import type { Resources } from "./resources.js";
 import { LARGEST_CHUNK, type Chunk } from "./schedule.js";
+import { PICK, PICK_SHADER } from "./wgsl/pick.js";
+import { WORKGROUP_THREADS } from "./wgsl/shapes.js";
 
 /** Shaders count in i32, and step past the end by up to a chunk. */
 const MAX_PARTICLES = 2 ** 30;
@@ -111,15 +112,14 @@ export class ParticleStore {
   }
 
   write(buffer: number, length: number, values: Values, { pairs = false, first = 0 }: Access): void {
-    const { batch, device } = this.resources;
-    // A write goes straight to the queue, where it would overtake the launches that still wait.
+    const { batch } = this.resources;
     batch.submit();
     for (const chunk of this.chunksUpTo(first + length)) {
       const skipped = Math.max(0, first - chunk.first);
       const part = { ...chunk, first: chunk.first + skipped - first, count: chunk.count - skipped };
       for (let plane = 0; part.count > 0 && plane < this.planesOf(buffer); plane++) {
         const start = this.startOf(buffer, chunk, plane) + skipped;
-        device.queue.writeBuffer(chunk.storage, start * WORD, wordsOf(values, part, plane, pairs).buffer);
+        batch.write([chunk.storage, start], wordsOf(values, part, plane, pairs));
       }
     }
   }
@@ -133,11 +133,8 @@ export class ParticleStore {
   ): void {
     const { resources } = this;
     const { batch, device, pipelines } = resources;
-    const [list, sums] = [
-      resources.createStorage("sources", sources.length),
-      resources.createStorage("no sums", 0),
-    ];
-    device.queue.writeBuffer(list, 0, sources.buffer);
+    const list = resources.createStorage("sources", sources.length);
+    batch.write([list, 0], sources);
     const groups = Math.min(
       Math.ceil(sources.length / WORKGROUP_THREADS),
       device.limits.maxComputeWorkgroupsPerDimension,
@@ -151,10 +148,15 @@ export class ParticleStore {
         from.count,
         from.plane,
       ];
-      const bindings = resources.bind(from.storage, list, { particles: chunk.storage, sums });
-      batch.dispatch(pipelines.pick!, bindings, block, [groups, this.planes]);
+      const bindings = resources.bind({ heaps: [from.storage], scratch: list, particles: chunk.storage });
+      batch.dispatch(
+        pipelines.get("pick", () => PICK_SHADER),
+        bindings,
+        block,
+        [groups, this.planes],
+      );
     }
-    resources.release([list, sums]);
+    resources.release([list]);
   }
 
   private planesOf(buffer: number): number {

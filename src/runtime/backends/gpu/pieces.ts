@@ -1,14 +1,16 @@
 // Moves regions of grid buffers between the heap and messages. They pass through the host, as WebGPU cannot lend its memory to MPI.
-import { PIECE, WORKGROUP_THREADS } from "../../../contract/shader-interface.js";
 import type { Piece } from "../../partition/part-device.js";
 import { pointsIn } from "../../support/arrays.js";
 import type { Heaps } from "./heaps.js";
 import { inThreeAxes, WORD } from "./layout.js";
 import type { Resources } from "./resources.js";
+import { PIECE, PIECE_SHADER } from "./wgsl/pieces.js";
+import { WORKGROUP_THREADS } from "./wgsl/shapes.js";
 
 export class PieceCopier {
   private room:
-    { words: number; message: GPUBuffer; readable: GPUBuffer; bindings: GPUBindGroup } | undefined;
+    | { words: number; message: GPUBuffer; readable: GPUBuffer; bindings: Map<GPUBuffer, GPUBindGroup> }
+    | undefined;
 
   constructor(
     private readonly resources: Resources,
@@ -29,14 +31,10 @@ export class PieceCopier {
 
   unpack(pieces: Piece[], bytes: Uint8Array): void {
     if (!pieces.length) return;
-    const { batch, device, failures } = this.resources;
+    const { batch } = this.resources;
     const { first, words, message } = this.roomFor(pieces);
-    // A write goes straight to the queue, where it would overtake the copies that still wait.
     batch.submit();
-    const source = bytes.buffer as ArrayBuffer;
-    failures.watch(() =>
-      device.queue.writeBuffer(message, 0, source, bytes.byteOffset + first * WORD, words * WORD),
-    );
+    batch.write([message, 0], bytes.subarray(first * WORD, (first + words) * WORD));
     this.copy(pieces, first, words, true);
   }
 
@@ -55,7 +53,7 @@ export class PieceCopier {
     message: GPUBuffer;
     readable: GPUBuffer;
   } {
-    const { resources, heaps, room } = this;
+    const { resources, room } = this;
     const [first, last] = [pieces[0].offset / WORD, pieces.at(-1)!];
     const words = last.offset / WORD + this.wordsOf(last) - first;
     const needed = pieces.reduce((sum, { points }) => sum + (points?.length ?? 0), words);
@@ -66,7 +64,7 @@ export class PieceCopier {
           resources.createStorage("message", needed),
           resources.batch.createReadable(needed),
         ];
-        return { words: needed, message, readable, bindings: resources.bind(heaps.buffers[0], message) };
+        return { words: needed, message, readable, bindings: new Map() };
       });
     }
     return { ...this.room!, first, words };
@@ -74,37 +72,38 @@ export class PieceCopier {
 
   /** Lists of points go into the message from the word `listed` on. */
   private copy(pieces: Piece[], first: number, listed: number, inward: boolean): void {
-    const { batch, device, pipelines, failures } = this.resources;
+    const { batch, device, pipelines } = this.resources;
+    const { message, bindings } = this.room!;
     if (pieces.some(({ points }) => points)) batch.submit();
     for (const piece of pieces) {
       const { buffer, level, start, shape, offset, points } = piece;
       const { stride, plane } = this.heaps.layoutOn(level);
+      const [heap, origin] = this.heaps.addressOf(buffer, 0, 0, 0, level);
+      if (!bindings.has(heap)) bindings.set(heap, this.resources.bind({ heaps: [heap], scratch: message }));
       const block = batch.reserve(PIECE.words);
       const words = batch.integers.subarray(block);
       words.set(stride, PIECE.stride);
       words.set(inThreeAxes(shape, 1), PIECE.shape);
-      words[PIECE.start] = start.reduce(
-        (at, index, axis) => at + index * stride[axis],
-        this.heaps.startOf(buffer, level),
-      );
+      words[PIECE.start] = start.reduce((at, index, axis) => at + index * stride[axis], origin);
       words[PIECE.offset] = offset / WORD - first;
       words[PIECE.planes] = this.heaps.planesOf(buffer);
       words[PIECE.plane] = plane;
       words[PIECE.inward] = Number(inward);
       words[PIECE.list] = points ? listed : 0;
       if (points) {
-        const { buffer: source, byteOffset, byteLength } = points;
-        const { message } = this.room!;
-        failures.watch(() =>
-          device.queue.writeBuffer(message, listed * WORD, source as ArrayBuffer, byteOffset, byteLength),
-        );
+        batch.write([message, listed], points);
         listed += points.length;
       }
       const groups = Math.min(
         Math.ceil(this.wordsOf(piece) / WORKGROUP_THREADS),
         device.limits.maxComputeWorkgroupsPerDimension,
       );
-      batch.dispatch(pipelines.piece!, this.room!.bindings, block, [groups]);
+      batch.dispatch(
+        pipelines.get("piece", () => PIECE_SHADER),
+        bindings.get(heap)!,
+        block,
+        [groups],
+      );
     }
   }
 }

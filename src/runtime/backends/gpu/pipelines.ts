@@ -1,80 +1,83 @@
-// Compiles a model's shaders. They share two layouts of bindings, so a slab or chunk needs just one bind group.
-import { firstUses, type Kernels } from "../../../contract/plan.js";
-import { BINDING, PARTICLE_BINDING, SUPPORT, TILE_CONSTANTS } from "../../../contract/shader-interface.js";
-import { asBackendError } from "./failures.js";
+// Compiles a model's shaders, each when it is first wanted, and so several at once. They share one layout of bindings.
+import { MAX_FOLDS } from "../../../contract/constants.js";
+import type { Kernels } from "../../../contract/plan.js";
+import { bundleOf, packBundles } from "./bundles.js";
+import { asBackendError, type Failures } from "./failures.js";
 import { ShaderStage } from "./flags.js";
-import type { Schedule } from "./schedule.js";
+import { bundleShader, type Bundle } from "./wgsl/bundle.js";
+import { BINDING, shortened, type Dialect } from "./wgsl/link.js";
 
-export interface Pipelines {
-  bindings: GPUBindGroupLayout;
-  particleBindings: GPUBindGroupLayout;
-  /** One for each shared kernel. */
-  kernels: GPUComputePipeline[];
-  /** Compiles a kernel over the grid again, for another shape of workgroup. */
-  reshape(label: string, code: string, tile: number[]): Promise<GPUComputePipeline>;
-  upload: GPUComputePipeline;
-  /** Only for a model that folds. */
-  finishFolds: GPUComputePipeline | undefined;
-  /** Only for a model that scatters. */
-  finishScatters: GPUComputePipeline | undefined;
-  /** Only for a model with particles. */
-  pick: GPUComputePipeline | undefined;
-  /** Only under MPI. */
-  piece: GPUComputePipeline | undefined;
+export interface Pipeline {
+  ready?: GPUComputePipeline;
+  compiled: Promise<void>;
 }
 
-/** Makes all its calls to the device before it first waits. */
-export async function createPipelines(
-  device: GPUDevice,
-  { plan, wgsl }: Kernels,
-  schedules: Schedule[],
-): Promise<Pipelines> {
-  const bindings = bindingLayout(device, Object.values(BINDING));
-  const particleBindings = bindingLayout(device, Object.values({ ...BINDING, ...PARTICLE_BINDING }));
+export class Pipelines {
+  readonly layout: GPUBindGroupLayout;
+  readonly bindings: number[];
+  /** What the driver has been given. */
+  readonly counts = { pipelines: 0, wgslBytes: 0 };
+  private readonly known = new Map<string | Bundle, Pipeline>();
+  /** By use of a kernel. */
+  private readonly bundles: Bundle[];
+  private readonly alone: Record<"join" | "settle", Bundle>;
 
-  const compile = (
-    label: string,
-    code: string,
-    group: GPUBindGroupLayout,
-    tile: number[] = [],
-  ): Promise<GPUComputePipeline> => {
-    const layout = device.createPipelineLayout({ bindGroupLayouts: [group] });
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly failures: Failures,
+    kernels: Kernels,
+    readonly dialect: Dialect,
+    readonly chains: boolean,
+  ) {
+    const { launch, status, scratch, particles, sums, heap } = BINDING;
+    const banks = Array.from({ length: dialect.banks }, (_, bank) => heap + bank);
+    this.bindings = [status, scratch, ...(kernels.plan.pointSets ? [particles, sums] : []), ...banks];
+    const visibility = ShaderStage.COMPUTE;
+    this.layout = device.createBindGroupLayout({
+      entries: [
+        { binding: launch, visibility, buffer: { type: "uniform", hasDynamicOffset: true } },
+        ...this.bindings.map((binding) => ({ binding, visibility, buffer: { type: "storage" as const } })),
+      ],
+    });
+    const shared: Bundle[] = [];
+    this.bundles = chains
+      ? packBundles(kernels)
+      : kernels.plan.kernels.map(
+          ({ call }, use) => (shared[call.kernel] ??= bundleOf(kernels, [use], false)),
+        );
+    const empty = bundleOf(kernels, [], false);
+    this.alone = { join: { ...empty, joins: MAX_FOLDS }, settle: { ...empty, settles: true } };
+  }
+
+  /** One that runs a kernel, or a task that finishes its work. */
+  bundle(use: number, task?: "join" | "settle"): Pipeline {
+    const bundle = task && !this.chains ? this.alone[task] : this.bundles[use];
+    return this.known.get(bundle) ?? this.get(bundle, () => bundleShader(bundle, this.dialect));
+  }
+
+  get(key: string | Bundle, print: () => string): Pipeline {
+    if (!this.known.has(key))
+      this.known.set(
+        key,
+        this.failures.watch(() => this.compile(print())),
+      );
+    return this.known.get(key)!;
+  }
+
+  private compile(text: string): Pipeline {
+    const { device, counts } = this;
+    const label = /(?<=^\/\/ ).*/.exec(text)?.[0] ?? "a shader";
+    const code = shortened(text);
+    counts.pipelines++;
+    counts.wgslBytes += code.length;
+    const layout = device.createPipelineLayout({ bindGroupLayouts: [this.layout] });
     const module = device.createShaderModule({ label, code });
-    const constants = Object.fromEntries(tile.map((threads, axis) => [TILE_CONSTANTS[axis], threads]));
-    return device
-      .createComputePipelineAsync({ label, layout, compute: { module, constants } })
-      .catch((error) => {
-        throw asBackendError(error, `the GPU could not compile \`${label}\``);
-      });
-  };
-  const support = (name: string, group = bindings): Promise<GPUComputePipeline> =>
-    compile(name, wgsl.support[name], group);
-
-  const [upload, finishFolds, finishScatters, pick, piece, ...kernels] = await Promise.all([
-    support(SUPPORT.upload),
-    plan.kernels.some((kernel) => kernel.folds.length) ? support(SUPPORT.finishFolds) : undefined,
-    plan.kernels.some((kernel) => kernel.scatters?.length)
-      ? support(SUPPORT.finishScatters, particleBindings)
-      : undefined,
-    plan.pointSets ? support(SUPPORT.pick, particleBindings) : undefined,
-    plan.split && support(SUPPORT.piece),
-    ...firstUses(plan).map((use, index) => {
-      const { name, box, points } = plan.kernels[use];
-      return points === undefined
-        ? compile(name, wgsl.kernels[index], bindings, box.length ? schedules[use].tile : [])
-        : compile(name, wgsl.kernels[index], particleBindings);
-    }),
-  ]);
-  const reshape: Pipelines["reshape"] = (label, code, tile) => compile(label, code, bindings, tile);
-  return { bindings, particleBindings, kernels, reshape, upload, finishFolds, finishScatters, pick, piece };
-}
-
-function bindingLayout(device: GPUDevice, bindings: number[]): GPUBindGroupLayout {
-  return device.createBindGroupLayout({
-    entries: bindings.map((binding) => ({
-      binding,
-      visibility: ShaderStage.COMPUTE,
-      buffer: binding === BINDING.launch ? { type: "uniform", hasDynamicOffset: true } : { type: "storage" },
-    })),
-  });
+    const pipeline: Pipeline = {
+      compiled: device.createComputePipelineAsync({ label, layout, compute: { module } }).then(
+        (ready) => void (pipeline.ready = ready),
+        (error) => this.failures.note(asBackendError(error, `the GPU could not compile \`${label}\``)),
+      ),
+    };
+    return pipeline;
+  }
 }

@@ -1,28 +1,32 @@
 // What the parts of a loaded model share: the device, its queue of work, and the buffers that every shader binds.
 import type { Plan } from "../../../contract/plan.js";
-import {
-  BINDING,
-  FINISH,
-  launchWords,
-  PARTICLE_BINDING,
-  SETTLE,
-  STATUS,
-} from "../../../contract/shader-interface.js";
 import type { Values } from "../../support/arrays.js";
 import { Batch } from "./batch.js";
 import type { Failures } from "./failures.js";
 import { BufferUsage } from "./flags.js";
 import { WORD } from "./layout.js";
 import type { Pipelines } from "./pipelines.js";
+import { STATUS } from "./task.js";
+import { BINDING } from "./wgsl/link.js";
 
 /** A binding may not be shorter than one element of its array. */
 export const statusWords = (plan: Plan): number => STATUS.slots + 2 * Math.max(2, plan.slots);
 const SHORTEST_BINDING = 2;
 
+export interface Bound {
+  heaps: GPUBuffer[];
+  scratch?: GPUBuffer;
+  particles?: GPUBuffer;
+  sums?: GPUBuffer;
+  launch?: GPUBufferBinding;
+}
+
 export class Resources {
   readonly batch: Batch;
   readonly status: GPUBuffer;
   private readonly owned = new Set<GPUBuffer>();
+  /** By binding, for a shader that does not use it. */
+  private readonly blanks: GPUBuffer[] = [];
 
   constructor(
     readonly device: GPUDevice,
@@ -30,15 +34,16 @@ export class Resources {
     readonly pipelines: Pipelines,
     plan: Plan,
   ) {
-    const largestBlock = Math.max(FINISH.words, SETTLE.words, ...plan.kernels.map(launchWords));
-    this.batch = new Batch(device, failures, largestBlock);
+    this.batch = new Batch(device, failures, 4 * pipelines.dialect.blockLength);
     this.owned.add(this.batch.ring.buffer);
     this.status = this.createStorage("status", statusWords(plan));
   }
 
-  createStorage(label: string, words: number): GPUBuffer {
-    const usage = BufferUsage.STORAGE | BufferUsage.COPY_SRC | BufferUsage.COPY_DST;
-    const buffer = this.device.createBuffer({ label, size: Math.max(SHORTEST_BINDING, words) * WORD, usage });
+  createStorage(label: string, words: number, usage: number = BufferUsage.STORAGE): GPUBuffer {
+    const size = Math.max(SHORTEST_BINDING, words) * WORD;
+    const buffer = this.failures.watch(() =>
+      this.device.createBuffer({ label, size, usage: usage | BufferUsage.COPY_SRC | BufferUsage.COPY_DST }),
+    );
     this.owned.add(buffer);
     return buffer;
   }
@@ -55,41 +60,35 @@ export class Resources {
   }
 
   writeSlots(pairs: Values, first = 0): void {
-    // A write goes straight to the queue, where it would overtake the launches that still wait.
     this.batch.submit();
-    const { buffer } = new Float32Array(pairs);
-    if (pairs.length)
-      this.failures.watch(() =>
-        this.device.queue.writeBuffer(this.status, (STATUS.slots + 2 * first) * WORD, buffer),
-      );
+    if (pairs.length) this.batch.write([this.status, STATUS.slots + 2 * first], new Float32Array(pairs));
   }
 
   /** Frees buffers once the work that is queued has used them. */
   release(buffers: GPUBuffer[]): void {
     this.batch.submit();
     for (const buffer of buffers) {
-      buffer.destroy();
+      this.batch.inTurn(() => buffer.destroy());
       this.owned.delete(buffer);
     }
   }
 
-  bind(heap: GPUBuffer, scratch: GPUBuffer, chunk?: { particles: GPUBuffer; sums: GPUBuffer }): GPUBindGroup {
-    const entry = (binding: number, buffer: GPUBuffer): GPUBindGroupEntry => ({
+  bind({ heaps, launch = this.batch.ring, ...others }: Bound): GPUBindGroup {
+    const given = new Map<number, GPUBuffer | undefined>([
+      [BINDING.status, this.status],
+      ...(["scratch", "particles", "sums"] as const).map((name) => [BINDING[name], others[name]] as const),
+      ...heaps.map((heap, bank) => [BINDING.heap + bank, heap] as const),
+    ]);
+    const entries = this.pipelines.bindings.map((binding) => ({
       binding,
-      resource: { buffer },
-    });
-    return this.device.createBindGroup({
-      layout: chunk ? this.pipelines.particleBindings : this.pipelines.bindings,
-      entries: [
-        { binding: BINDING.launch, resource: this.batch.ring },
-        entry(BINDING.heap, heap),
-        entry(BINDING.status, this.status),
-        entry(BINDING.scratch, scratch),
-        ...(chunk
-          ? [entry(PARTICLE_BINDING.particles, chunk.particles), entry(PARTICLE_BINDING.sums, chunk.sums)]
-          : []),
-      ],
-    });
+      resource: { buffer: given.get(binding) ?? (this.blanks[binding] ??= this.createStorage("blank", 0)) },
+    }));
+    return this.failures.watch(() =>
+      this.device.createBindGroup({
+        layout: this.pipelines.layout,
+        entries: [{ binding: BINDING.launch, resource: launch }, ...entries],
+      }),
+    );
   }
 
   dispose(): void {

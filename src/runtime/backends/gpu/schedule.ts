@@ -1,103 +1,41 @@
-// Covers a kernel's box with workgroups, or the chunks of its particles.
-import type { KernelPlan } from "../../../contract/plan.js";
-import { LAUNCH, WORKGROUP_THREADS } from "../../../contract/shader-interface.js";
+// Turns a launch into tasks. A small one joins a chain, a middling one is spread over many workgroups, and a large one has a
+// shader of its own, which may take two steps at once.
+import { bytesPerValue, type KernelPlan } from "../../../contract/plan.js";
 import { overlap, type Range } from "../../partition/boxes.js";
-import { indexAt } from "../backend.js";
-import { layerOffset, slabsOf, type Layout } from "./layout.js";
+import { LONGEST_SUBMISSION } from "./batch.js";
+import { layerOffset, slabsOf, WORD, type Layout } from "./layout.js";
+import { MOST_BOXES, TASK } from "./task.js";
+import { boxOf, coverOf, lengthOf, pointsIn } from "./tiles.js";
+import type { Traits } from "./traits.js";
+import { LARGEST_TASK } from "./wgsl/bundle.js";
+import { interiorOf, unwrappedOf } from "./wgsl/large.js";
+import { OVERLAP, pairTile, steppedBuffer } from "./wgsl/paired.js";
+import type { Member } from "./wgsl/point.js";
+import { product, WORKGROUP_THREADS, type Cover, type Shape } from "./wgsl/shapes.js";
 
-export interface Schedule {
-  /** The shape of a workgroup. */
-  tile: number[];
-  /** None if the box is empty. */
-  dispatches: Dispatch[];
-  /** In all dispatches. Each leaves one partial result for each fold. */
-  workgroups: number;
-}
-
-export interface Dispatch {
+export interface Task {
+  form: "chained" | "spread" | "large" | "paired";
   /** The index of a slab, or of a chunk of particles. */
   part: number;
   groups: number[];
-  /** The part of the uniform block that is the same at every launch. */
+  /** The words that are the same at every launch. */
   header: Int32Array;
-  /** From the start of a plane to the first point. */
+  /** For the rim where reads wrap, the `first` and `size` of a box for each row of workgroups. */
+  boxes: number[];
+  /** From the start of a plane to where the point 0 would be. */
   offset: number;
+  /** In operations. */
+  work: number;
+  /** The turns of loops that a thread takes. */
+  turns: number;
 }
 
-const MAX_GROUPS_PER_AXIS = 65_535;
-const MAX_TILE = [128, 128, 64];
-const ROW_THREADS = 32;
-
-/** A thread folds a run of points before its workgroup joins them, while enough workgroups are left. */
-export interface FoldRun {
-  longest: number;
-  workgroupsLeft: number;
-}
-
-/** A software adapter has few cores to fill, and pays dearly for each barrier. */
-export const foldRunFor = (software: boolean): FoldRun =>
-  software ? { longest: 32, workgroupsLeft: 2 } : { longest: 16, workgroupsLeft: 512 };
-
-export const NO_RUN: FoldRun = { longest: 1, workgroupsLeft: 1 };
-
-/** A pipeline has one shape of workgroup, so coarser levels are given the `tile` of the finest. `clip` holds the ends of the box to keep within. */
-export function scheduleKernel(
-  kernel: KernelPlan,
-  layout: Layout,
-  foldRun: FoldRun,
-  tile?: number[],
-  clip: number[] = [],
-): Schedule {
-  const box = boxOf(kernel, layout).map((range, axis) =>
-    overlap(range, [clip[2 * axis] ?? 0, clip[2 * axis + 1] ?? Infinity]),
-  );
-  const schedule: Schedule = { tile: tile ?? tileFor(box, layout.order), dispatches: [], workgroups: 0 };
-  for (const [index, slab] of slabsOf(layout).entries()) {
-    const [low, high] = box[layout.cutAxis];
-    const part = box.with(layout.cutAxis, [Math.max(low, slab.begin), Math.min(high, slab.end - 1)]);
-    for (const piece of piecesOf(part, schedule.tile)) {
-      const first = piece.map((range) => range[0]);
-      const { groups, hop } = cover(piece, schedule.tile, kernel.folds.length ? foldRun : NO_RUN);
-      const header = headerOf(layout, piece, hop, schedule.workgroups);
-      const offset = first.reduce(
-        (sum, at, axis) =>
-          sum + (axis === layout.cutAxis ? layerOffset(layout, slab, at) : at * layout.stride[axis]),
-        0,
-      );
-      schedule.dispatches.push({ part: index, groups, header, offset });
-      schedule.workgroups += product(groups);
-    }
-  }
-  return schedule;
-}
-
-function boxOf(kernel: KernelPlan, layout: Layout): Range[] {
-  return layout.cells.map((cells, axis): Range => {
-    const range = kernel.box[axis];
-    return range
-      ? [Math.max(0, indexAt(range[0], cells)), Math.min(cells, indexAt(range[1], cells))]
-      : [0, 0];
-  });
-}
-
-export const pointsOf = (kernel: KernelPlan, layout: Layout): number =>
-  product(boxOf(kernel, layout).map(lengthOf));
-
-/** Threads along each axis, from the fastest in memory to the slowest. */
-const OTHER_SHAPES = ["128 1 1", "64 2 1", "16 8 1", "32 2 2", "32 1 1", "256 1 1", "64 4 1", "32 4 2"];
-
-/** The usual shape of workgroup, then the others that fit the box and the device. */
-export function shapesFor(kernel: KernelPlan, layout: Layout, mostThreads: number): number[][] {
-  const box = boxOf(kernel, layout);
-  const usual = tileFor(box, layout.order);
-  const axes = layout.order.filter((axis) => axis < kernel.box.length);
-  const others = OTHER_SHAPES.map((text) => text.split(" ").map(Number))
-    .filter((shape) => product(shape) <= mostThreads && product(shape.slice(axes.length)) === 1)
-    .map((shape) => box.map((_, axis) => shape[axes.indexOf(axis)] ?? 1))
-    .filter(
-      (tile) => tile[2] <= MAX_TILE[2] && tile.every((threads, axis) => threads <= lengthOf(box[axis])),
-    );
-  return [usual, ...others.filter((tile) => String(tile) !== String(usual))];
+export interface Schedule {
+  /** None if the box is empty. */
+  tasks: Task[];
+  /** The partial results that are left for each fold. Undefined if the task sets the slots itself. */
+  partials: number | undefined;
+  large?: { cover: Cover; interior: Range[] | undefined };
 }
 
 /** The particles from `first` on, which share a binding. */
@@ -108,81 +46,186 @@ export interface Chunk {
   plane: number;
 }
 
+const MAX_GROUPS_PER_AXIS = 65_535;
 export const LARGEST_CHUNK = MAX_GROUPS_PER_AXIS * WORKGROUP_THREADS;
 
-export function scheduleParticles(
-  kernel: KernelPlan,
+/** One workgroup gets through this much in about the time that a dispatch takes to start. */
+const SMALL = { points: 5000, operations: 4e6 };
+/** Moving a word takes a slow chip as long as this many operations. */
+const WORD_COST = 16;
+
+export const isSmall = (points: number, operations: number): boolean =>
+  points <= SMALL.points && points * operations <= SMALL.operations;
+
+export function headerOf(layout: Layout, routine: number, box: Range[]): Int32Array {
+  const header = new Int32Array(TASK.slots);
+  header.set(
+    box.map(([first]) => first),
+    TASK.first,
+  );
+  header.set(box.map(lengthOf), TASK.size);
+  header.set(layout.cells, TASK.cells);
+  header.set(layout.stride, TASK.stride);
+  header.set(layout.period, TASK.period);
+  header[TASK.routine] = routine;
+  header[TASK.plane] = layout.plane;
+  header[TASK.gate] = header[TASK.firstPartial] = -1;
+  return header;
+}
+
+export const lineOf = (first: number, count: number): Range[] => [
+  [first, first + count - 1],
+  [0, 0],
+  [0, 0],
+];
+
+/** `clip` holds the ends of the box to keep within. */
+export function scheduleKernel(
+  member: Member,
   layout: Layout,
-  chunks: Chunk[],
-  foldRun: FoldRun,
+  traits: Traits,
+  { shape, clip = [], chunks }: { shape?: Shape; clip?: number[]; chunks?: Chunk[] } = {},
 ): Schedule {
-  const schedule: Schedule = { tile: [WORKGROUP_THREADS, 1, 1], dispatches: [], workgroups: 0 };
-  for (const [part, { first, count, plane }] of chunks.entries()) {
-    const box: Range[] = [
-      [first, first + count - 1],
-      [0, 0],
-      [0, 0],
-    ];
-    const { groups, hop } = cover(box, schedule.tile, kernel.folds.length ? foldRun : NO_RUN);
-    const header = headerOf(layout, box, hop, schedule.workgroups);
-    header[LAUNCH.chunkPlane] = plane;
-    schedule.dispatches.push({ part, groups, header, offset: 0 });
-    schedule.workgroups += product(groups);
+  const { kernel, routine } = member;
+  const whole = chunks
+    ? lineOf(
+        0,
+        chunks.reduce((sum, { count }) => sum + count, 0),
+      )
+    : boxOf(kernel, layout);
+  const box = whole.map((range, axis) =>
+    overlap(range, [clip[2 * axis] ?? 0, clip[2 * axis + 1] ?? Infinity]),
+  );
+  const parts = partsOf(kernel, layout, box, chunks).filter((part) => pointsIn(part.box));
+  const inner = chunks ? whole : unwrappedOf(member, layout, whole);
+  const cover =
+    pointsIn(inner) >= traits.leastLarge ? coverOf(member, layout, inner, traits, shape) : undefined;
+  const schedule: Schedule = { tasks: [], partials: 0 };
+
+  const [cost, folds] = [costOf(member), kernel.folds.length];
+  const turnsAtPoint = routine.scatters.reduce((sum, { terms }) => sum + 8 * terms, 1);
+  const { threads, foldRun } = traits;
+  const add = (form: Task["form"], { part, offset }: Part, boxes: Range[][], groups: number[]): void => {
+    const header = headerOf(layout, kernel.call.kernel, boxes[0]);
+    const points = boxes.reduce((sum, each) => sum + pointsIn(each), 0);
+    header[TASK.firstPartial] = schedule.partials ?? -1;
+    if (schedule.partials !== undefined) schedule.partials += product(groups);
+    schedule.tasks.push({
+      ...{ form, part, groups, header, offset, work: points * cost },
+      boxes:
+        boxes.length > 1
+          ? boxes.flatMap((each) => [...each.map(([first]) => first), 0, ...each.map(lengthOf), 0])
+          : [],
+      turns: Math.ceil(points / threads) * turnsAtPoint + 16 * (1 + folds),
+    });
+  };
+  const runOf = (groups: number, march = 1): number =>
+    folds ? Math.min(foldRun.longest / march, Math.ceil(groups / foldRun.workgroupsLeft)) : 1;
+  const spread = (part: Part, boxes: Range[][]): void => {
+    const groups = Math.ceil(Math.max(...boxes.map(pointsIn)) / threads);
+    add("spread", part, boxes, [Math.ceil(groups / runOf(groups)), boxes.length]);
+  };
+
+  const mostPoints = Math.max(2 ** 16, LONGEST_SUBMISSION / cost);
+  const isAlone = parts.length === 1 && !cover && isSmall(pointsIn(box), routine.operations);
+  if (isAlone && (traits.chains || folds)) {
+    schedule.partials = undefined;
+    add("chained", parts[0], [parts[0].box], [1]);
+    return schedule;
+  }
+  if (
+    cover &&
+    traits.pairs &&
+    layout.slabCount === 1 &&
+    steppedBuffer(member) !== undefined &&
+    2 * pointsIn(box) <= mostPoints
+  ) {
+    const { span } = pairTile(kernel.box.length);
+    const groups = box.map((range, axis) =>
+      Math.ceil(lengthOf(range) / Math.max(1, span[axis] - 2 * OVERLAP)),
+    );
+    // A thin box would leave most threads idle.
+    if (3 * pointsIn(box) >= product(groups) * product(span) && Math.max(...groups) <= MAX_GROUPS_PER_AXIS) {
+      add("paired", parts[0], [box], groups);
+      return schedule;
+    }
+  }
+  if (cover)
+    schedule.large = { cover, interior: traits.interiors ? interiorOf(member, layout, inner) : undefined };
+  for (const part of parts) {
+    const core = cover && coreOf(part.box, inner);
+    for (const piece of core ? piecesOf(core, mostPoints, cover!.tile) : []) {
+      const groups = piece.map((range, axis) =>
+        Math.ceil(
+          (lengthOf(range) + (range[0] % cover!.alignment[axis])) / (cover!.tile[axis] * cover!.march[axis]),
+        ),
+      );
+      groups[cover!.along] = Math.ceil(groups[cover!.along] / runOf(product(groups), product(cover!.march)));
+      add("large", part, [piece], groups);
+    }
+    const rest = (core ? rimOf(part.box, core) : [part.box]).flatMap((each) =>
+      piecesOf(each, Math.min(mostPoints, LARGEST_TASK)),
+    );
+    const together = core ? MOST_BOXES : 1;
+    for (let at = 0; at < rest.length; at += together) spread(part, rest.slice(at, at + together));
   }
   return schedule;
 }
 
-function headerOf(layout: Layout, box: Range[], hop: number[], firstPartial: number): Int32Array {
-  const header = new Int32Array(LAUNCH.uniforms);
-  for (const [axis, [first, last]] of box.entries()) {
-    header[LAUNCH.first + axis] = first;
-    header[LAUNCH.last + axis] = last;
-  }
-  header.set(hop, LAUNCH.hop);
-  header.set(layout.cells, LAUNCH.cells);
-  header.set(layout.stride, LAUNCH.stride);
-  header.set(layout.period, LAUNCH.period);
-  header[LAUNCH.plane] = layout.plane;
-  header[LAUNCH.firstPartial] = firstPartial;
-  return header;
+interface Part {
+  part: number;
+  box: Range[];
+  offset: number;
 }
 
-const lengthOf = ([first, last]: Range): number => last - first + 1;
-const product = (factors: number[]): number => factors.reduce((a, b) => a * b, 1);
-
-/** 32 by 4 where there is room. Threads that a thin box would leave idle go to its other axes. */
-function tileFor(box: Range[], order: number[]): number[] {
-  const tile = [1, 1, 1];
-  const grow = (axis: number, limit: number): void => {
-    while (tile[axis] < Math.min(limit, MAX_TILE[axis]) && product(tile) < WORKGROUP_THREADS) tile[axis] *= 2;
-  };
-  grow(order[0], Math.min(ROW_THREADS, lengthOf(box[order[0]])));
-  for (const axis of [order[1], order[2], order[0]]) grow(axis, lengthOf(box[axis]));
-  grow(0, WORKGROUP_THREADS);
-  return tile;
+function partsOf({ box: axes }: KernelPlan, layout: Layout, box: Range[], chunks?: Chunk[]): Part[] {
+  if (chunks) return chunks.map(({ first, count }, part) => ({ part, box: lineOf(first, count), offset: 0 }));
+  if (!axes.length) return [{ part: 0, box, offset: 0 }];
+  return slabsOf(layout).map((slab, part) => ({
+    part,
+    box: box.with(layout.cutAxis, overlap(box[layout.cutAxis], [slab.begin, slab.end - 1])),
+    offset: layerOffset(layout, slab, 0),
+  }));
 }
 
-/** Boxes small enough for one dispatch each. */
-function piecesOf(box: Range[], tile: number[]): Range[][] {
-  let pieces: Range[][] = [[]];
-  for (const [axis, [low, high]] of box.entries()) {
-    const longest = MAX_GROUPS_PER_AXIS * tile[axis];
-    const ranges: Range[] = [];
-    for (let first = low; first <= high; first += longest)
-      ranges.push([first, Math.min(high, first + longest - 1)]);
-    pieces = pieces.flatMap((piece) => ranges.map((range) => [...piece, range]));
-  }
-  return pieces;
+function costOf({ plan, kernel, routine }: Member): number {
+  const bytes = [...kernel.reads, ...kernel.writes].reduce(
+    (sum, id) => sum + bytesPerValue(plan.buffers[id]),
+    0,
+  );
+  return routine.operations + (WORD_COST * bytes) / WORD;
 }
 
-function cover(
-  box: Range[],
-  tile: number[],
-  { longest, workgroupsLeft }: FoldRun,
-): { groups: number[]; hop: number[] } {
-  const groups = box.map((range, axis) => Math.ceil(lengthOf(range) / tile[axis]));
-  const run = Math.min(longest, Math.ceil(product(groups) / workgroupsLeft));
-  const along = groups.lastIndexOf(Math.max(...groups));
-  groups[along] = Math.ceil(groups[along] / run);
-  return { groups, hop: [0, 0, 0].with(along, groups[along] * tile[along]) };
+function coreOf(box: Range[], unwrapped: Range[]): Range[] | undefined {
+  const core = box.map((range, axis) => overlap(range, unwrapped[axis]));
+  return pointsIn(core) ? core : undefined;
+}
+
+/** The box without its core, in slices that are as long in memory as they can be. */
+function rimOf(box: Range[], core: Range[]): Range[][] {
+  return [2, 1, 0]
+    .flatMap((axis) => {
+      const slice = box.map((range, other) => (other > axis ? core[other] : range));
+      return [
+        slice.with(axis, [box[axis][0], core[axis][0] - 1]),
+        slice.with(axis, [core[axis][1] + 1, box[axis][1]]),
+      ];
+    })
+    .filter(pointsIn);
+}
+
+/** Marches and rows both divide this. */
+const CUT = 8;
+
+/** Boxes that are small enough for one dispatch each. */
+function piecesOf(box: Range[], mostPoints: number, tile = [Infinity, Infinity, Infinity]): Range[][] {
+  const lengths = box.map(lengthOf);
+  const tooLong = lengths.findIndex((length, axis) => length + CUT > MAX_GROUPS_PER_AXIS * tile[axis]);
+  if (tooLong < 0 && pointsIn(box) <= mostPoints) return [box];
+  const axis = tooLong < 0 ? lengths.lastIndexOf(Math.max(...lengths)) : tooLong;
+  const [first, last] = box[axis];
+  const middle = first + CUT * Math.ceil(lengths[axis] / (2 * CUT));
+  return [box.with(axis, [first, middle - 1]), box.with(axis, [middle, last])].flatMap((half) =>
+    piecesOf(half, mostPoints, tile),
+  );
 }

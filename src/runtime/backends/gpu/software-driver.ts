@@ -3,6 +3,7 @@ import {
   existsSync,
   mkdirSync,
   mkdtempSync,
+  readdirSync,
   readFileSync,
   renameSync,
   rmSync,
@@ -26,7 +27,8 @@ export interface Driver {
 export async function prepareSoftwareDriver(name: string): Promise<Driver | undefined> {
   if (name === "llvmpipe") return LLVMPIPE;
   if (name === "swiftshader") return (swiftShader ??= await loadSwiftShader())?.driver;
-  throw new Error(`GEOC_GPU_DRIVER is "${name}", but must be "swiftshader" or "llvmpipe"`);
+  if (name === "lavapipe") return (lavapipe ??= await loadLavapipe())?.driver;
+  throw new Error(`GEOC_GPU_DRIVER is "${name}", but must be "swiftshader", "lavapipe" or "llvmpipe"`);
 }
 
 const LLVMPIPE: Driver = {
@@ -41,17 +43,31 @@ const SWIFTSHADER_FILES = [VULKAN_LOADER, MANIFEST, "libvk_swiftshader.so"];
 const DEBIAN_CHROMIUM = "/usr/lib/chromium";
 
 /** Holds the loader too, which koffi would unload once it is collected. */
-let swiftShader: { driver: Driver; loader: unknown } | undefined;
+type Loaded = { driver: Driver; loader: unknown } | undefined;
+let swiftShader: Loaded;
+let lavapipe: Loaded;
 
-async function loadSwiftShader(): Promise<typeof swiftShader> {
+async function loadSwiftShader(): Promise<Loaded> {
   if (process.platform !== "linux") return undefined;
   // The copy on npm is a third party's build, so it serves only where the system has none.
   const folder = holdsSwiftShader(DEBIAN_CHROMIUM) ? DEBIAN_CHROMIUM : unpackedFromNpm();
-  if (folder === undefined) return undefined;
+  return folder === undefined ? undefined : loadVulkan(join(folder, VULKAN_LOADER), join(folder, MANIFEST));
+}
+
+/** That of the active conda environment comes first, since Debian 12's is too old for Dawn. */
+async function loadLavapipe(): Promise<Loaded> {
+  for (const prefix of [process.env.CONDA_PREFIX ?? [], "/usr"].flat()) {
+    const [folder, loader] = [join(prefix, "share/vulkan/icd.d"), join(prefix, "lib", VULKAN_LOADER)];
+    const manifest = existsSync(folder) && readdirSync(folder).find((name) => name.startsWith("lvp_icd"));
+    if (manifest) return loadVulkan(existsSync(loader) ? loader : VULKAN_LOADER, join(folder, manifest));
+  }
+  return undefined;
+}
+
+async function loadVulkan(library: string, manifest: string): Promise<Loaded> {
   // LD_LIBRARY_PATH is fixed at start-up, but a library already loaded is found again by its bare name.
   const { default: koffi } = await import("koffi");
-  const loader = koffi.load(join(folder, VULKAN_LOADER));
-  const manifest = join(folder, MANIFEST);
+  const loader = koffi.load(library);
   const environment = { VK_DRIVER_FILES: manifest, VK_ICD_FILENAMES: manifest };
   return { driver: { dawnFlags: ["backend=vulkan"], request: {}, environment }, loader };
 }

@@ -2,12 +2,10 @@
 import { BufferUsage, MapMode } from "./flags.js";
 
 /** WebGPU allows 4096 queries in a set, and a pass takes two. */
-const MOST_PASSES = 2048;
+export const MOST_PASSES = 2048;
 const STAMP_BYTES = 8;
 
 export class PassTimer {
-  /** The kernel whose passes come next, if any. */
-  kernel: number | undefined;
   private readonly seconds: Float64Array;
   private readonly queries: GPUQuerySet;
   private readonly resolved: GPUBuffer;
@@ -25,13 +23,9 @@ export class PassTimer {
     this.resolved = device.createBuffer({ label: "timestamps", size: 2 * MOST_PASSES * STAMP_BYTES, usage });
   }
 
-  get isFull(): boolean {
-    return this.owners.length >= MOST_PASSES - 8;
-  }
-
-  describePass(): GPUComputePassDescriptor {
-    if (this.kernel === undefined || this.owners.length === MOST_PASSES) return {};
-    const first = 2 * (this.owners.push(this.kernel) - 1);
+  describePass(kernel: number | undefined): GPUComputePassDescriptor {
+    if (kernel === undefined || this.owners.length === MOST_PASSES) return {};
+    const first = 2 * (this.owners.push(kernel) - 1);
     return {
       timestampWrites: {
         querySet: this.queries,

@@ -1,36 +1,26 @@
 // Finds the fastest shape of workgroup for each busy kernel, by timing the model's own launches in one shape after
 // another. No result depends on the shape, since kernels that fold are left alone.
 import { bytesPerValue, firstUses, type Kernels } from "../../../contract/plan.js";
+import { memberOf } from "./bundles.js";
+import type { Launcher } from "./launcher.js";
 import type { Layout } from "./layout.js";
 import type { Resources } from "./resources.js";
-import { pointsOf, scheduleKernel, shapesFor, type FoldRun, type Schedule } from "./schedule.js";
+import type { Schedule } from "./schedule.js";
+import { shapesFor } from "./tiles.js";
 import { PassTimer } from "./timer.js";
-
-export interface Shape {
-  tile: number[];
-  /** Whether it reads neighbours through workgroup memory. */
-  staged: boolean;
-}
+import type { Shape } from "./wgsl/shapes.js";
 
 export interface Tuning {
   /** The shape that an earlier run found, for a description of the device, shader and grid. */
   recall(description: string): Shape | undefined;
   keep(description: string, shape: Shape): void;
-  /** Smaller kernels are over too soon for their shape to matter. */
-  leastPoints: number;
   /** A shorter run would not repay compiling each shape. */
   leastSeconds: number;
 }
 
-export interface Variant {
-  shape: Shape;
-  pipeline: GPUComputePipeline;
-  schedule: Schedule;
-}
-
 interface Trial {
   kernel: number;
-  variants: Variant[];
+  variants: Shape[];
   timer: PassTimer;
   launches: number;
   /** When it last had one. */
@@ -48,31 +38,31 @@ const PATIENCE_MS = 30_000;
 export class Tuner {
   /** The launches of each kernel that is still to be tuned. */
   private readonly waiting = new Map<number, number>();
-  private readonly chosen = new Map<number, Variant>();
+  private readonly chosen = new Map<number, Shape>();
   private readonly recalled = new Set<number>();
   private readonly started = performance.now();
   /** A shared kernel is tuned once, and goes here by the index of its first use. */
   private readonly firstUses: number[];
   private trial: Trial | undefined;
   private spent = 0;
+  private isReviewing = false;
 
   constructor(
     private readonly resources: Resources,
     private readonly kernels: Kernels,
     private readonly layout: Layout,
-    private readonly foldRun: FoldRun,
+    private readonly launcher: Launcher,
     private readonly tuning: Tuning,
   ) {
     this.firstUses = firstUses(kernels.plan);
     for (const index of this.firstUses) {
       const kernel = kernels.plan.kernels[index];
-      if (kernel.box.length > 1 && !kernel.folds.length && pointsOf(kernel, layout) >= tuning.leastPoints)
-        this.waiting.set(index, 0);
+      if (kernel.box.length > 1 && !kernel.folds.length && this.largeOf(index)) this.waiting.set(index, 0);
     }
   }
 
   /** For a launch on the finest level. Undefined stands for the usual shape. */
-  next(use: number): Variant | undefined {
+  next(use: number): Shape | undefined {
     const kernel = this.firstUses[this.sharedOf(use)];
     const { trial, waiting } = this;
     if (waiting.has(kernel)) waiting.set(kernel, waiting.get(kernel)! + 1);
@@ -83,10 +73,16 @@ export class Tuner {
     return trial.variants[trial.launches++ % trial.variants.length];
   }
 
-  /** Called when the device is idle. A run that is profiled takes the shapes that are known, and tries no others. */
+  /** Called after each read-back. A run that is profiled takes the shapes that are known, and tries no others. */
   async review(mayTry: boolean): Promise<void> {
+    if (this.isReviewing) return;
+    this.isReviewing = true;
+    await this.advance(mayTry).finally(() => (this.isReviewing = false));
+  }
+
+  private async advance(mayTry: boolean): Promise<void> {
     for (const [kernel, launches] of this.waiting)
-      if (launches && !this.recalled.has(kernel)) await this.recall(kernel);
+      if (launches && !this.recalled.has(kernel)) this.recall(kernel);
     if (this.trial) await this.conclude(this.trial);
     const elapsed = performance.now() - this.started;
     if (!mayTry || this.trial || elapsed < 1000 * this.tuning.leastSeconds || this.spent > SHARE * elapsed)
@@ -109,42 +105,27 @@ export class Tuner {
 
   private describe(kernel: number): string {
     const sizes = this.layout.cells.map((cells) => Math.round(Math.log2(cells + 1)));
-    return [sizes, this.layout.order, this.kernels.wgsl.kernels[this.sharedOf(kernel)]].join("\n");
+    return [sizes, this.layout.order, JSON.stringify(this.kernels.wgsl.routines[this.sharedOf(kernel)])].join(
+      "\n",
+    );
+  }
+
+  private largeOf(use: number, shape?: Shape): Schedule["large"] {
+    return this.launcher.scheduleOf({ use, level: 0, uniforms: [], shape }).large;
   }
 
   private shapesOf(kernel: number): Shape[] {
-    const { plan, wgsl } = this.kernels;
     const threads = this.resources.device.limits.maxComputeInvocationsPerWorkgroup;
-    const plain = shapesFor(plan.kernels[kernel], this.layout, threads).map((tile) => ({
-      tile,
-      staged: false,
-    }));
-    const staged = wgsl.staged[this.sharedOf(kernel)];
-    return staged ? [...plain, { tile: staged.tile, staged: true }] : plain;
+    return shapesFor(memberOf(this.kernels, kernel), this.layout, this.largeOf(kernel)!.cover, threads);
   }
 
-  private async variantOf(kernel: number, shape: Shape): Promise<Variant> {
-    const { plan, wgsl } = this.kernels;
-    const shared = this.sharedOf(kernel);
-    const code = shape.staged ? wgsl.staged[shared].code : wgsl.kernels[shared];
-    const { failures, pipelines } = this.resources;
-    const pipeline = await failures.after(
-      failures.watch(() => pipelines.reshape(plan.kernels[kernel].name, code, shape.tile)),
-    );
-    return {
-      shape,
-      pipeline,
-      schedule: scheduleKernel(plan.kernels[kernel], this.layout, this.foldRun, shape.tile),
-    };
-  }
-
-  private async recall(kernel: number): Promise<void> {
+  private recall(kernel: number): void {
     this.recalled.add(kernel);
     const known = JSON.stringify(this.tuning.recall(this.describe(kernel)));
     const shapes = this.shapesOf(kernel);
     const index = shapes.findIndex((shape) => JSON.stringify(shape) === known);
     if (index >= 0) this.waiting.delete(kernel);
-    if (index > 0) this.chosen.set(kernel, await this.variantOf(kernel, shapes[index]));
+    if (index > 0) this.chosen.set(kernel, shapes[index]);
   }
 
   private async begin(kernel: number): Promise<void> {
@@ -152,7 +133,11 @@ export class Tuner {
     if (!device.features.has("timestamp-query")) return;
     const start = performance.now();
     this.waiting.delete(kernel);
-    const variants = await Promise.all(this.shapesOf(kernel).map((shape) => this.variantOf(kernel, shape)));
+    const variants = this.shapesOf(kernel);
+    const pipelines = variants.map((shape) =>
+      this.launcher.largePipeline(kernel, 0, this.largeOf(kernel, shape)!),
+    );
+    await Promise.all(pipelines.map(({ compiled }) => compiled));
     const timer = (batch.timer = new PassTimer(device, ROUNDS * variants.length));
     this.trial = { kernel, variants, timer, launches: 0, seen: performance.now() };
     this.spent += performance.now() - start;
@@ -161,9 +146,12 @@ export class Tuner {
   private async conclude({ kernel, variants, timer, launches, seen }: Trial): Promise<void> {
     const isComplete = launches === ROUNDS * variants.length;
     if (!isComplete && performance.now() - seen < PATIENCE_MS) return;
+    const { batch } = this.resources;
+    batch.submit();
+    this.trial = batch.timer = undefined;
+    await batch.flush();
     const seconds = await timer.total();
     timer.dispose();
-    this.trial = this.resources.batch.timer = undefined;
     if (!isComplete) return;
     const medians = variants.map((_, index) => {
       const own = seconds.filter((_each, launch) => launch % variants.length === index).sort();
@@ -171,6 +159,6 @@ export class Tuner {
     });
     const best = variants[medians.indexOf(Math.min(...medians))];
     this.chosen.set(kernel, best);
-    this.tuning.keep(this.describe(kernel), best.shape);
+    this.tuning.keep(this.describe(kernel), best);
   }
 }

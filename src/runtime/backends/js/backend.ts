@@ -3,7 +3,8 @@ import { hash, MATH } from "../../../contract/math.js";
 import { bytesPerValue, type Call, type Kernels, type Plan } from "../../../contract/plan.js";
 import { viewOf, type PartDevice, type Piece } from "../../partition/part-device.js";
 import { pointsIn, type Access, type Values } from "../../support/arrays.js";
-import { BackendError, isOnLevel, partsOf, type Backend, type Fault } from "../backend.js";
+import { BackendError, isOnLevel, partsOf, type Backend } from "../backend.js";
+import type { Fault } from "../fault.js";
 
 export function openJs(): Backend {
   return {

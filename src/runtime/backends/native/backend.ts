@@ -19,6 +19,7 @@ export async function openNative(neighbours?: Neighbours): Promise<Backend> {
     name: "native",
     description: `${toolchain.name}, ${team}`,
     bytesNeeded: (plan, cells, coarser = []) => bytesOfLevels(plan, [cells, ...coarser]),
+    measure: async () => (await import("./measure.js")).measureNative(toolchain, threads),
     expect: (c) => buildAhead(c, toolchain, loader),
     async load({ c, plan }, cells, coarser = []) {
       // A quadtree loads the same kernels again whenever it outgrows its storage.

@@ -128,7 +128,7 @@ function driverIn(library: LibraryHandle): Driver {
  * GCC's OpenMP reads this as it loads. By default a thread spins at a barrier for milliseconds, which on
  * a busy machine keeps the thread that it waits for from running. This is some tens of microseconds.
  */
-function withBriefSpinning<Result>(load: () => Result): Result {
+export function withBriefSpinning<Result>(load: () => Result): Result {
   if (process.env.GOMP_SPINCOUNT || process.env.OMP_WAIT_POLICY) return load();
   process.env.GOMP_SPINCOUNT = "1000";
   try {

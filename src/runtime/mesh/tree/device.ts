@@ -1,6 +1,7 @@
 // A device whose rows of storage can be made longer or shorter, as a tree grows and shrinks. The kernels stay the same.
 import type { Kernels } from "../../../contract/plan.js";
-import type { Backend, Device, Fault } from "../../backends/backend.js";
+import type { Backend, Device } from "../../backends/backend.js";
+import type { Fault } from "../../backends/fault.js";
 import { ForwardingDevice } from "../../backends/forwarding-device.js";
 import type { Access, Values } from "../../support/arrays.js";
 

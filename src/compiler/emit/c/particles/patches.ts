@@ -1,7 +1,7 @@
 // The C that runs particle kernels. Particles are cut into chunks, which depend only on their number. A chunk
 // scatters into private patches over its bounding box, and these join the grid in the order of the chunks,
 // so every sum has the same order on any number of threads.
-import { UNREACHED } from "../../../ir/scatter.js";
+import { UNREACHED } from "../../../../contract/constants.js";
 import { scalarType, type Bits } from "../vectors.js";
 import { MOST_COLUMNS } from "./scatters.js";
 

@@ -6,7 +6,7 @@ import { node, nodesOf, ONE, ZERO } from "../../../ir/expr.js";
 import type { Expr } from "../../../ir/graph.js";
 import { pointsAmong } from "../../../ir/points.js";
 import type { Grid } from "../../../ir/program.js";
-import { UNREACHED } from "../../../ir/scatter.js";
+import { UNREACHED } from "../../../../contract/constants.js";
 import { spotOf } from "../../../mesh/points.js";
 import { componentAt, locate, placeIn } from "../declarations/fields.js";
 import { alike, itemByItem } from "../expressions/arithmetic.js";
