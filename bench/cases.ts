@@ -1,9 +1,11 @@
 // What `npm run bench` measures, and the targets. docs/performance.md describes the method.
-import { heat3d, stokes2d } from "./baselines/shaders.js";
+import { heat3d, mpm3d, stokes2d } from "./baselines/shaders.js";
 import { millionRows } from "./data.js";
 import { editorErrors } from "./editor.js";
 import { againstDolfinx, iterationCounts } from "./elements.js";
-import { againstWgsl } from "./gpu.js";
+import { countsOf } from "./gpu/counts.js";
+import { radeonCycles } from "./gpu/radeon.js";
+import { againstWgsl } from "./gpu/speed.js";
 import { costPerMarker } from "./markers.js";
 import { againstNode, againstProgram, asItGrows, type Case } from "./measure.js";
 import { againstPseudoTransient, costPerCell, cycleCounts, largestContrast } from "./multigrid.js";
@@ -141,16 +143,28 @@ export const CASES: Record<string, Case> = {
     model: HEAT_3D.model,
     shader: heat3d,
     hardware: [256, 1000],
-    software: [80, 10],
-    speed: 0.95,
+    software: [128, 20],
+    traffic: 0.6,
   }),
   "gpu-stokes2d": againstWgsl({
     model: STOKES_2D.model,
     shader: stokes2d,
     hardware: [2048, 1000],
-    software: [512, 10],
-    speed: 0.95,
+    software: [1024, 20],
+    traffic: 1,
   }),
+  "gpu-mpm3d": againstWgsl({ model: MPM.model, shader: mpm3d, hardware: [64, 100], software: [24, 4] }),
+  "gpu-convection32": countsOf(
+    "examples/convection.geo",
+    { n: 32 },
+    { dispatches: 200, readBacks: 2, pipelines: 50, kilobytes: 250 },
+    10,
+  ),
+  "gpu-convection256": countsOf("examples/convection.geo", { n: 256 }, { dispatches: 1000, readBacks: 2 }, 4),
+  "gpu-sinker64": countsOf("examples/sinker.geo", { n: 64 }, { dispatches: 2000, readBacks: 10 }),
+  "gpu-collapse": countsOf("examples/granular_collapse.geo", {}, { dispatches: 8 }, 20),
+  "radeon-heat3d": radeonCycles(HEAT_3D.model, heat3d, 192, 1.15),
+  "radeon-stokes2d": radeonCycles(STOKES_2D.model, stokes2d, 1024, 1.15),
   "mpm3d-growth": asItGrows({ ...MPM_3D, precision: "f32", n: 32, largerN: 72, drift: 1.5, bytesEach: 300 }),
   shell: shellAgainstBox({ 16: 15, 48: 3 }, 2),
   markers: costPerMarker([80, 256, 792], 1.5, 150),

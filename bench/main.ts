@@ -16,7 +16,7 @@ const unknown = command.args.find((start) => !all.some((name) => name.startsWith
 if (unknown) command.error(`error: there is no case \`${unknown}\`; the cases are ${all.join(", ")}`);
 if (!Number.isInteger(rounds) || rounds < 1) command.error("error: --rounds takes a whole number from 1");
 const chosen = all
-  .filter((name) => !backend || name.startsWith("gpu-") === (backend === "gpu"))
+  .filter((name) => !backend || (backend === "gpu" ? name.startsWith("gpu-") : !/^(gpu|radeon)-/.test(name)))
   .filter((name) => !command.args.length || command.args.some((start) => name.startsWith(start)));
 
 const results: Result[] = [];

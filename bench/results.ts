@@ -16,7 +16,7 @@ const lineOf = (cells: string[]): string => `| ${cells.join(" | ")} |`;
 const rowOf = ({ name, measure, geoc, baseline, ratio, target, met }: Result): string =>
   lineOf([
     ...[name, measure, geoc, baseline],
-    ...[Number.isNaN(ratio) ? "" : `${ratio.toFixed(2)}×`, target, met ? "met" : "missed"],
+    ...[Number.isNaN(ratio) ? "" : `${ratio.toFixed(2)}×`, target, !target ? "" : met ? "met" : "missed"],
   ]);
 
 function tableFrom(rows: string[]): Promise<string> {
