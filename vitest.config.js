@@ -22,8 +22,11 @@ const STAGES = {
   package: ["test/package/**/*.test.ts"],
   mpi: ["test/mpi/**/*.test.ts"],
   release: ["test/release/*.test.ts"],
+  card: ["test/card/*.test.ts"],
   machines: ["test/machines/*.test.ts"],
 };
+
+const ANY_ADAPTER = ["test/backends/gpu-*.test.ts", "test/gpu-library/*.test.ts"];
 
 // A slow file that starts late leaves the other worker idle at the end.
 const SLOW = /examples|mishaps|exact|body|sinker|methods|multigrid|agreement/;
@@ -43,11 +46,13 @@ class SlowFirst extends BaseSequencer {
 
 export default defineConfig(({ mode }) => {
   const timeout =
-    { package: 900_000, machines: 600_000, grids: 300_000, mpi: 300_000, release: 300_000 }[mode] ?? 120_000;
+    { package: 900_000, machines: 600_000, card: 300_000, grids: 300_000, mpi: 300_000, release: 300_000 }[
+      mode
+    ] ?? 120_000;
   return {
     plugins: [nativeModules()],
     test: {
-      include: STAGES[mode] ?? ["test/**/*.test.ts"],
+      include: mode === "card" ? [...STAGES.card, ...ANY_ADAPTER] : (STAGES[mode] ?? ["test/**/*.test.ts"]),
       exclude: STAGES[mode] ? [] : Object.values(STAGES).flat(),
       pool: "forks",
       execArgv: V8_FLAGS,
@@ -59,6 +64,7 @@ export default defineConfig(({ mode }) => {
       maxConcurrency: 2,
       testTimeout: timeout,
       hookTimeout: timeout,
+      globalSetup: mode === "card" ? ["test/card/adapter.ts"] : [],
       setupFiles: mode === "package" ? [] : ["test/support/setup.ts"],
     },
   };
