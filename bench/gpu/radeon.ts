@@ -20,7 +20,7 @@ const ASSUMED_TURNS = 8;
 const STEPS = 2;
 
 /** For each entry point. */
-export function statisticsOf(code: string): Statistics[] {
+function statisticsOf(code: string): Statistics[] {
   const path = join(newFolder(), "shader.wgsl");
   writeFileSync(path, code);
   const words = ["bench/tools/shader-stats.cjs", "--json", path];

@@ -36,6 +36,9 @@ export interface Routine {
 export const levelName = (level: number): string =>
   level === 0 ? "here" : `${level < 0 ? "finer" : "coarser"}${Math.abs(level)}`;
 
+export const plus = (offset: number): string =>
+  offset ? ` ${offset < 0 ? "-" : "+"} ${Math.abs(offset)}` : "";
+
 /** All the digits of the nearest f32: WGSL may round any other literal either way. */
 export function real(value: number): string {
   const digits = String(Math.fround(value));
@@ -47,7 +50,7 @@ export function wide(value: number): string {
 }
 
 /** Stands for minus infinity until a maximum is complete, since a shader may assume that values are finite. */
-export const LOWEST = -(2 - 2 ** -23) * 2 ** 127;
+const LOWEST = -(2 - 2 ** -23) * 2 ** 127;
 
 export const emptyFold = (fold: "sum" | "max", isWide: boolean): string =>
   (isWide ? wide : real)(fold === "sum" ? 0 : LOWEST);

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { Draft } from "../output/disk.js";
-import { boxFrom, eachRow, shapeOf, type Box } from "../partition/boxes.js";
+import { boxFrom, eachRow, volumeOf, type Box } from "../partition/boxes.js";
 import { bytesOf, pointsIn, type Values } from "../support/arrays.js";
 import type { ArrayHead, Saved, Snapshot } from "./state.js";
 
@@ -90,7 +90,7 @@ export function openCheckpoint<Head>(path: string, { isChecked = false } = {}): 
       const [start, width] = [next, each.type === "f32 pairs" ? 2 : 1];
       next += pointsIn(each.shape) * width * Type.BYTES_PER_ELEMENT;
       const readValues = (box: Box): Values => {
-        const values = new Type(pointsIn(shapeOf(box)) * width);
+        const values = new Type(volumeOf(box) * width);
         for (const [stored, dense, length] of runsOf(box, each.shape)) {
           const run = values.subarray(width * dense, width * (dense + length));
           for (let at = 0; at < run.length; at += BLOCK_BYTES)

@@ -5,12 +5,12 @@ import type { CellFrame, Frame, FrameAxis } from "../frames/observer.js";
 import type { FrameSink } from "../frames/saving.js";
 import { copyOf } from "../frames/series.js";
 import { pick } from "../particles/store.js";
-import { boxFrom, intersect, shapeOf, type Box } from "../partition/boxes.js";
+import { boxFrom, intersect, volumeOf, type Box } from "../partition/boxes.js";
 import { placeIn } from "../partition/gather.js";
 import { viewOf } from "../partition/part-device.js";
 import type { Partition } from "../partition/partition.js";
 import { broadcast, fromEach, meet, receive, send, type Team } from "../partition/team.js";
-import { bytesOf, pointsIn, type Values } from "../support/arrays.js";
+import { bytesOf, type Values } from "../support/arrays.js";
 import { replaceFile } from "./disk.js";
 import { distinct, type InPieces, type OutputFolder } from "./folder.js";
 import { axesWithin } from "./grid.js";
@@ -142,10 +142,10 @@ class SharedFolder {
   ): Values {
     const { team } = this;
     const wide = values instanceof Float64Array;
-    const all = new (wide ? Float64Array : Float32Array)(team.rank ? 0 : width * pointsIn(shapeOf(whole)));
+    const all = new (wide ? Float64Array : Float32Array)(team.rank ? 0 : width * volumeOf(whole));
     if (team.rank && partition.isKeeper(team.rank)) send(team, 0, bytesOf(values));
     for (const rank of team.rank ? [] : partition.keepers()) {
-      const count = width * pointsIn(shapeOf(boxOf(rank)));
+      const count = width * volumeOf(boxOf(rank));
       const theirs = rank
         ? viewOf(receive(team, rank, count * values.BYTES_PER_ELEMENT), 0, count, wide, false)
         : values;

@@ -1,7 +1,7 @@
 // Which of the places on trial fall to this process, and the numbers that new particles get. Neither a particle's place nor
 // its number depends on how many ranks there are.
 import type { SplitAccess } from "../partition/access.js";
-import { shapeOf } from "../partition/boxes.js";
+import { shapeOf, volumeOf } from "../partition/boxes.js";
 import { fromEach, totals } from "../partition/team.js";
 import { pointsIn } from "../support/arrays.js";
 import { lastAtMost } from "../support/bisect.js";
@@ -22,7 +22,7 @@ export function shareOfLattice({ inCell }: Lattice, cells: number[], split: Spli
   const [[x], [y] = [0], [z] = [0]] = own;
   const inRow = width * inCell;
   return {
-    size: split.partition.isKeeper(split.team.rank) ? pointsIn(shapeOf(own)) * inCell : 0,
+    size: split.partition.isKeeper(split.team.rank) ? volumeOf(own) * inCell : 0,
     ordinalOf(place) {
       const row = Math.floor(place / inRow);
       return place - row * inRow + inCell * (x + nx * (y + (row % rows) + ny * (z + Math.floor(row / rows))));

@@ -1,5 +1,6 @@
 // Boxes of grid points.
 import type { Depth } from "../../contract/halo-planner.js";
+import { pointsIn } from "../support/arrays.js";
 
 /** Both ends included. */
 export type Range = [first: number, last: number];
@@ -8,7 +9,9 @@ export type Box = Range[];
 export const overlap = (a: Range, b: Range): Range => [Math.max(a[0], b[0]), Math.min(a[1], b[1])];
 export const intersect = (a: Box, b: Box): Box => a.map((range, axis) => overlap(range, b[axis]));
 export const isEmpty = (box: Box): boolean => box.some(([first, last]) => last < first);
-export const shapeOf = (box: Box): number[] => box.map(([first, last]) => Math.max(0, last - first + 1));
+export const lengthOf = ([first, last]: Range): number => Math.max(0, last - first + 1);
+export const shapeOf = (box: Box): number[] => box.map(lengthOf);
+export const volumeOf = (box: Box): number => pointsIn(shapeOf(box));
 export const startOf = (box: Box): number[] => box.map(([first]) => first);
 export const boxFrom = (shape: number[], start: number[] = []): Box =>
   shape.map((points, axis) => [start[axis] ?? 0, (start[axis] ?? 0) + points - 1]);

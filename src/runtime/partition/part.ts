@@ -6,9 +6,9 @@ import type { WindowMeasure } from "../../contract/split-plan.js";
 import { isOnLevel, type Backend } from "../backends/backend.js";
 import type { Fault } from "../backends/fault.js";
 import { pairsOf, sumsOf } from "../backends/gpu/packing.js";
-import { pointsIn, type Access, type Values } from "../support/arrays.js";
+import type { Access, Values } from "../support/arrays.js";
 import type { Form, SplitGrid } from "./access.js";
-import { shapeOf, type Box } from "./boxes.js";
+import { volumeOf, type Box } from "./boxes.js";
 import { Exchange, type Direction, type Router, type Routes } from "./exchange.js";
 import { freshBytes, Packing, viewOf, type PartDevice, type Piece } from "./part-device.js";
 import type { Partition } from "./partition.js";
@@ -256,7 +256,7 @@ export abstract class Part implements Router, SplitGrid {
     const [packing, { keepsPairs }] = [new Packing(this.plan), this.device];
     packing.add(buffer, level, box);
     const [bytes, { wide }] = [freshBytes(packing.bytes), this.plan.buffers[buffer]];
-    const values = viewOf(bytes, 0, pointsIn(shapeOf(box)), wide, keepsPairs);
+    const values = viewOf(bytes, 0, volumeOf(box), wide, keepsPairs);
     return { bytes, pieces: packing.pieces, values, inPairs: wide && keepsPairs };
   }
 }

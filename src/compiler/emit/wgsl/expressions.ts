@@ -1,5 +1,5 @@
 // Spells a kernel's expressions. A node that is shared or long gets a `let`, and the rest are written in place.
-import { levelName, real, wide, type Routine } from "../../../contract/routine.js";
+import { levelName, plus, real, wide, type Routine } from "../../../contract/routine.js";
 import { nodesOf } from "../../ir/expr.js";
 import type { Expr, ExprOf } from "../../ir/graph.js";
 import { AXIS_NAMES, onNodes, type Location } from "../../ir/grid.js";
@@ -34,7 +34,6 @@ const LONGEST_IN_PLACE = 48;
 const atom = (text: string): Spelling => ({ text, binds: BINDS.atom });
 const atLeast = (binds: number, part: Spelling): string =>
   part.binds < binds ? `(${part.text})` : part.text;
-const plus = (offset: number): string => (offset ? ` ${offset < 0 ? "-" : "+"} ${Math.abs(offset)}` : "");
 
 export class ExpressionPrinter {
   /** The statements so far. Callers add their own. */

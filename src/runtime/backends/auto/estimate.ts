@@ -1,6 +1,7 @@
 // How long a model's kernels would take on a back end, in a unit that is the same for all back ends.
 import type { Control } from "../../../contract/control.js";
 import { bytesPerValue, type Kernels } from "../../../contract/plan.js";
+import { volumeOf } from "../../partition/boxes.js";
 import { pointsIn } from "../../support/arrays.js";
 import { type Speeds } from "../backend.js";
 import { indexAt } from "../../../contract/position.js";
@@ -19,10 +20,8 @@ export function estimate({ plan, wgsl }: Kernels, grids: number[][], speeds: Spe
     const { operations, scatters } = wgsl.routines[call.kernel];
     const count =
       points === undefined
-        ? pointsIn(
-            box.map(([first, last], axis) =>
-              Math.max(0, indexAt(last, cells[axis]) - indexAt(first, cells[axis]) + 1),
-            ),
+        ? volumeOf(
+            box.map(([first, last], axis) => [indexAt(first, cells[axis]), indexAt(last, cells[axis])]),
           )
         : pointsIn(cells.map((each) => each * PARTICLES_ALONG_A_CELL));
     const bytes = [...reads, ...writes].reduce((sum, buffer) => sum + bytesPerValue(plan.buffers[buffer]), 0);

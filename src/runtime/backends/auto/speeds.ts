@@ -13,7 +13,7 @@ export const USUAL: Record<BackendName, Speeds> = {
   js: { launch: 2e-7, wait: 2e-6, bytes: 1e10, operations: 2e9, wideCost: 1 },
 };
 
-export function speedsPath({ name, description }: Pick<Backend, "name" | "description">): string {
+function speedsPath({ name, description }: Backend): string {
   const digest = createHash("sha256").update(`${name} ${description}`).digest("hex");
   return join(cacheDirectory(), `speeds-${digest.slice(0, 32)}.json`);
 }

@@ -12,7 +12,7 @@ export interface Storage {
 }
 
 /** Fills banks one after another. Each has a margin at both ends. */
-export class Packer {
+class Packer {
   /** The words of each bank. */
   readonly sizes: number[];
 

@@ -1,5 +1,6 @@
 // A model's buffers and kernels on a GPU.
 import type { KernelPlan, Kernels, Plan } from "../../../contract/plan.js";
+import { volumeOf } from "../../partition/boxes.js";
 import type { PartDevice, Piece } from "../../partition/part-device.js";
 import type { Access, Values } from "../../support/arrays.js";
 import { BackendError } from "../backend.js";
@@ -15,7 +16,7 @@ import { ParticleStore } from "./particle-store.js";
 import { PieceCopier } from "./pieces.js";
 import { statusWords, type Resources } from "./resources.js";
 import { FAULT, STATUS } from "./task.js";
-import { boxOf, pointsIn } from "./tiles.js";
+import { boxOf } from "./tiles.js";
 import { PassTimer } from "./timer.js";
 import type { Traits } from "./traits.js";
 import { Tuner, type Tuning } from "./tuner.js";
@@ -212,8 +213,8 @@ export class LoadedModel implements PartDevice {
   private isRim(kernel: KernelPlan, uniforms: number[]): boolean {
     const { clip, box } = kernel;
     if (clip === undefined) return false;
-    const points = pointsIn(box.map((_, axis) => [uniforms[clip + 2 * axis], uniforms[clip + 2 * axis + 1]]));
-    return 2 * points < pointsIn(boxOf(kernel, this.layout));
+    const points = volumeOf(box.map((_, axis) => [uniforms[clip + 2 * axis], uniforms[clip + 2 * axis + 1]]));
+    return 2 * points < volumeOf(boxOf(kernel, this.layout));
   }
 
   private storeOf(buffer: number): ParticleStore | undefined {

@@ -16,7 +16,7 @@ export class Pipelines {
   readonly layout: GPUBindGroupLayout;
   readonly bindings: number[];
   /** What the driver has been given. */
-  readonly counts = { pipelines: 0, wgslBytes: 0 };
+  readonly counts = { pipelines: 0 };
   private readonly known = new Map<string | Bundle, Pipeline>();
   /** By use of a kernel. */
   private readonly bundles: Bundle[];
@@ -69,7 +69,6 @@ export class Pipelines {
     const label = /(?<=^\/\/ ).*/.exec(text)?.[0] ?? "a shader";
     const code = shortened(text);
     counts.pipelines++;
-    counts.wgslBytes += code.length;
     const layout = device.createPipelineLayout({ bindGroupLayouts: [this.layout] });
     const module = device.createShaderModule({ label, code });
     const pipeline: Pipeline = {

@@ -1,11 +1,21 @@
 // Turns a launch into tasks. A small one joins a chain, a middling one is spread over many workgroups, and a large one has a
 // shader of its own, which may take two steps at once.
 import { bytesPerValue, type KernelPlan } from "../../../contract/plan.js";
-import { overlap, type Range } from "../../partition/boxes.js";
+import {
+  intersect,
+  isEmpty,
+  lengthOf,
+  overlap,
+  rimOf,
+  shapeOf,
+  startOf,
+  volumeOf,
+  type Range,
+} from "../../partition/boxes.js";
 import { LONGEST_SUBMISSION } from "./batch.js";
 import { layerOffset, slabsOf, WORD, type Layout } from "./layout.js";
 import { MOST_BOXES, TASK } from "./task.js";
-import { boxOf, coverOf, lengthOf, pointsIn } from "./tiles.js";
+import { boxOf, coverOf } from "./tiles.js";
 import type { Traits } from "./traits.js";
 import { LARGEST_TASK } from "./wgsl/bundle.js";
 import { interiorOf, unwrappedOf } from "./wgsl/large.js";
@@ -59,11 +69,8 @@ export const isSmall = (points: number, operations: number): boolean =>
 
 export function headerOf(layout: Layout, routine: number, box: Range[]): Int32Array {
   const header = new Int32Array(TASK.slots);
-  header.set(
-    box.map(([first]) => first),
-    TASK.first,
-  );
-  header.set(box.map(lengthOf), TASK.size);
+  header.set(startOf(box), TASK.first);
+  header.set(shapeOf(box), TASK.size);
   header.set(layout.cells, TASK.cells);
   header.set(layout.stride, TASK.stride);
   header.set(layout.period, TASK.period);
@@ -96,10 +103,10 @@ export function scheduleKernel(
   const box = whole.map((range, axis) =>
     overlap(range, [clip[2 * axis] ?? 0, clip[2 * axis + 1] ?? Infinity]),
   );
-  const parts = partsOf(kernel, layout, box, chunks).filter((part) => pointsIn(part.box));
+  const parts = partsOf(kernel, layout, box, chunks).filter((part) => !isEmpty(part.box));
   const inner = chunks ? whole : unwrappedOf(member, layout, whole);
   const cover =
-    pointsIn(inner) >= traits.leastLarge ? coverOf(member, layout, inner, traits, shape) : undefined;
+    volumeOf(inner) >= traits.leastLarge ? coverOf(member, layout, inner, traits, shape) : undefined;
   const schedule: Schedule = { tasks: [], partials: 0 };
 
   const [cost, folds] = [costOf(member), kernel.folds.length];
@@ -107,27 +114,24 @@ export function scheduleKernel(
   const { threads, foldRun } = traits;
   const add = (form: Task["form"], { part, offset }: Part, boxes: Range[][], groups: number[]): void => {
     const header = headerOf(layout, kernel.call.kernel, boxes[0]);
-    const points = boxes.reduce((sum, each) => sum + pointsIn(each), 0);
+    const points = boxes.reduce((sum, each) => sum + volumeOf(each), 0);
     header[TASK.firstPartial] = schedule.partials ?? -1;
     if (schedule.partials !== undefined) schedule.partials += product(groups);
     schedule.tasks.push({
       ...{ form, part, groups, header, offset, work: points * cost },
-      boxes:
-        boxes.length > 1
-          ? boxes.flatMap((each) => [...each.map(([first]) => first), 0, ...each.map(lengthOf), 0])
-          : [],
+      boxes: boxes.length > 1 ? boxes.flatMap((each) => [...startOf(each), 0, ...shapeOf(each), 0]) : [],
       turns: Math.ceil(points / threads) * turnsAtPoint + 16 * (1 + folds),
     });
   };
   const runOf = (groups: number, march = 1): number =>
     folds ? Math.min(foldRun.longest / march, Math.ceil(groups / foldRun.workgroupsLeft)) : 1;
   const spread = (part: Part, boxes: Range[][]): void => {
-    const groups = Math.ceil(Math.max(...boxes.map(pointsIn)) / threads);
+    const groups = Math.ceil(Math.max(...boxes.map(volumeOf)) / threads);
     add("spread", part, boxes, [Math.ceil(groups / runOf(groups)), boxes.length]);
   };
 
   const mostPoints = Math.max(2 ** 16, LONGEST_SUBMISSION / cost);
-  const isAlone = parts.length === 1 && !cover && isSmall(pointsIn(box), routine.operations);
+  const isAlone = parts.length === 1 && !cover && isSmall(volumeOf(box), routine.operations);
   if (isAlone && (traits.chains || folds)) {
     schedule.partials = undefined;
     add("chained", parts[0], [parts[0].box], [1]);
@@ -138,14 +142,14 @@ export function scheduleKernel(
     traits.pairs &&
     layout.slabCount === 1 &&
     steppedBuffer(member) !== undefined &&
-    2 * pointsIn(box) <= mostPoints
+    2 * volumeOf(box) <= mostPoints
   ) {
     const { span } = pairTile(kernel.box.length);
     const groups = box.map((range, axis) =>
       Math.ceil(lengthOf(range) / Math.max(1, span[axis] - 2 * OVERLAP)),
     );
     // A thin box would leave most threads idle.
-    if (3 * pointsIn(box) >= product(groups) * product(span) && Math.max(...groups) <= MAX_GROUPS_PER_AXIS) {
+    if (3 * volumeOf(box) >= product(groups) * product(span) && Math.max(...groups) <= MAX_GROUPS_PER_AXIS) {
       add("paired", parts[0], [box], groups);
       return schedule;
     }
@@ -197,21 +201,8 @@ function costOf({ plan, kernel, routine }: Member): number {
 }
 
 function coreOf(box: Range[], unwrapped: Range[]): Range[] | undefined {
-  const core = box.map((range, axis) => overlap(range, unwrapped[axis]));
-  return pointsIn(core) ? core : undefined;
-}
-
-/** The box without its core, in slices that are as long in memory as they can be. */
-function rimOf(box: Range[], core: Range[]): Range[][] {
-  return [2, 1, 0]
-    .flatMap((axis) => {
-      const slice = box.map((range, other) => (other > axis ? core[other] : range));
-      return [
-        slice.with(axis, [box[axis][0], core[axis][0] - 1]),
-        slice.with(axis, [core[axis][1] + 1, box[axis][1]]),
-      ];
-    })
-    .filter(pointsIn);
+  const core = intersect(box, unwrapped);
+  return isEmpty(core) ? undefined : core;
 }
 
 /** Marches and rows both divide this. */
@@ -219,9 +210,9 @@ const CUT = 8;
 
 /** Boxes that are small enough for one dispatch each. */
 function piecesOf(box: Range[], mostPoints: number, tile = [Infinity, Infinity, Infinity]): Range[][] {
-  const lengths = box.map(lengthOf);
+  const lengths = shapeOf(box);
   const tooLong = lengths.findIndex((length, axis) => length + CUT > MAX_GROUPS_PER_AXIS * tile[axis]);
-  if (tooLong < 0 && pointsIn(box) <= mostPoints) return [box];
+  if (tooLong < 0 && volumeOf(box) <= mostPoints) return [box];
   const axis = tooLong < 0 ? lengths.lastIndexOf(Math.max(...lengths)) : tooLong;
   const [first, last] = box[axis];
   const middle = first + CUT * Math.ceil(lengths[axis] / (2 * CUT));

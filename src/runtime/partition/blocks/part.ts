@@ -5,7 +5,7 @@ import type { Touch, WindowMeasure } from "../../../contract/split-plan.js";
 import { partsOf } from "../../backends/backend.js";
 import { bytesOf, pointsIn, type Access, type Values } from "../../support/arrays.js";
 import type { Form } from "../access.js";
-import { bothWays, boxFrom, intersect, isEmpty, shapeOf, startOf, type Box } from "../boxes.js";
+import { bothWays, boxFrom, intersect, isEmpty, startOf, volumeOf, type Box } from "../boxes.js";
 import type { Direction, Route, Routes } from "../exchange.js";
 import { emptyOf, placeIn, receiveValues } from "../gather.js";
 import { Part, type Order, type PartSetting } from "../part.js";
@@ -100,7 +100,7 @@ export class BlockPart extends Part {
         const values =
           rank === team.rank
             ? await this.readStored(buffer, this.windows[form.level ?? 0].local(box), form)
-            : receiveValues(team, rank, pointsIn(shapeOf(box)), form);
+            : receiveValues(team, rank, volumeOf(box), form);
         if (team.rank) send(team, 0, bytesOf(values));
         else placeIn(whole, layers, values, box, form.pairs ? 2 : 1);
       }

@@ -1,6 +1,6 @@
 // A shader of its own for a large kernel. It has the grid's sizes as constants, and looks at the sum of its results to see whether all
 // are finite. A thread in the interior takes a path with no tests for the sides.
-import { emptyFold, type Load, type Side } from "../../../../contract/routine.js";
+import { emptyFold, plus, type Load, type Side } from "../../../../contract/routine.js";
 import { AXIS_NAMES } from "../../../mesh/grid.js";
 import { overlap, type Range } from "../../../partition/boxes.js";
 import { indexAt } from "../../../../contract/position.js";
@@ -8,7 +8,7 @@ import { inThreeAxes, type Layout } from "../layout.js";
 import { BLOCK, FLAG, TASK } from "../task.js";
 import { foldFunctions, join, joinWorkgroup, partialOf, widthParameter } from "./folds.js";
 import { indent, link, THREAD, type Dialect } from "./link.js";
-import { blame, linesOf, loadsOf, pairOf, plus, sidesOf, storesOf, testOf, valueAt } from "./point.js";
+import { blame, linesOf, loadsOf, pairOf, sidesOf, storesOf, testOf, valueAt } from "./point.js";
 import { watchedBy, withArguments, wordOf, type Member } from "./point.js";
 import { scatterFunctions, scatters, SUMS } from "./scatters.js";
 import { product, vectorOf, type Cover } from "./shapes.js";

@@ -31,7 +31,7 @@ export const THREAD = "let thread = local.x;";
 
 export const indent = (lines: string[]): string[] => lines.map((line) => line && `  ${line}`);
 
-export const STATUS_BLOCK = /* wgsl */ `
+const STATUS_BLOCK = /* wgsl */ `
 struct Status {
   // A bit for each record.
   faulted: atomic<u32>,

@@ -1,22 +1,12 @@
 // Two steps of a stencil in one pass over memory. A workgroup streams along the slowest axis, with the second step one layer
 // behind the first. Layers wait in registers, and neighbours within a layer pass through workgroup memory. Tiles overlap by two
 // points, which the first step needs and the second cannot give. A lone step runs here too, so that no bit rests on the pairing.
-import type { Load } from "../../../../contract/routine.js";
+import { plus, type Load } from "../../../../contract/routine.js";
 import { AXIS_NAMES } from "../../../mesh/grid.js";
 import { inThreeAxes, type Layout } from "../layout.js";
 import { argumentsOf, BLOCK, TASK } from "../task.js";
 import { indent, link, type Dialect } from "./link.js";
-import {
-  bufferOf,
-  linesOf,
-  loadsOf,
-  plus,
-  testOf,
-  valueAt,
-  withArguments,
-  wordOf,
-  type Member,
-} from "./point.js";
+import { bufferOf, linesOf, loadsOf, testOf, valueAt, withArguments, wordOf, type Member } from "./point.js";
 import { vectorOf } from "./shapes.js";
 
 export const PAIR_THREADS = 256;

@@ -1,9 +1,9 @@
 // A routine's statements, with what stands before and after them in every form of shader.
 import type { KernelPlan, Plan } from "../../../../contract/plan.js";
-import { levelName, type Load, type Routine, type Side } from "../../../../contract/routine.js";
+import { levelName, plus, type Load, type Routine, type Side } from "../../../../contract/routine.js";
 import { AXIS_NAMES } from "../../../mesh/grid.js";
 import { argumentsOf, FLAG, GRID_WORDS } from "../task.js";
-import { withoutComments } from "./link.js";
+import { indent, withoutComments } from "./link.js";
 
 /** A routine, with one of its uses. */
 export interface Member {
@@ -15,9 +15,6 @@ export interface Member {
 /** Some neighbouring words of the task that begins at the vector `task`. */
 export const wordOf = (word: number, count = 1): string =>
   `launch[task${word < 4 ? "" : ` + ${word >> 2}`}].${"xyzw".slice(word & 3, (word & 3) + count)}`;
-
-export const plus = (offset: number): string =>
-  offset ? ` ${offset < 0 ? "-" : "+"} ${Math.abs(offset)}` : "";
 
 export const bufferOf = ({ plan, kernel }: Member, parameter: number): Plan["buffers"][number] =>
   plan.buffers[kernel.call.buffers[parameter]];
@@ -77,11 +74,11 @@ export function valueAt(member: Member, buffer: number, place: string): string {
   return `vec2f(${array}[${address}], ${bufferOf(member, buffer).wide ? `${array}[${address} + ${plane}]` : "0.0"})`;
 }
 
-export const highOf = ({ kernel }: Member, value: string): string => (kernel.wide ? `${value}.x` : value);
+const highOf = ({ kernel }: Member, value: string): string => (kernel.wide ? `${value}.x` : value);
 export const pairOf = ({ kernel }: Member, value: string): string =>
   kernel.wide ? value : `vec2f(${value}, 0.0)`;
 
-export function storeAt(member: Member, buffer: number, place: string, value: string): string[] {
+function storeAt(member: Member, buffer: number, place: string, value: string): string[] {
   const [array, plane] = storageOf(member, buffer);
   const address = `${member.routine.starts[buffer]} + ${place}`;
   const low = `${array}[${address} + ${plane}] = ${member.kernel.wide ? `${value}.y` : "0.0"};`;
@@ -132,7 +129,7 @@ function wrapped(axis: string, cells: number): string {
 export function storesOf(member: Member, place: string): string[] {
   const stores = member.routine.stores.flatMap(({ buffer, value }) => storeAt(member, buffer, place, value));
   if (!member.kernel.scatters?.length || !stores.length) return stores;
-  return [`if ((flags & ${FLAG.storesNothing}) == 0) {`, ...stores.map((line) => `  ${line}`), "}"];
+  return [`if ((flags & ${FLAG.storesNothing}) == 0) {`, ...indent(stores), "}"];
 }
 
 /** The values that must be finite, each with its number among the kernel's outputs. */

@@ -1,5 +1,6 @@
 // A workgroup can copy its tile of a buffer, with a rim, into its own memory, and read neighbours from there.
-import { plus, bufferOf, loadsOf, type Member } from "./point.js";
+import { bufferOf, loadsOf, type Member } from "./point.js";
+import { plus } from "../../../../contract/routine.js";
 import { product, vectorOf, type Cover } from "./shapes.js";
 
 /** The least workgroup memory that WebGPU promises. */

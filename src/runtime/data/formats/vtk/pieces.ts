@@ -1,8 +1,7 @@
 // A frame that several ranks wrote: an index, and a piece from each (see output/shared-folder.ts). It reads as one frame.
 import { dirname, join } from "node:path";
-import { intersect, shapeOf, type Box, type Range } from "../../../partition/boxes.js";
+import { intersect, volumeOf, type Box, type Range } from "../../../partition/boxes.js";
 import { placeIn } from "../../../partition/gather.js";
-import { pointsIn } from "../../../support/arrays.js";
 import { decodeText } from "../../../support/decode.js";
 import { readBytes } from "../../reading/bytes.js";
 import { DataFile } from "../../reading/data-file.js";
@@ -86,7 +85,7 @@ export class PiecedFrame implements StoredFrame {
     for (const piece of this.pieces) {
       const box = boxOf(piece);
       if (String(intersect(box, whole)) !== String(box)) throw damaged(piece, "WholeExtent");
-      const own = readPiece(piece, pointsIn(shapeOf(box)));
+      const own = readPiece(piece, volumeOf(box));
       placeIn(values, whole, own, box);
       placeIn(isFilled, whole, new Float32Array(own.length).fill(1), box);
     }
