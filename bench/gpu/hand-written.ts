@@ -1,6 +1,6 @@
 // Runs the hand-written WGSL.
 import { readFileSync } from "node:fs";
-import type { Gpu } from "../../src/runtime/backends/gpu/device.js";
+import type { Gpu } from "../../src/runtime/backends/gpu/adapter/device.js";
 import { BufferUsage, MapMode } from "../../src/runtime/backends/gpu/flags.js";
 import type { Shader, Tuning } from "../baselines/shaders.js";
 import { watchCalls, type Calls } from "./calls.js";

@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { prepareModel } from "../../src/cli/runnable.js";
-import { openGpu, type Gpu } from "../../src/runtime/backends/gpu/device.js";
+import { openGpu, type Gpu } from "../../src/runtime/backends/gpu/adapter/device.js";
 import { definitionOf } from "../../src/runtime/run/host-text.js";
 import { LoadedModel } from "../../src/runtime/run/model.js";
 import { newFolder } from "../processes.js";

@@ -1,5 +1,5 @@
 // A model on `gpu` against hand-written WGSL, and against a plain copy, on the same adapter.
-import type { Gpu } from "../../src/runtime/backends/gpu/device.js";
+import type { Gpu } from "../../src/runtime/backends/gpu/adapter/device.js";
 import { copy, type Shader, type Tuning } from "../baselines/shaders.js";
 import { checkAgreement, speedRow, type Case, type Row } from "../measure.js";
 import { watchCalls } from "./calls.js";

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { add, constant, mul, sum } from "../../src/compiler/ir/build.js";
 import { N, type Box } from "../../src/compiler/ir/grid.js";
 import type { LoadedModel } from "../../src/runtime/backends/gpu/loaded-model.js";
-import { traitsOfCard } from "../../src/runtime/backends/gpu/traits.js";
+import { traitsOfCard } from "../../src/runtime/backends/gpu/adapter/traits.js";
 import { expectClose, FORMS, noise, tabulate, useGpu } from "./gpu-support.js";
 import { buffersOf, centres, diffusion, fold, index, load, setOf, store } from "./hand-kernels.js";
 

@@ -4,7 +4,7 @@ import { printWgsl } from "../../src/compiler/emit/wgsl/index.js";
 import type { KernelSet } from "../../src/compiler/ir/kernel.js";
 import { NO_C, type Kernels } from "../../src/contract/plan.js";
 import { backendOn, type BackendOptions } from "../../src/runtime/backends/gpu/backend-on.js";
-import type { Gpu } from "../../src/runtime/backends/gpu/device.js";
+import type { Gpu } from "../../src/runtime/backends/gpu/adapter/device.js";
 import type { LoadedModel } from "../../src/runtime/backends/gpu/loaded-model.js";
 import { requireGpu } from "../gpu-library/harness.js";
 

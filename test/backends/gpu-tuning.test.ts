@@ -2,8 +2,8 @@
 import { describe, expect, test, vi } from "vitest";
 import { kernelSetOf } from "../../src/compiler/emit/kernels.js";
 import { backendOn } from "../../src/runtime/backends/gpu/backend-on.js";
-import { tuningFor } from "../../src/runtime/backends/gpu/kept-shapes.js";
-import { Tuner } from "../../src/runtime/backends/gpu/tuner.js";
+import { tuningFor } from "../../src/runtime/backends/gpu/schedule/kept-shapes.js";
+import { Tuner } from "../../src/runtime/backends/gpu/schedule/tuner.js";
 import { workspaces } from "../support/cli.js";
 import { compileText } from "../support/model.js";
 import { expectClose, kernelsOf, noise, tabulate, useGpu } from "./gpu-support.js";

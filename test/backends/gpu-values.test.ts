@@ -21,7 +21,7 @@ import type { Expr } from "../../src/compiler/ir/graph.js";
 import { N, type Box } from "../../src/compiler/ir/grid.js";
 import { hash, MATH } from "../../src/contract/math.js";
 import { backendOn } from "../../src/runtime/backends/gpu/backend-on.js";
-import { shaderAlone } from "../../src/runtime/backends/gpu/bundles.js";
+import { shaderAlone } from "../../src/runtime/backends/gpu/schedule/bundles.js";
 import { expectClose, FORMS, kernelsOf, noise, tabulate, useGpu } from "./gpu-support.js";
 import { buffersOf, centres, fold, index, load, setOf, site, slot, store, uniform } from "./hand-kernels.js";
 

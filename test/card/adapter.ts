@@ -1,5 +1,5 @@
 // These tests run on the machine's card, or else on a current lavapipe. SwiftShader would take hours over a card's shaders.
-import { showsGpu } from "../../src/runtime/backends/gpu/hardware.js";
+import { showsGpu } from "../../src/runtime/backends/gpu/adapter/hardware.js";
 import { installed } from "../machines/conda.js";
 
 export function setup(): void {

@@ -1,9 +1,9 @@
 // The shaders that a card would be given for a model, in all their forms, without running it.
 import type { Kernels } from "../../src/contract/plan.js";
-import { memberOf, packBundles } from "../../src/runtime/backends/gpu/bundles.js";
-import { chooseLayout } from "../../src/runtime/backends/gpu/layout.js";
+import { memberOf, packBundles } from "../../src/runtime/backends/gpu/schedule/bundles.js";
+import { chooseLayout } from "../../src/runtime/backends/gpu/storage/layout.js";
 import { blockLengthFor } from "../../src/runtime/backends/gpu/task.js";
-import { boxOf, coverOf, shapesFor } from "../../src/runtime/backends/gpu/tiles.js";
+import { boxOf, coverOf, shapesFor } from "../../src/runtime/backends/gpu/schedule/tiles.js";
 import { bundleShader } from "../../src/runtime/backends/gpu/wgsl/bundle.js";
 import { interiorOf, largeShader } from "../../src/runtime/backends/gpu/wgsl/large.js";
 import { shortened } from "../../src/runtime/backends/gpu/wgsl/link.js";

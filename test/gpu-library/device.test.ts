@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
-import { openGpu } from "../../src/runtime/backends/gpu/device.js";
+import { openGpu } from "../../src/runtime/backends/gpu/adapter/device.js";
 
 afterEach(() => void vi.unstubAllEnvs());
 

@@ -1,6 +1,6 @@
 // Evaluates a WGSL expression of `a` and `b` on a real adapter.
 import { wgslLibrary } from "../../src/runtime/backends/gpu/wgsl/library/index.js";
-import { openGpu, type Gpu } from "../../src/runtime/backends/gpu/device.js";
+import { openGpu, type Gpu } from "../../src/runtime/backends/gpu/adapter/device.js";
 import { BufferUsage, MapMode } from "../../src/runtime/backends/gpu/flags.js";
 
 export type Precision = "real" | "wide";

@@ -1,5 +1,5 @@
 // Run as a child process by device.test.ts, which watches its output and its exit.
-import { openGpu } from "../../src/runtime/backends/gpu/device.js";
+import { openGpu } from "../../src/runtime/backends/gpu/adapter/device.js";
 import { BufferUsage, MapMode } from "../../src/runtime/backends/gpu/flags.js";
 
 for (let round = 0; round < 8; round++) {

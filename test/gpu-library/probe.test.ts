@@ -1,5 +1,5 @@
 import { afterAll, expect, test } from "vitest";
-import { probeDevice, probeWide } from "../../src/runtime/backends/gpu/probe.js";
+import { probeDevice, probeWide } from "../../src/runtime/backends/gpu/adapter/probe.js";
 import { wideProbe } from "../../src/runtime/backends/gpu/wgsl/probe.js";
 import { requireGpu } from "./harness.js";
 

@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { adapterChoice } from "../../src/runtime/backends/gpu/rank-adapter.js";
+import { adapterChoice } from "../../src/runtime/backends/gpu/adapter/rank-adapter.js";
 import { routesOf } from "../../src/runtime/partition/blocks/routes.js";
 import { intersect, widen, type Box } from "../../src/runtime/partition/boxes.js";
 import { chooseLattice, Partition } from "../../src/runtime/partition/partition.js";

@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { expect } from "vitest";
 import { ON_THIS_MACHINE } from "../../bench/mpirun.js";
 import type { CheckpointHead } from "../../src/cli/run/checkpoints.js";
-import { sumsOf } from "../../src/runtime/backends/gpu/packing.js";
+import { sumsOf } from "../../src/runtime/backends/gpu/storage/packing.js";
 import { openCheckpoint } from "../../src/runtime/checkpoint/file.js";
 import { isLasting } from "../../src/runtime/checkpoint/names.js";
 import { boxFrom } from "../../src/runtime/partition/boxes.js";

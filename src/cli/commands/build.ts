@@ -6,7 +6,7 @@ import { printHost, printKernelModule } from "../../compiler/emit/host/typescrip
 import { printKernels } from "../../compiler/emit/kernels.js";
 import { GENERATED } from "../../compiler/emit/naming.js";
 import { firstUses, joinUnits } from "../../contract/plan.js";
-import { shaderAlone } from "../../runtime/backends/gpu/bundles.js";
+import { shaderAlone } from "../../runtime/backends/gpu/schedule/bundles.js";
 import { GeocError } from "../../runtime/error.js";
 import { replaceFile } from "../../runtime/output/disk.js";
 import { compileModel, openModel, type ModelFlags } from "../load.js";

@@ -1,7 +1,7 @@
 // `geoc doctor`: what this machine offers, and how to get the rest.
 import { availableParallelism } from "node:os";
 import { BackendError } from "../../runtime/backends/backend.js";
-import { driverHint } from "../../runtime/backends/gpu/hardware.js";
+import { driverHint } from "../../runtime/backends/gpu/adapter/hardware.js";
 import { openMpHint } from "../../runtime/backends/native/openmp.js";
 import { findToolchain } from "../../runtime/backends/native/toolchain.js";
 import { BACKEND_NAMES, openBackend } from "../../runtime/backends/open.js";

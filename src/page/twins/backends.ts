@@ -1,6 +1,6 @@
 // Stands in for runtime/backends.ts: WebGPU if the browser has an adapter, else `js`.
 import { BackendError, type Backend, type BackendName } from "../../runtime/backends/backend.js";
-import { gpuOn } from "../../runtime/backends/gpu/adapter.js";
+import { gpuOn } from "../../runtime/backends/gpu/adapter/adapter.js";
 import { backendOn } from "../../runtime/backends/gpu/backend-on.js";
 import { openJs } from "../../runtime/backends/js/backend.js";
 

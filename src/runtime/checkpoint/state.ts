@@ -3,7 +3,7 @@ import type { Axis, Description, HostProgram } from "../../contract/definition.j
 import type { Dimensions, Measure } from "../../contract/measure.js";
 import type { Units } from "../../contract/scales.js";
 import type { Device } from "../backends/backend.js";
-import { lowPart, sumsOf } from "../backends/gpu/packing.js";
+import { lowPart, sumsOf } from "../backends/gpu/storage/packing.js";
 import { GeocError } from "../error.js";
 import type { Corners } from "../mesh/box.js";
 import type { TreeState } from "../mesh/tree/adaptive-grid.js";

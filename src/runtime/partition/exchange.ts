@@ -1,7 +1,7 @@
 // Moves halos between ranks. However many buffers and regions there are, each neighbour gets one message.
 import type { Depth, Halo } from "../../contract/halo-planner.js";
 import type { Plan } from "../../contract/plan.js";
-import { lowPart } from "../backends/gpu/packing.js";
+import { lowPart } from "../backends/gpu/storage/packing.js";
 import { pointsIn, type Values } from "../support/arrays.js";
 import { freshBytes, Packing, viewOf, type PartDevice, type Piece, type Region } from "./part-device.js";
 import type { Team } from "./team.js";

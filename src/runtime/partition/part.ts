@@ -5,7 +5,7 @@ import type { Kernels, Plan } from "../../contract/plan.js";
 import type { WindowMeasure } from "../../contract/split-plan.js";
 import { isOnLevel, type Backend } from "../backends/backend.js";
 import type { Fault } from "../backends/fault.js";
-import { pairsOf, sumsOf } from "../backends/gpu/packing.js";
+import { pairsOf, sumsOf } from "../backends/gpu/storage/packing.js";
 import type { Access, Values } from "../support/arrays.js";
 import type { Form, SplitGrid } from "./access.js";
 import { volumeOf, type Box } from "./boxes.js";

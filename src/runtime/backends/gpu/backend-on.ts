@@ -1,20 +1,20 @@
 // The `gpu` back end on a device that is already open. It needs nothing from Node, so browsers can use it.
 import type { Kernels, Plan } from "../../../contract/plan.js";
 import { BackendError, type Backend } from "../backend.js";
-import type { Gpu } from "./adapter.js";
+import type { Gpu } from "./adapter/adapter.js";
 import { RING_BYTES } from "./batch.js";
 import { Failures } from "./failures.js";
-import { fitOf, type Fit } from "./fit.js";
-import { WORD, type LayoutOptions } from "./layout.js";
+import { fitOf, type Fit } from "./storage/fit.js";
+import { WORD, type LayoutOptions } from "./storage/layout.js";
 import { LoadedModel } from "./loaded-model.js";
-import { measureGpu } from "./measure.js";
+import { measureGpu } from "./adapter/measure.js";
 import { Pipelines } from "./pipelines.js";
-import { probeDevice, type Abilities } from "./probe.js";
+import { probeDevice, type Abilities } from "./adapter/probe.js";
 import { Resources, statusWords } from "./resources.js";
-import { accumulatorWords } from "./scatters.js";
+import { accumulatorWords } from "./storage/scatters.js";
 import { blockLengthFor } from "./task.js";
-import { traitsOf, type Traits } from "./traits.js";
-import type { Tuning } from "./tuner.js";
+import { traitsOf, type Traits } from "./adapter/traits.js";
+import type { Tuning } from "./schedule/tuner.js";
 
 export interface GpuBackend extends Backend {
   load(kernels: Kernels, cells: number[], coarser?: number[][]): Promise<LoadedModel>;

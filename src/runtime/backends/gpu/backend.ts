@@ -1,10 +1,10 @@
 // Opens the `gpu` back end under Node.
 import { BackendError, NoHardware, type Backend } from "../backend.js";
 import { backendOn } from "./backend-on.js";
-import { openGpu, type Gpu, type GpuOptions } from "./device.js";
-import { driverHint, showsGpu } from "./hardware.js";
-import { tuningFor } from "./kept-shapes.js";
-import { traitsOfCard, type Traits } from "./traits.js";
+import { openGpu, type Gpu, type GpuOptions } from "./adapter/device.js";
+import { driverHint, showsGpu } from "./adapter/hardware.js";
+import { tuningFor } from "./schedule/kept-shapes.js";
+import { traitsOfCard, type Traits } from "./adapter/traits.js";
 
 /**
  * GEOC_GPU_SLABS=3 cuts even a small grid into three slabs, and GEOC_GPU_BINDING=4096 allows a binding only so many bytes, to check them

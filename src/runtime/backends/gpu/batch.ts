@@ -3,7 +3,7 @@
 import { roundUp } from "../../../contract/math.js";
 import type { Failures } from "./failures.js";
 import { BufferUsage, MapMode } from "./flags.js";
-import { WORD } from "./layout.js";
+import { WORD } from "./storage/layout.js";
 import type { Pipeline } from "./pipelines.js";
 import { BLOCK } from "./task.js";
 import { MOST_PASSES, type PassTimer } from "./timer.js";

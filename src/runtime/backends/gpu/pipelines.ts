@@ -1,7 +1,7 @@
 // Compiles a model's shaders, each when it is first wanted, and so several at once. They share one layout of bindings.
 import { MAX_FOLDS } from "../../../contract/constants.js";
 import type { Kernels } from "../../../contract/plan.js";
-import { bundleOf, packBundles } from "./bundles.js";
+import { bundleOf, packBundles } from "./schedule/bundles.js";
 import { asBackendError, type Failures } from "./failures.js";
 import { ShaderStage } from "./flags.js";
 import { bundleShader, type Bundle } from "./wgsl/bundle.js";

@@ -4,7 +4,7 @@ import type { Values } from "../../support/arrays.js";
 import { Batch } from "./batch.js";
 import type { Failures } from "./failures.js";
 import { BufferUsage } from "./flags.js";
-import { WORD } from "./layout.js";
+import { WORD } from "./storage/layout.js";
 import type { Pipelines } from "./pipelines.js";
 import { STATUS } from "./task.js";
 import { BINDING } from "./wgsl/link.js";

@@ -5,7 +5,7 @@ import type { PartDevice, Piece } from "../../partition/part-device.js";
 import { pointsIn, type Access, type Values } from "../../support/arrays.js";
 import { BackendError, partsOf } from "../backend.js";
 import type { Fault } from "../fault.js";
-import { inThreeAxes } from "../gpu/layout.js";
+import { inThreeAxes } from "../gpu/storage/layout.js";
 import { ChainPlanner } from "./chains.js";
 import { bytesOfLevels, cachedBytesPerPoint, layoutOf, tilesOf } from "./layout.js";
 import type { Block, Library } from "./library.js";

@@ -4,7 +4,7 @@ import { emptyFold, plus, type Load, type Side } from "../../../../contract/rout
 import { AXIS_NAMES } from "../../../mesh/grid.js";
 import { overlap, type Range } from "../../../partition/boxes.js";
 import { indexAt } from "../../../../contract/position.js";
-import { inThreeAxes, type Layout } from "../layout.js";
+import { inThreeAxes, type Layout } from "../storage/layout.js";
 import { BLOCK, FLAG, TASK } from "../task.js";
 import { foldFunctions, join, joinWorkgroup, partialOf, widthParameter } from "./folds.js";
 import { indent, link, THREAD, type Dialect } from "./link.js";

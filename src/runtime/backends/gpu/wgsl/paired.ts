@@ -3,7 +3,7 @@
 // points, which the first step needs and the second cannot give. A lone step runs here too, so that no bit rests on the pairing.
 import { plus, type Load } from "../../../../contract/routine.js";
 import { AXIS_NAMES } from "../../../mesh/grid.js";
-import { inThreeAxes, type Layout } from "../layout.js";
+import { inThreeAxes, type Layout } from "../storage/layout.js";
 import { argumentsOf, BLOCK, TASK } from "../task.js";
 import { indent, link, type Dialect } from "./link.js";
 import { bufferOf, linesOf, loadsOf, testOf, valueAt, withArguments, wordOf, type Member } from "./point.js";

@@ -1,4 +1,4 @@
-// Shaders that try a device. Their bindings and the order of their results are what ../probe.ts expects.
+// Shaders that try a device. Their bindings and the order of their results are what ../adapter/probe.ts expects.
 import { wgslLibrary, type WideForm } from "./library/index.js";
 
 const BINDINGS = /* wgsl */ `

@@ -1,14 +1,14 @@
 // Finds the fastest shape of workgroup for each busy kernel, by timing the model's own launches in one shape after
 // another. No result depends on the shape, since kernels that fold are left alone.
-import { bytesPerValue, firstUses, type Kernels } from "../../../contract/plan.js";
+import { bytesPerValue, firstUses, type Kernels } from "../../../../contract/plan.js";
 import { memberOf } from "./bundles.js";
 import type { Launcher } from "./launcher.js";
-import type { Layout } from "./layout.js";
-import type { Resources } from "./resources.js";
+import type { Layout } from "../storage/layout.js";
+import type { Resources } from "../resources.js";
 import type { Schedule } from "./schedule.js";
 import { shapesFor } from "./tiles.js";
-import { PassTimer } from "./timer.js";
-import type { Shape } from "./wgsl/shapes.js";
+import { PassTimer } from "../timer.js";
+import type { Shape } from "../wgsl/shapes.js";
 
 export interface Tuning {
   /** The shape that an earlier run found, for a description of the device, shader and grid. */

@@ -1,6 +1,6 @@
 // Turns a launch into tasks. A small one joins a chain, a middling one is spread over many workgroups, and a large one has a
 // shader of its own, which may take two steps at once.
-import { bytesPerValue, type KernelPlan } from "../../../contract/plan.js";
+import { bytesPerValue, type KernelPlan } from "../../../../contract/plan.js";
 import {
   intersect,
   isEmpty,
@@ -11,17 +11,17 @@ import {
   startOf,
   volumeOf,
   type Range,
-} from "../../partition/boxes.js";
-import { LONGEST_SUBMISSION } from "./batch.js";
-import { layerOffset, slabsOf, WORD, type Layout } from "./layout.js";
-import { MOST_BOXES, TASK } from "./task.js";
+} from "../../../partition/boxes.js";
+import { LONGEST_SUBMISSION } from "../batch.js";
+import { layerOffset, slabsOf, WORD, type Layout } from "../storage/layout.js";
+import { MOST_BOXES, TASK } from "../task.js";
 import { boxOf, coverOf } from "./tiles.js";
-import type { Traits } from "./traits.js";
-import { LARGEST_TASK } from "./wgsl/bundle.js";
-import { interiorOf, unwrappedOf } from "./wgsl/large.js";
-import { OVERLAP, pairTile, steppedBuffer } from "./wgsl/paired.js";
-import type { Member } from "./wgsl/point.js";
-import { product, WORKGROUP_THREADS, type Cover, type Shape } from "./wgsl/shapes.js";
+import type { Traits } from "../adapter/traits.js";
+import { LARGEST_TASK } from "../wgsl/bundle.js";
+import { interiorOf, unwrappedOf } from "../wgsl/large.js";
+import { OVERLAP, pairTile, steppedBuffer } from "../wgsl/paired.js";
+import type { Member } from "../wgsl/point.js";
+import { product, WORKGROUP_THREADS, type Cover, type Shape } from "../wgsl/shapes.js";
 
 export interface Task {
   form: "chained" | "spread" | "large" | "paired";

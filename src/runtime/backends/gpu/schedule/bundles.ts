@@ -1,11 +1,11 @@
 // Decides which kernels share a shader. A chain of tasks ends wherever the next kernel lies in another, so loops are kept whole. But a
 // driver is slow to compile a very long shader, and can compile several at once.
-import type { Control } from "../../../contract/control.js";
-import type { Kernels } from "../../../contract/plan.js";
-import { blockLengthFor } from "./task.js";
-import { bundleShader, type Bundle } from "./wgsl/bundle.js";
-import type { Dialect } from "./wgsl/link.js";
-import type { Member } from "./wgsl/point.js";
+import type { Control } from "../../../../contract/control.js";
+import type { Kernels } from "../../../../contract/plan.js";
+import { blockLengthFor } from "../task.js";
+import { bundleShader, type Bundle } from "../wgsl/bundle.js";
+import type { Dialect } from "../wgsl/link.js";
+import type { Member } from "../wgsl/point.js";
 
 /** In operations. Only the larger limit cuts through an inner loop. */
 const LONGEST = { usual: 16_000, inLoop: 40_000 };

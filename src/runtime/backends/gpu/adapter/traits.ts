@@ -1,6 +1,6 @@
 // How work is best given to a kind of device. Results rest on these, so none comes from a timing.
 import type { Gpu } from "./adapter.js";
-import { PAIR_THREADS } from "./wgsl/paired.js";
+import { PAIR_THREADS } from "../wgsl/paired.js";
 
 export interface Traits {
   /** Whether small launches share a dispatch. */

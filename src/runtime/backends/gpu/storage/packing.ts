@@ -1,7 +1,7 @@
 // Converts between the host's dense arrays and the planes of a heap.
-import type { Values } from "../../support/arrays.js";
+import type { Values } from "../../../support/arrays.js";
 import { inThreeAxes, slabsOf, type Layout } from "./layout.js";
-import { KEEP_BITS } from "./wgsl/upload.js";
+import { KEEP_BITS } from "../wgsl/upload.js";
 
 /** The whole layers of one slab that hold a part of a dense array. */
 export interface Portion {

@@ -1,11 +1,11 @@
 // Records the host's scalar arithmetic on tapes, which run between the launches.
-import { roundUp } from "../../../contract/math.js";
-import type { Lookahead as Promised, Operation, Outcome } from "../lookahead.js";
-import type { Companion } from "./batch.js";
-import { BufferUsage } from "./flags.js";
-import { WORD } from "./layout.js";
-import type { Resources } from "./resources.js";
-import { DEPTH_SHIFT, FIRST_REGISTER, OPCODES, TAPE, TAPE_LENGTH, tapeShader } from "./wgsl/tape.js";
+import { roundUp } from "../../../../contract/math.js";
+import type { Lookahead as Promised, Operation, Outcome } from "../../lookahead.js";
+import type { Companion } from "../batch.js";
+import { BufferUsage } from "../flags.js";
+import { WORD } from "../storage/layout.js";
+import type { Resources } from "../resources.js";
+import { DEPTH_SHIFT, FIRST_REGISTER, OPCODES, TAPE, TAPE_LENGTH, tapeShader } from "../wgsl/tape.js";
 
 /** No step is begun with more than half in use, which leaves room for any. */
 export const REGISTERS = 2 ** 15;

@@ -1,8 +1,8 @@
 // How a grid goes into a device's bindings: whole, in slabs or in banks, or why it does not.
-import type { Plan } from "../../../contract/plan.js";
-import { BackendError } from "../backend.js";
+import type { Plan } from "../../../../contract/plan.js";
+import { BackendError } from "../../backend.js";
 import { gather, placeBuffers, touchedBy } from "./banks.js";
-import { SMALLER_GRID_HINT } from "./failures.js";
+import { SMALLER_GRID_HINT } from "../failures.js";
 import {
   bytesOfHeaps,
   chooseLayout,
@@ -12,7 +12,7 @@ import {
   type Layout,
   type LayoutOptions,
 } from "./layout.js";
-import { BANK_BITS } from "./wgsl/link.js";
+import { BANK_BITS } from "../wgsl/link.js";
 
 export interface Fit {
   layout: Layout;

@@ -1,11 +1,11 @@
 // The storage of a model's grid buffers: which planes each one holds now, what a launch binds, and the copies between slabs that fill halos.
-import { HaloPlanner, type Halo } from "../../../contract/halo-planner.js";
-import type { KernelPlan, Plan } from "../../../contract/plan.js";
+import { HaloPlanner, type Halo } from "../../../../contract/halo-planner.js";
+import type { KernelPlan, Plan } from "../../../../contract/plan.js";
 import { gather, placeBuffers, touchedBy, type Storage } from "./banks.js";
-import type { Address } from "./batch.js";
+import type { Address } from "../batch.js";
 import { layerOffset, slabsOf, type Layout, type Slab } from "./layout.js";
-import type { Resources } from "./resources.js";
-import { BANK_BITS } from "./wgsl/link.js";
+import type { Resources } from "../resources.js";
+import { BANK_BITS } from "../wgsl/link.js";
 
 /** The heaps as one launch sees them. */
 export interface View {

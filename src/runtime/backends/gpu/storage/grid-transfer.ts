@@ -1,12 +1,12 @@
 // Moves the values of a grid buffer between the host and the heaps.
-import { pointsIn, type Access, type Values } from "../../support/arrays.js";
-import { partsOf } from "../backend.js";
+import { pointsIn, type Access, type Values } from "../../../support/arrays.js";
+import { partsOf } from "../../backend.js";
 import type { Heaps } from "./heaps.js";
 import { WORD } from "./layout.js";
 import { arrayFor, pack, partIn, portionsOf, unpack } from "./packing.js";
-import type { Resources } from "./resources.js";
-import { WORKGROUP_THREADS } from "./wgsl/shapes.js";
-import { UPLOAD, UPLOAD_SHADER } from "./wgsl/upload.js";
+import type { Resources } from "../resources.js";
+import { WORKGROUP_THREADS } from "../wgsl/shapes.js";
+import { UPLOAD, UPLOAD_SHADER } from "../wgsl/upload.js";
 
 const UPLOAD_WORDS_PER_THREAD = 16;
 

@@ -1,5 +1,5 @@
 // Loads Dawn, which is WebGPU for Node. It comes as a binary, and an older Linux cannot run that.
-import { BackendError } from "../backend.js";
+import { BackendError } from "../../backend.js";
 
 const CURES: [cause: RegExp, hint: string][] = [
   [

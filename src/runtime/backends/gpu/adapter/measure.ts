@@ -1,6 +1,6 @@
 // Times a device for `auto`, in a fraction of a second.
-import type { Speeds } from "../backend.js";
-import { BufferUsage, MapMode } from "./flags.js";
+import type { Speeds } from "../../backend.js";
+import { BufferUsage, MapMode } from "../flags.js";
 
 const [THREADS, MOST_GROUPS, TURNS] = [128, 2 ** 15, 64];
 

@@ -2,7 +2,7 @@
 // of a cluster share. So the choice goes to Vulkan's device-select layer, by PCI address.
 import { closeSync, openSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Neighbours } from "../../partition/team.js";
+import type { Neighbours } from "../../../partition/team.js";
 
 /** Those that this process may open, as a job may be given only some. */
 function usableGpus(root: string): string[] {

@@ -1,12 +1,12 @@
 // The shapes of workgroup for a large kernel.
-import type { KernelPlan } from "../../../contract/plan.js";
-import { lengthOf, type Range } from "../../partition/boxes.js";
-import { indexAt } from "../../../contract/position.js";
-import type { Layout } from "./layout.js";
-import type { Traits } from "./traits.js";
-import { loadsOf, type Member } from "./wgsl/point.js";
-import { product, WORKGROUP_THREADS, type Cover, type Shape } from "./wgsl/shapes.js";
-import { stagedTile, stagesOf } from "./wgsl/stages.js";
+import type { KernelPlan } from "../../../../contract/plan.js";
+import { lengthOf, type Range } from "../../../partition/boxes.js";
+import { indexAt } from "../../../../contract/position.js";
+import type { Layout } from "../storage/layout.js";
+import type { Traits } from "../adapter/traits.js";
+import { loadsOf, type Member } from "../wgsl/point.js";
+import { product, WORKGROUP_THREADS, type Cover, type Shape } from "../wgsl/shapes.js";
+import { stagedTile, stagesOf } from "../wgsl/stages.js";
 
 export function boxOf(kernel: KernelPlan, layout: Layout): Range[] {
   return layout.cells.map((cells, axis): Range => {

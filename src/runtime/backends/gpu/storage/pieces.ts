@@ -1,11 +1,11 @@
 // Moves regions of grid buffers between the heap and messages. They pass through the host, as WebGPU cannot lend its memory to MPI.
-import type { Piece } from "../../partition/part-device.js";
-import { pointsIn } from "../../support/arrays.js";
+import type { Piece } from "../../../partition/part-device.js";
+import { pointsIn } from "../../../support/arrays.js";
 import type { Heaps } from "./heaps.js";
 import { inThreeAxes, WORD } from "./layout.js";
-import type { Resources } from "./resources.js";
-import { PIECE, PIECE_SHADER } from "./wgsl/pieces.js";
-import { WORKGROUP_THREADS } from "./wgsl/shapes.js";
+import type { Resources } from "../resources.js";
+import { PIECE, PIECE_SHADER } from "../wgsl/pieces.js";
+import { WORKGROUP_THREADS } from "../wgsl/shapes.js";
 
 export class PieceCopier {
   private room:

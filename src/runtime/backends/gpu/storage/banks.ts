@@ -1,7 +1,7 @@
 // A model that reaches anywhere in its grid cannot be cut into slabs. If it outgrows a binding, whole buffers go into several heaps,
 // or banks, and each launch binds those that it touches. Where they are too many, it works on copies in spare banks.
-import type { KernelPlan, Plan } from "../../../contract/plan.js";
-import { isOnLevel } from "../backend.js";
+import type { KernelPlan, Plan } from "../../../../contract/plan.js";
+import { isOnLevel } from "../../backend.js";
 import type { Layout } from "./layout.js";
 
 export interface Storage {

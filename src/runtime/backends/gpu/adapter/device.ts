@@ -1,7 +1,7 @@
 // Finds a WebGPU adapter through Dawn and opens a device on it.
 import { closeSync, openSync } from "node:fs";
 import { devNull } from "node:os";
-import type { Neighbours } from "../../partition/team.js";
+import type { Neighbours } from "../../../partition/team.js";
 import { gpuOn, isSoftware, type Gpu } from "./adapter.js";
 import { loadDawn } from "./dawn.js";
 import { mayHaveHardware } from "./hardware.js";

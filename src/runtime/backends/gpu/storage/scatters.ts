@@ -1,7 +1,7 @@
 // The accumulators of scatters. All kernels share them, and leave them zero.
-import type { Plan } from "../../../contract/plan.js";
+import type { Plan } from "../../../../contract/plan.js";
 import { WORD, type Layout } from "./layout.js";
-import { LIMBS } from "./task.js";
+import { LIMBS } from "../task.js";
 
 /** In one task that turns sums into floats. */
 export const TARGETS_AT_ONCE = 16;

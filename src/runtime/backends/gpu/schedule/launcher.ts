@@ -1,24 +1,35 @@
 // Writes the tasks of each launch into the batch, with those that join its folds and settle its scatters.
-import { roundUp } from "../../../contract/math.js";
-import type { KernelPlan, Kernels } from "../../../contract/plan.js";
-import type { Range } from "../../partition/boxes.js";
-import type { Dispatch } from "./batch.js";
+import { roundUp } from "../../../../contract/math.js";
+import type { KernelPlan, Kernels } from "../../../../contract/plan.js";
+import type { Range } from "../../../partition/boxes.js";
+import type { Dispatch } from "../batch.js";
 import { memberOf } from "./bundles.js";
-import type { Heaps, View } from "./heaps.js";
+import type { Heaps, View } from "../storage/heaps.js";
 import type { Lookahead } from "./lookahead.js";
-import { lowPart } from "./packing.js";
-import type { ParticleStore } from "./particle-store.js";
-import type { Pipeline } from "./pipelines.js";
-import type { Resources } from "./resources.js";
-import { accumulatorWords, TARGETS_AT_ONCE } from "./scatters.js";
+import { lowPart } from "../storage/packing.js";
+import type { ParticleStore } from "../storage/particle-store.js";
+import type { Pipeline } from "../pipelines.js";
+import type { Resources } from "../resources.js";
+import { accumulatorWords, TARGETS_AT_ONCE } from "../storage/scatters.js";
 import { headerOf, isSmall, lineOf, scheduleKernel, type Schedule, type Task } from "./schedule.js";
-import { argumentsOf, BLOCK, FLAG, GRID_WORDS, JOIN, LIMBS, SETTLE, SETTLING, TARGET, TASK } from "./task.js";
-import type { Arguments } from "./task.js";
-import type { Traits } from "./traits.js";
-import { LARGEST_TASK } from "./wgsl/bundle.js";
-import { largeShader } from "./wgsl/large.js";
-import { pairedShader } from "./wgsl/paired.js";
-import type { Shape } from "./wgsl/shapes.js";
+import {
+  argumentsOf,
+  BLOCK,
+  FLAG,
+  GRID_WORDS,
+  JOIN,
+  LIMBS,
+  SETTLE,
+  SETTLING,
+  TARGET,
+  TASK,
+} from "../task.js";
+import type { Arguments } from "../task.js";
+import type { Traits } from "../adapter/traits.js";
+import { LARGEST_TASK } from "../wgsl/bundle.js";
+import { largeShader } from "../wgsl/large.js";
+import { pairedShader } from "../wgsl/paired.js";
+import type { Shape } from "../wgsl/shapes.js";
 
 export interface Launch {
   use: number;

@@ -13,7 +13,7 @@ import {
 import { createRequire } from "node:module";
 import { basename, join } from "node:path";
 import { brotliDecompressSync } from "node:zlib";
-import { cacheDirectory } from "../../cache/directory.js";
+import { cacheDirectory } from "../../../cache/directory.js";
 
 /** How to ask Dawn for one driver's adapter. */
 export interface Driver {

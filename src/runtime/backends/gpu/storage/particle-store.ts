@@ -1,14 +1,14 @@
 // The buffers of one set of particles. A set too large for one binding is cut into chunks.
-import { roundUp } from "../../../contract/math.js";
-import type { Plan } from "../../../contract/plan.js";
-import type { Access, Values } from "../../support/arrays.js";
-import { BackendError } from "../backend.js";
+import { roundUp } from "../../../../contract/math.js";
+import type { Plan } from "../../../../contract/plan.js";
+import type { Access, Values } from "../../../support/arrays.js";
+import { BackendError } from "../../backend.js";
 import { planeCount, WORD, type LayoutOptions } from "./layout.js";
 import { arrayFor, partIn } from "./packing.js";
-import type { Resources } from "./resources.js";
-import { LARGEST_CHUNK, type Chunk } from "./schedule.js";
-import { PICK, PICK_SHADER } from "./wgsl/pick.js";
-import { WORKGROUP_THREADS } from "./wgsl/shapes.js";
+import type { Resources } from "../resources.js";
+import { LARGEST_CHUNK, type Chunk } from "../schedule/schedule.js";
+import { PICK, PICK_SHADER } from "../wgsl/pick.js";
+import { WORKGROUP_THREADS } from "../wgsl/shapes.js";
 
 /** Shaders count in i32, and step past the end by up to a chunk. */
 const MAX_PARTICLES = 2 ** 30;

@@ -2,8 +2,8 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { cacheDirectory, writeAtomically } from "../../cache/directory.js";
-import { markUsed } from "../../cache/eviction.js";
+import { cacheDirectory, writeAtomically } from "../../../cache/directory.js";
+import { markUsed } from "../../../cache/eviction.js";
 import type { Tuning } from "./tuner.js";
 
 /** A file that is missing, damaged or cannot be written only costs time. */

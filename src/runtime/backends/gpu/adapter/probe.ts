@@ -1,8 +1,8 @@
 // WGSL allows optimisations and rounding modes that break wide arithmetic, and leaves subgroups open, so each device is tried first.
-import { BufferUsage, MapMode } from "./flags.js";
-import { WIDE_FORMS, type WideForm } from "./wgsl/library/index.js";
-import { shortened } from "./wgsl/link.js";
-import { SUBGROUP_PROBE, wideProbe } from "./wgsl/probe.js";
+import { BufferUsage, MapMode } from "../flags.js";
+import { WIDE_FORMS, type WideForm } from "../wgsl/library/index.js";
+import { shortened } from "../wgsl/link.js";
+import { SUBGROUP_PROBE, wideProbe } from "../wgsl/probe.js";
 
 export interface Abilities {
   /** The cheapest that is sound. */

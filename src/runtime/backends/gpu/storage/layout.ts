@@ -1,8 +1,8 @@
 // Where each point lives. All buffers share one heap, so a kernel needs one binding however many it touches.
 // A grid too large for one binding is cut into slabs, each with a heap of its own and halos on both sides.
-import { roundUp } from "../../../contract/math.js";
-import type { Plan } from "../../../contract/plan.js";
-import { isOnLevel } from "../backend.js";
+import { roundUp } from "../../../../contract/math.js";
+import type { Plan } from "../../../../contract/plan.js";
+import { isOnLevel } from "../../backend.js";
 
 export interface LayoutOptions {
   /** The most that one heap may take. */
